@@ -1,0 +1,1 @@
+"""Drivers, one file per model, and the register of the laboratory's standards."""

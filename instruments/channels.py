@@ -1,0 +1,52 @@
+"""The channels and actions of bench instruments. Drivers name their methods after these."""
+
+from poverka import (
+    AbsolutePressure,
+    Action,
+    Channel,
+    DifferentialPressure,
+    Duration,
+    Frequency,
+    GaugePressure,
+    Number,
+    Percent,
+    Temperature,
+    Text,
+)
+
+ABSOLUTE_PRESSURE = Channel(
+    "absolute_pressure", AbsolutePressure, Text("абсолютное давление", "absolute pressure"), "kPa"
+)
+GAUGE_PRESSURE = Channel(
+    "gauge_pressure", GaugePressure, Text("избыточное давление", "gauge pressure"), "kPa"
+)
+DIFFERENTIAL_PRESSURE = Channel(
+    "differential_pressure",
+    DifferentialPressure,
+    Text("разность давлений", "differential pressure"),
+    "kPa",
+)
+VENT = Action("vent", Text("плавно сбросьте давление в атмосферу", "vent the pressure slowly"))
+
+TEMPERATURE = Channel("temperature", Temperature, Text("температура", "temperature"), "°C")
+
+AIR_TEMPERATURE = Channel(
+    "air_temperature", Temperature, Text("температура воздуха", "air temperature"), "°C"
+)
+HUMIDITY = Channel("humidity", Percent, Text("относительная влажность", "relative humidity"), "%")
+ATMOSPHERIC_PRESSURE = Channel(
+    "atmospheric_pressure",
+    AbsolutePressure,
+    Text("атмосферное давление", "atmospheric pressure"),
+    "kPa",
+)
+
+PULSE_FREQUENCY = Channel(
+    "pulse_frequency", Frequency, Text("частота импульсов", "pulse frequency"), "Hz"
+)
+PULSE_COUNT = Channel("pulse_count", Number, Text("число импульсов в пачке", "pulses in the burst"))
+BURST = Action("burst", Text("запустите одну пачку импульсов", "start one burst of pulses"))
+OUTPUT_OFF = Action("output_off", Text("выключите выход", "switch the output off"))
+
+ELAPSED = Channel("elapsed", Duration, Text("время выдержки", "time held"), "s")
+START = Action("start", Text("запустите отсчёт с нуля", "start timing from zero"))

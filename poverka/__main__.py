@@ -1,0 +1,3 @@
+from poverka.cli import main
+
+raise SystemExit(main())

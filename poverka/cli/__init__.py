@@ -1,0 +1,50 @@
+"""The `poverka` command. A subcommand is a module with `configure(parser)` and `run(args)`."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from poverka.errors import PoverkaError
+from poverka.streams import tolerate_any_code_page
+from poverka.text import LANGUAGES, Language
+
+_NO_RUN = 4
+_COMMANDS = {
+    "doctor": "проверить связь и свидетельства / try a station's links and certificates",
+    "calc": "рассчитать величину / calculate a quantity",
+    "allure": "собрать отчёт Allure / build the Allure report of a run",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        self.exit(_NO_RUN, f"{self.prog}: {message}\n")
+
+
+def add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--lang", choices=LANGUAGES, help="язык / language")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    tolerate_any_code_page()
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = _Parser(prog="poverka")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:  # the others are not even imported
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.configure(command)
+    arguments = parser.parse_args(words)
+    try:
+        return int(module.run(arguments))
+    except PoverkaError as error:
+        language: Language | None = getattr(arguments, "lang", None)
+        for shown in [language] if language else LANGUAGES:
+            print(error.message[shown], file=sys.stderr)
+        return _NO_RUN
+    except KeyboardInterrupt:
+        return 2

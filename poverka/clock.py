@@ -1,0 +1,54 @@
+"""The one clock through which all waiting goes."""
+
+import time
+from datetime import datetime, timedelta
+
+
+class Clock:
+    """Real time. Intervals are monotonic, so setting the computer's clock shortens no wait."""
+
+    def __init__(self) -> None:
+        self._origin = time.monotonic()
+
+    def seconds(self) -> float:
+        """Bench seconds since the clock was made."""
+        return time.monotonic() - self._origin
+
+    def now(self) -> datetime:
+        return datetime.now().astimezone()
+
+    def sleep(self, seconds: float) -> None:
+        end = self.seconds() + seconds
+        while (left := end - self.seconds()) > 0:
+            time.sleep(left)
+
+    @property
+    def instant(self) -> bool:
+        """Whether waits take no real time."""
+        return False
+
+
+class VirtualClock(Clock):
+    """Time that moves only by waiting. `speed` is bench seconds per real second."""
+
+    def __init__(self, speed: float | None = None) -> None:
+        self._start = datetime.now().astimezone().replace(microsecond=0)
+        self._microseconds = 0
+        self._speed = speed
+
+    def seconds(self) -> float:
+        return self._microseconds / 1e6
+
+    def now(self) -> datetime:
+        return self._start + timedelta(microseconds=self._microseconds)
+
+    def sleep(self, seconds: float) -> None:
+        if seconds <= 0:
+            return
+        if self._speed:
+            time.sleep(seconds / self._speed)
+        self._microseconds += max(1, round(seconds * 1e6))
+
+    @property
+    def instant(self) -> bool:
+        return self._speed is None

@@ -1,0 +1,1 @@
+"""The documents of a run, each made from the record alone."""

@@ -1,0 +1,183 @@
+"""Reading the TOML files that people type, with errors that name file, field and cause."""
+
+import codecs
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+from pydantic_core import ErrorDetails
+
+from poverka.errors import InputError, PoverkaError, refusal
+from poverka.text import Text
+
+
+class Settings(BaseModel):
+    """A table of a TOML file. It is frozen, and a key that it does not know is an error."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        str_strip_whitespace=True,
+        str_min_length=1,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def _day(value: object) -> object:
+    if isinstance(value, date):
+        return value
+    for layout in ("%d.%m.%Y", "%Y-%m-%d"):
+        try:
+            return datetime.strptime(str(value).strip(), layout).date()
+        except ValueError:
+            continue
+    raise InputError(
+        '«{value}» — не дата; пишите 2027-12-31 или "31.12.2027"',
+        "'{value}' is not a date; write 2027-12-31 or \"31.12.2027\"",
+        value=value,
+    )
+
+
+def _phrase(value: object) -> Text:
+    if isinstance(value, Text):
+        return value
+    pair = value if isinstance(value, dict) else {"ru": value, "en": value}
+    if set(pair) == {"ru", "en"} and all(isinstance(v, str) and v.strip() for v in pair.values()):
+        return Text(str(pair["ru"]).strip(), str(pair["en"]).strip())
+    raise InputError(
+        'нужен текст в кавычках или {{ ru = "…", en = "…" }}',
+        'expected text in quotes, or {{ ru = "…", en = "…" }}',
+    )
+
+
+Day = Annotated[date, BeforeValidator(_day)]
+Phrase = Annotated[Text, PlainValidator(_phrase)]
+
+_TEXT = Text("нужен непустой текст в кавычках", "expected some text in quotes")
+_TABLE = Text("нужна таблица", "expected a table")
+_LIST = Text("нужен список в квадратных скобках", "expected a list in square brackets")
+_CAUSES = {
+    "missing": Text("обязательное поле не заполнено", "this field is required"),
+    "string": _TEXT,
+    "int": Text("нужно целое число", "expected a whole number"),
+    "float": Text("нужно число", "expected a number"),
+    "finite_number": Text("нужно число", "expected a number"),
+    "bool": Text("нужно true или false", "expected true or false"),
+    "dict": _TABLE,
+    "model": _TABLE,
+    "list": _LIST,
+    "tuple": _LIST,
+    "literal": Text("допустимо: {expected}", "expected one of: {expected}"),
+    "string_pattern_mismatch": Text("не по образцу {pattern}", "does not match {pattern}"),
+    "greater_than": Text("должно быть больше {gt}", "must be greater than {gt}"),
+    "greater_than_equal": Text("должно быть не меньше {ge}", "must be at least {ge}"),
+    "less_than": Text("должно быть меньше {lt}", "must be less than {lt}"),
+    "less_than_equal": Text("должно быть не больше {le}", "must be at most {le}"),
+    "too_short": Text("нужно значений: не меньше {min_length}", "needs {min_length} or more items"),
+    "too_long": Text("нужно значений: не больше {max_length}", "takes {max_length} items at most"),
+}
+
+
+def decode(data: bytes) -> str:
+    """UTF-16 by its mark, else UTF-8, else Windows-1251."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        if data.startswith(codecs.BOM_UTF8):
+            raise
+        return data.decode("cp1251")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", decode(path.read_bytes())))
+    except FileNotFoundError:
+        raise InputError("{path}: нет такого файла", "{path}: no such file", path=path) from None
+    except OSError as error:
+        raise InputError(
+            "{path}: файл не читается: {cause}",
+            "{path}: cannot be read: {cause}",
+            path=path,
+            cause=error.strerror,
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError(
+            "{path}: неизвестная кодировка; сохраните файл в UTF-8",
+            "{path}: unknown encoding; save the file as UTF-8",
+            path=path,
+        ) from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            "{path}: ошибка в записи TOML: {cause}. Текст и величины пишут в прямых кавычках",
+            "{path}: not valid TOML: {cause}. Text and quantities go in straight quotes",
+            path=path,
+            cause=error,
+        ) from None
+
+
+def validate(model: type[S], data: object, path: Path, table: str = "") -> S:
+    """Check `data`, which stands under `table` in the file, and report every fault in it."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        problems = [
+            located(path, _field(table, error["loc"]), _cause(error, model))
+            for error in failure.errors()
+        ]
+        raise refusal(problems) from None
+
+
+def located(path: Path, field: str, cause: Text | PoverkaError) -> Text:
+    return Text.join(": ", [path, field, cause] if field else [path, cause])
+
+
+def suggestion(word: str, known: Iterable[str]) -> Text:
+    """ "; did you mean …?" for a near miss, else the list of what is known."""
+    names = sorted(known)
+    if near := difflib.get_close_matches(word.lower(), names, n=1):
+        return Text("; возможно, «{name}»?", "; did you mean '{name}'?").format(name=near[0])
+    return Text("; известны: {names}", "; known: {names}").format(names=", ".join(names) or "—")
+
+
+def _field(table: str, location: tuple[int | str, ...]) -> str:
+    parts = (f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location if p != "[key]")
+    return (table + "".join(parts)).lstrip(".")
+
+
+def _cause(error: ErrorDetails, model: type[BaseModel]) -> Text:
+    context: Mapping[str, Any] = error.get("ctx", {})
+    if isinstance(context.get("error"), PoverkaError):
+        return Text.of(context["error"])
+    if error["type"] == "extra_forbidden":
+        *parents, key = error["loc"]
+        return Text("неизвестное поле", "unknown field") + suggestion(
+            str(key), _keys_at(model, parents)
+        )
+    cause = _CAUSES.get(error["type"]) or _CAUSES.get(error["type"].split("_")[0])
+    if cause is None:
+        return Text.of(error["msg"])
+    return cause.format(**{key: str(v).replace(" or ", ", ") for key, v in context.items()})
+
+
+def _keys_at(model: type[BaseModel], location: list[int | str]) -> list[str]:
+    for step in location:
+        if step in model.model_fields:
+            model = _model_in(model.model_fields[str(step)].annotation) or model
+    return list(model.model_fields)
+
+
+def _model_in(annotation: object) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)

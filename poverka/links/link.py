@@ -1,0 +1,94 @@
+"""The byte stream that a driver talks through."""
+
+from abc import ABC, abstractmethod
+
+from poverka.errors import LinkError
+from poverka.text import Text
+
+
+class Link(ABC):
+    """Bytes to and from one instrument. Every failure is a `LinkError`; every read is bounded."""
+
+    def __init__(self) -> None:
+        self._out_of_step = False
+
+    def write(self, data: bytes) -> None:
+        if self._out_of_step:
+            # The reply that was given up on may still come, and would pass for the next one.
+            self._out_of_step = False
+            self._discard(wait=True)
+        self._write(data)
+
+    def read_until(self, terminator: bytes) -> bytes:
+        """Everything up to and including the terminator."""
+        self._out_of_step = True
+        data = self._read_until(terminator)
+        if not data.endswith(terminator):
+            raise silence(data)
+        self._out_of_step = False
+        return data
+
+    def read_exactly(self, count: int) -> bytes:
+        self._out_of_step = True
+        data = self._read_exactly(count)
+        if len(data) < count:
+            raise silence(data)
+        self._out_of_step = False
+        return data
+
+    def drain(self) -> None:
+        """Throw away what has arrived and not been read."""
+        self._discard(wait=False)
+
+    @abstractmethod
+    def set_baud(self, baud: int) -> None:
+        """Change the rate once all that was written has left. A gateway ignores this."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _write(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def _read_until(self, terminator: bytes) -> bytes:
+        """As `read_until`, but a time-out returns what has come so far."""
+
+    @abstractmethod
+    def _read_exactly(self, count: int) -> bytes:
+        """As `read_exactly`, but a time-out returns what has come so far."""
+
+    @abstractmethod
+    def _discard(self, *, wait: bool) -> None:
+        """Empty the input; with `wait`, also of what arrives within one more time-out."""
+
+
+def silence(received: bytes = b"") -> LinkError:
+    if received:
+        return LinkError(
+            "ответ оборвался: {data}; проверьте скорость, формат и окончание строки",
+            "the reply broke off: {data}; check the rate, the format and the line ending",
+            data=repr(received[:80]),
+        )
+    return LinkError(
+        "нет ответа; проверьте питание, кабель, адрес и скорость",
+        "no reply; check the power, the cable, the address and the rate",
+    )
+
+
+def unreachable(target: str, cause: object) -> LinkError:
+    return LinkError(
+        "нет связи через {target} ({cause}); проверьте кабель, имя порта и не занят ли он",
+        "no link through {target} ({cause}); check the cable, the port's name and that it is free",
+        target=target,
+        cause=Text.of(cause),
+    )
+
+
+def unexpected(reply: bytes | str) -> LinkError:
+    """The error for a reply that the driver cannot make sense of."""
+    return LinkError(
+        "непонятный ответ {reply}; проверьте, тот ли прибор подключён, скорость и формат",
+        "unexpected reply {reply}; check that it is the right instrument, the rate and the format",
+        reply=repr(reply[:120]),
+    )

@@ -1,0 +1,102 @@
+"""A link through pyvisa: LAN, USB, GPIB or a serial resource."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import cast
+
+import pyvisa
+from pyvisa import constants
+from pyvisa.resources import MessageBasedResource, SerialInstrument
+
+from poverka.links.link import Link, unreachable
+from poverka.links.wiring import Wiring
+
+_PARITY = {"N": constants.Parity.none, "E": constants.Parity.even, "O": constants.Parity.odd}
+_STOP_BITS = {1: constants.StopBits.one, 2: constants.StopBits.two}
+_MOST_STALE_READS = 1000
+
+
+class VisaLink(Link):
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__()
+        self._target = wiring.target
+        self._timeout_ms = max(1, round(wiring.timeout.to("ms")))
+        with self._guard():
+            manager = pyvisa.ResourceManager(wiring.backend)
+            opened = manager.open_resource(wiring.target, open_timeout=self._timeout_ms)
+            self._resource = cast(MessageBasedResource, opened)
+            self._resource.timeout = self._timeout_ms
+            if isinstance(opened, SerialInstrument):
+                line = wiring.serial_line
+                opened.baud_rate, opened.data_bits = line.baud, line.data_bits
+                opened.parity, opened.stop_bits = _PARITY[line.parity], _STOP_BITS[line.stop_bits]
+        # Without this a query after a write waits 40 ms, and pyvisa-py 0.8 refuses the attribute.
+        with suppress(AttributeError, KeyError, OSError):
+            connection = manager.visalib.sessions[opened.session].interface  # type: ignore[attr-defined]
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        """Turn any failure into a `LinkError`."""
+        try:
+            yield
+        except Exception as error:  # the backends raise OSError, ValueError and bare Exception
+            raise unreachable(self._target, error) from error
+
+    @contextmanager
+    def _until_timeout(self) -> Iterator[None]:
+        with self._guard():
+            try:
+                yield
+            except pyvisa.VisaIOError as error:
+                if error.error_code != constants.StatusCode.error_timeout:
+                    raise
+
+    def _write(self, data: bytes) -> None:
+        with self._guard():
+            self._resource.write_raw(data)
+
+    def _read_until(self, terminator: bytes) -> bytes:
+        data = b""
+        with self._until_timeout():
+            last = terminator[-1:].decode("latin-1")
+            if self._resource.read_termination != last:
+                self._resource.read_termination = last
+            for _ in range(_MOST_STALE_READS):
+                data += self._resource.read_raw()
+                if data.endswith(terminator):
+                    break
+        return data
+
+    def _read_exactly(self, count: int) -> bytes:
+        with self._until_timeout():
+            return self._resource.read_bytes(count)
+        return b""
+
+    def _discard(self, *, wait: bool) -> None:
+        if self._target.upper().startswith(("USB", "GPIB")) or (
+            self._target.upper().startswith("TCPIP") and not self._target.upper().endswith("SOCKET")
+        ):
+            # On these a read with nothing to say is a query error; a device clear is the way.
+            with self._guard(), suppress(NotImplementedError, pyvisa.VisaIOError):
+                self._resource.clear()
+            return
+        with self._until_timeout():
+            try:
+                self._resource.timeout = self._timeout_ms if wait else 1
+                self._resource.read_bytes(1)
+                self._resource.timeout = 1
+                for _ in range(_MOST_STALE_READS):
+                    self._resource.read_raw()
+            finally:
+                self._resource.timeout = self._timeout_ms
+
+    def set_baud(self, baud: int) -> None:
+        with self._guard():
+            if isinstance(self._resource, SerialInstrument):
+                self._resource.baud_rate = baud
+
+    def close(self) -> None:
+        with self._guard():
+            self._resource.close()

@@ -1,0 +1,109 @@
+"""The `link` table of a station's instrument."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from poverka.errors import InputError
+from poverka.files import Settings
+from poverka.quantity import Duration
+
+LinkKind = Literal["visa", "serial", "modbus_rtu", "modbus_tcp"]
+BYTE_LINKS: tuple[LinkKind, ...] = ("visa", "serial")
+MODBUS_LINKS: tuple[LinkKind, ...] = ("modbus_rtu", "modbus_tcp")
+
+
+@dataclass(frozen=True)
+class SerialLine:
+    baud: int
+    data_bits: int
+    parity: str
+    stop_bits: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = re.fullmatch(r"([1-9]\d{1,6}) +([78])([NEO])([12])", text.strip().upper())
+        if match is None:
+            raise InputError(
+                '«{text}»: укажите скорость и формат, например "9600 8N1"',
+                "'{text}': give the rate and the format, such as \"9600 8N1\"",
+                text=text,
+            )
+        return cls(int(match[1]), int(match[2]), match[3], int(match[4]))
+
+
+def split_address(text: str) -> tuple[str, int]:
+    """Host and port of "host:port"."""
+    match = re.fullmatch(r"\[?([^\s/]+?)\]?:(\d{1,5})", text, re.ASCII)
+    if match is None or int(match[2]) > 65535:
+        raise InputError(
+            '«{text}»: укажите адрес и порт, например "127.0.0.1:502"',
+            "'{text}': give the host and the port, such as \"127.0.0.1:502\"",
+            text=text,
+        )
+    return match[1], int(match[2])
+
+
+class Wiring(Settings):
+    visa: str | None = None
+    serial: str | None = None
+    modbus_rtu: str | None = None
+    modbus_tcp: str | None = None
+    line: str | None = None
+    address: int | None = Field(default=None, ge=1, le=255)
+    backend: str = "@py"
+    timeout: Duration = Duration(3, "s")
+
+    @field_validator("line")
+    @classmethod
+    def _line_is_readable(cls, line: str) -> str:
+        SerialLine.parse(line)
+        return line
+
+    @field_validator("modbus_tcp", "modbus_rtu")
+    @classmethod
+    def _has_host_and_port(cls, target: str, info: ValidationInfo) -> str:
+        if info.field_name == "modbus_tcp" or target.startswith("socket://"):
+            split_address(target.removeprefix("socket://"))
+        return target
+
+    @field_validator("timeout")
+    @classmethod
+    def _timeout_is_positive(cls, timeout: Duration) -> Duration:
+        if timeout.value <= 0:
+            raise InputError("должно быть больше нуля", "must be greater than zero")
+        return timeout
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if len(self._kinds()) != 1:
+            raise InputError(
+                "нужно ровно одно из полей: {kinds}",
+                "needs exactly one of: {kinds}",
+                kinds=", ".join(BYTE_LINKS + MODBUS_LINKS),
+            )
+        return self
+
+    def _kinds(self) -> list[LinkKind]:
+        return [kind for kind in BYTE_LINKS + MODBUS_LINKS if getattr(self, kind) is not None]
+
+    @property
+    def kind(self) -> LinkKind:
+        return self._kinds()[0]
+
+    @property
+    def target(self) -> str:
+        return str(getattr(self, self.kind))
+
+    @property
+    def is_serial_port(self) -> bool:
+        """Whether the line settings matter: a gateway on a socket has its own."""
+        if self.kind == "visa":
+            return self.target.upper().startswith("ASRL")
+        return self.kind != "modbus_tcp" and not self.target.startswith("socket://")
+
+    @property
+    def serial_line(self) -> SerialLine:
+        return SerialLine.parse(self.line or "9600 8N1")

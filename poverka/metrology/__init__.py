@@ -1,0 +1,1 @@
+"""Pure calculation: no input or output, and nothing of pytest."""

@@ -1,0 +1,90 @@
+"""Decimal arithmetic and the printing of numbers.
+
+Readings and limits are decimal. Binary floats would put (1.0015 − 1) / 1 just above 0.15 %,
+so sums and errors are worked out on the shortest decimal form of each float.
+"""
+
+import math
+import struct
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+# Wide enough to print any finite float in full.
+_PRINTING = Context(prec=400, rounding=ROUND_HALF_UP)
+
+
+def exact(value: float) -> Decimal:
+    """The decimal number that a float was written as."""
+    return Decimal(repr(value))
+
+
+def from_float32(value: float) -> float:
+    """The shortest decimal that is the same single-precision number: 20.16, not 20.159999847."""
+    packed = struct.pack("<f", value)
+    for digits in range(1, 10):
+        short = float(f"{value:.{digits}g}")
+        if abs(short) < 3.4e38 and struct.pack("<f", short) == packed:
+            return short
+    return value
+
+
+def round_half_up(value: float, decimals: int) -> Decimal:
+    return exact(value).quantize(Decimal(1).scaleb(-decimals), context=_PRINTING)
+
+
+def decimals_of(value: float, significant: int = 10) -> int:
+    """How many decimals show the value whole, up to that many significant digits."""
+    if not math.isfinite(value):
+        return 0
+    return max(0, -int(Decimal(f"{value:.{significant}g}").normalize().as_tuple().exponent))
+
+
+def honest_decimals(value: float, low: float | None, high: float | None, decimals: int) -> int:
+    """`decimals`, or more where the rounded value would seem to be inside limits that it breaks."""
+    if not math.isfinite(value):
+        return decimals
+
+    def inside(number: Decimal) -> bool:
+        return (low is None or number >= exact(low)) and (high is None or number <= exact(high))
+
+    while inside(round_half_up(value, decimals)) != inside(exact(value)):
+        decimals += 1
+    return decimals
+
+
+def format_number(
+    value: float, language: str, decimals: int | None = None, *, signed: bool = False
+) -> str:
+    """Round half up; a decimal comma in Russian; a true minus sign; never "−0"."""
+    if not math.isfinite(value):
+        return str(value)
+    rounded = round_half_up(value, decimals_of(value) if decimals is None else decimals)
+    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    digits = f"{rounded.copy_abs():f}"
+    return sign + (digits.replace(".", ",") if language == "ru" else digits)
+
+
+def format_error(value: float, low: float | None, high: float | None, language: str) -> str:
+    """A checked value: two digits finer than its limit's first digit, never hiding a failure."""
+    if low == high:
+        return format_number(value, language, honest_decimals(value, low, high, decimals_of(value)))
+    limits = [limit for limit in (low, high) if limit]
+    decimals = max(
+        (max(decimals_of(limit), 2 - math.floor(math.log10(abs(limit)))) for limit in limits),
+        default=decimals_of(value, 6),
+    )
+    two_sided = low is not None and high is not None and low < 0 < high
+    decimals = honest_decimals(value, low, high, decimals)
+    return format_number(value, language, decimals, signed=two_sided)
+
+
+def format_limits(low: float | None, high: float | None, language: str) -> str:
+    """ "±0,15", "≤ 0,3", "15 … 25", or the one permitted value."""
+    if low is None:
+        return "" if high is None else f"≤ {format_number(high, language)}"
+    if high is None:
+        return f"≥ {format_number(low, language)}"
+    if low == high:
+        return format_number(low, language)
+    if low == -high:
+        return f"±{format_number(high, language)}"
+    return f"{format_number(low, language)} … {format_number(high, language)}"

@@ -1,0 +1,285 @@
+"""Values that carry their unit. One class per kind, so that kinds cannot be mixed unnoticed."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, ClassVar, Self, overload
+
+from pydantic_core import core_schema
+
+from poverka.errors import InputError
+from poverka.numbers import decimals_of, exact, format_number
+from poverka.text import Text
+
+# Digit groups may be split by spaces, as in "101 325,5".
+_NUMBER_AND_UNIT = re.compile(
+    r"([-+]?(?:(?:\d{1,3}(?: \d{3})+|\d+)(?:[.,]\d+)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)",
+    re.ASCII | re.DOTALL,
+)
+# Cyrillic letters that look Latin, and the marks that people leave out or type otherwise.
+_LOOKALIKES = str.maketrans("АаСсКкМРр³²", "AaCcKkMPp32", " °º˚^.")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of measurement: the value in the base unit is `value · scale + offset`."""
+
+    symbol: str
+    ru: str
+    scale: str = "1"
+    offset: str = "0"
+    aliases: tuple[str, ...] = ()
+
+
+class Quantity:
+    """A finite number with a unit. A kind of quantity is a subclass that lists its `units`.
+
+    `sources` are the journalled readings that the value comes from. Arithmetic passes them on,
+    which is how a check finds the readings behind it.
+    """
+
+    __slots__ = ("sources", "unit", "value")
+    units: ClassVar[tuple[Unit, ...]] = ()
+    _by_symbol: ClassVar[dict[str, Unit]]
+    _kinds: ClassVar[list[type["Quantity"]]] = []
+
+    def __init_subclass__(cls) -> None:
+        cls._by_symbol = {unit.symbol: unit for unit in cls.units}
+        Quantity._kinds.append(cls)
+
+    def __init__(self, value: float, unit: str = "", *, sources: tuple[int, ...] = ()) -> None:
+        if not math.isfinite(value):
+            raise InputError("«{v}» — не число", "'{v}' is not a number", v=str(value))
+        self.value = float(value)
+        self.unit = self.find_unit(unit).symbol
+        self.sources = sources
+
+    @classmethod
+    def find_unit(cls, name: str) -> Unit:
+        if name in cls._by_symbol:
+            return cls._by_symbol[name]
+        for unit in cls.units:
+            spellings = {_plain(spelling) for spelling in (unit.symbol, unit.ru, *unit.aliases)}
+            if _plain(name) in spellings:
+                return unit
+        known = Text.join(", ", (Text(unit.ru or "—", unit.symbol or "—") for unit in cls.units))
+        if not name:
+            raise InputError(
+                "не указана единица; допустимы: {known}",
+                "the unit is missing; use one of: {known}",
+                known=known,
+            )
+        raise InputError(
+            "единица «{name}» здесь не подходит; допустимы: {known}",
+            "the unit '{name}' does not fit here; use one of: {known}",
+            name=name,
+            known=known,
+        )
+
+    @classmethod
+    def parse(cls, text: str, default_unit: str = "") -> Self:
+        """Read "2.5 MPa", "2,5 МПа" or, given a default unit, a bare number."""
+        match = _NUMBER_AND_UNIT.fullmatch(text.translate(_TYPOGRAPHY).strip())
+        if match is None or re.match(r"[.,]|\d(?!/)", match[2]):
+            raise InputError("«{text}» — не число", "'{text}' is not a number", text=text)
+        return cls(float(match[1].replace(" ", "").replace(",", ".")), match[2] or default_unit)
+
+    def _in(self, unit: str) -> Decimal:
+        own, other = self._by_symbol[self.unit], self.find_unit(unit)
+        if own is other:
+            return exact(self.value)
+        base = exact(self.value) * Decimal(own.scale) + Decimal(own.offset)
+        return (base - Decimal(other.offset)) / Decimal(other.scale)
+
+    def to(self, unit: str) -> float:
+        """The bare number in that unit."""
+        return float(self._in(unit))
+
+    def in_unit(self, unit: str) -> Self:
+        return type(self)(self.to(unit), unit, sources=self.sources)
+
+    def text(self) -> Text:
+        unit = self._by_symbol[self.unit]
+        decimals = decimals_of(self.value)
+        return Text(
+            f"{format_number(self.value, 'ru', decimals)} {unit.ru}".rstrip(),
+            f"{format_number(self.value, 'en', decimals)} {unit.symbol}".rstrip(),
+        )
+
+    def _base(self) -> Decimal:
+        return self._in(self.units[0].symbol)
+
+    def _same_kind(self, other: "Quantity") -> Decimal:
+        if type(other) is not type(self):
+            raise TypeError(f"{self!r} and {other!r} are different kinds of quantity")
+        return other._base()
+
+    def _result(self, base: Decimal, other: "Quantity") -> Self:
+        sources = tuple(dict.fromkeys(self.sources + other.sources))
+        return type(self)(float(base), self.units[0].symbol, sources=sources).in_unit(self.unit)
+
+    def __add__(self, other: Self) -> Self:
+        return self._result(self._base() + self._same_kind(other), other)
+
+    def __sub__(self, other: Self) -> Self:
+        return self._result(self._base() - self._same_kind(other), other)
+
+    def __mul__(self, factor: float) -> Self:
+        return self._result(self._base() * exact(factor), self)
+
+    def __truediv__(self, other: Self) -> float:
+        return float(self._base() / self._same_kind(other))
+
+    def __neg__(self) -> Self:
+        return self * -1
+
+    def __abs__(self) -> Self:
+        return -self if self._base() < 0 else self
+
+    def distance(self, other: Self) -> "Quantity":
+        """How far apart two values are, as the kind that a tolerance on them has."""
+        return abs(self - other)
+
+    def __lt__(self, other: Self) -> bool:
+        return self._base() < self._same_kind(other)
+
+    def __le__(self, other: Self) -> bool:
+        return self._base() <= self._same_kind(other)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Quantity) and self._base() == self._same_kind(other)
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._base()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.value!r}, {self.unit!r})"
+
+    def __str__(self) -> str:
+        return f"{self.value!r} {self.unit}".rstrip()
+
+    @classmethod
+    def _from_file(cls, value: object) -> Self:
+        return value if isinstance(value, cls) else cls.parse(str(value))
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            cls._from_file, serialization=core_schema.to_string_ser_schema()
+        )
+
+
+def _plain(name: str) -> str:
+    """A unit's name without what people vary. Case goes too, but "mPa" stays apart from "MPa"."""
+    if name.startswith(("mP", "мП")):
+        return name
+    return name.upper().translate(_LOOKALIKES)
+
+
+def russian_unit_names() -> dict[str, str]:
+    return {unit.symbol: unit.ru for kind in Quantity._kinds for unit in kind.units}
+
+
+_PRESSURE_UNITS = (
+    Unit("Pa", "Па"),
+    Unit("hPa", "гПа", "100"),
+    Unit("kPa", "кПа", "1000"),
+    Unit("MPa", "МПа", "1000000"),
+    Unit("mbar", "мбар", "100"),
+    Unit("bar", "бар", "100000"),
+    Unit("kgf/cm²", "кгс/см²", "98066.5"),
+    Unit("mmHg", "мм рт. ст.", "133.322387415"),
+)
+
+
+class GaugePressure(Quantity):
+    """Pressure above the atmosphere. Add it to an absolute pressure to get an absolute one."""
+
+    units = _PRESSURE_UNITS
+
+
+class AbsolutePressure(Quantity):
+    units = _PRESSURE_UNITS
+
+    def __add__(self, other: Self | GaugePressure) -> Self:
+        if isinstance(other, GaugePressure):
+            return self._result(self._base() + other._base(), other)
+        return super().__add__(other)
+
+    def above(self, atmosphere: Self) -> GaugePressure:
+        difference = self - atmosphere
+        return GaugePressure(difference.value, difference.unit, sources=difference.sources)
+
+
+class DifferentialPressure(Quantity):
+    """The difference between two ports."""
+
+    units = _PRESSURE_UNITS
+
+
+class TemperatureDifference(Quantity):
+    units = (Unit("K", "К"), Unit("°C", "°C"))
+
+
+class Temperature(Quantity):
+    """A point on the scale. Two of them differ by a `TemperatureDifference`."""
+
+    units = (Unit("K", "К"), Unit("°C", "°C", offset="273.15"))
+
+    def __add__(self, other: TemperatureDifference) -> Self:  # type: ignore[override]
+        return self._result(self._base() + TemperatureDifference(0, "K")._same_kind(other), other)
+
+    @overload  # type: ignore[override]
+    def __sub__(self, other: Self) -> TemperatureDifference: ...
+    @overload
+    def __sub__(self, other: TemperatureDifference) -> Self: ...
+    def __sub__(self, other: Self | TemperatureDifference) -> Self | TemperatureDifference:
+        if isinstance(other, TemperatureDifference):
+            return self + -other
+        difference = self._base() - self._same_kind(other)
+        return TemperatureDifference(0, "K", sources=self.sources)._result(difference, other)
+
+
+class Duration(Quantity):
+    units = (
+        Unit("s", "с", aliases=("sec", "сек")),
+        Unit("ms", "мс", "0.001"),
+        Unit("min", "мин", "60"),
+        Unit("h", "ч", "3600"),
+    )
+
+
+class Frequency(Quantity):
+    units = (Unit("Hz", "Гц"), Unit("kHz", "кГц", "1000"))
+
+
+class Voltage(Quantity):
+    units = (Unit("V", "В"), Unit("mV", "мВ", "0.001"))
+
+
+class Volume(Quantity):
+    units = (Unit("m³", "м³"), Unit("L", "л", "0.001", aliases=("dm³", "дм³")))
+
+
+class Density(Quantity):
+    units = (Unit("kg/m³", "кг/м³"),)
+
+
+class PulseWeight(Quantity):
+    """Pulses per unit of volume."""
+
+    units = (Unit("imp/m³", "имп/м³", aliases=("1/m³", "1/м³")),)
+
+
+class Percent(Quantity):
+    """A relative error, a relative humidity or a mole fraction."""
+
+    units = (Unit("%", "%"),)
+
+
+class Number(Quantity):
+    """A count or a factor."""
+
+    units = (Unit("", ""),)

@@ -1,0 +1,246 @@
+"""The shape of `record.json`, from which every document is made, and of its JSON Schema."""
+
+from typing import Literal
+
+from pydantic import JsonValue
+from typing_extensions import TypedDict
+
+from poverka.text import Language, Words
+
+FORMAT = 1
+
+Verdict = Literal["fit", "unfit", "incomplete"]
+Status = Literal["passed", "failed", "error", "not_applicable", "not_run"]
+Kind = Literal["initial", "periodic"]
+
+
+class Reading(TypedDict):
+    """One value, as an instrument gave it or the operator typed it."""
+
+    id: int
+    time: str
+    #: The clause during which it was taken; null before the first operation.
+    clause: str | None
+    #: A key of the record's `instruments`, or "operator" for an answer to a question.
+    instrument: str
+    channel: str
+    label: Words
+    value: float | str | bool
+    #: How a value picked from a list is printed.
+    text: Words | None
+    unit: str
+    typed: bool
+    #: Taken while waiting for stability. The last of such a series is the measurement.
+    settling: bool
+    #: Why it was not used, if it was set aside.
+    rejected: Words | None
+
+
+class Command(TypedDict):
+    """A value that was set on an instrument, or an action that it was told to do."""
+
+    time: str
+    clause: str | None
+    instrument: str
+    channel: str
+    label: Words
+    #: Null for an action.
+    value: float | str | None
+    text: Words | None
+    unit: str
+    typed: bool
+
+
+class Column(TypedDict):
+    """A figure that stands beside a check in its table."""
+
+    label: Words
+    value: float | Words
+    unit: str
+    #: Whether the operator typed it, or a reading that it comes from.
+    typed: bool
+
+
+class Abscissa(TypedDict):
+    """Where a check stands on the plot of errors."""
+
+    label: Words
+    value: float
+    unit: str
+
+
+class Check(TypedDict):
+    """A number against its limits; a text against `expected`; or a yes or no."""
+
+    time: str
+    symbol: str
+    title: Words
+    #: Null for a value that is not a number, which never passes.
+    value: float | str | bool | None
+    unit: str
+    low: float | None
+    high: float | None
+    expected: str | None
+    passed: bool
+    #: Its number in the methodology.
+    formula: str | None
+    #: The `id` of each reading behind it.
+    readings: list[int]
+    columns: list[Column]
+    at: Abscissa | None
+    #: The curve of the plot that it belongs to, such as the up stroke.
+    series: Words | None
+
+
+class Operation(TypedDict):
+    clause: str
+    title: Words
+    #: The test that carries it out.
+    test: str
+    status: Status
+    #: Why it has any status but `passed`.
+    reason: Words | None
+    started: str | None
+    finished: str | None
+    checks: list[Check]
+    notes: list[Words]
+
+
+class Condition(TypedDict):
+    """One quantity of the room at one time, against the methodology's limits."""
+
+    time: str
+    #: The operation at whose end it was taken; null at the start.
+    clause: str | None
+    channel: str
+    label: Words
+    value: float
+    unit: str
+    low: float
+    high: float
+    passed: bool
+    reading: int
+
+
+class Standard(TypedDict):
+    """An entry of the laboratory's register, as it stood at the time."""
+
+    id: str
+    name: Words
+    model: str
+    serial: str
+    type_approval: str | None
+    #: Its number as a standard in the state register.
+    standard_number: str | None
+    certificate: str | None
+    valid_until: str | None
+    #: Its ranges, errors and ranks, one line each.
+    characteristics: list[Words]
+
+
+class Instrument(TypedDict):
+    """An instrument of the station that took part."""
+
+    roles: list[str]
+    driver: str
+    link: str | None
+    simulated: bool
+    #: Ids of its entries among `standards`; none for the unit under verification.
+    standards: list[str]
+    #: What it said of itself.
+    model: str | None
+    serial: str | None
+    firmware: str | None
+
+
+class Particular(TypedDict):
+    label: Words
+    value: Words
+
+
+class VerifiedUnit(TypedDict):
+    name: Words
+    model: str
+    serial: str
+    owner: Words
+    type_approval: str | None
+    year: int | None
+    #: What the protocol says about it besides, such as ranges and class.
+    particulars: list[Particular]
+    #: The passport file, whole.
+    passport: dict[str, JsonValue]
+
+
+class Laboratory(TypedDict):
+    name: Words
+    address: Words | None
+    accreditation: str | None
+
+
+class Source(TypedDict):
+    """A piece of software or a file that the verdict rests on."""
+
+    name: str
+    version: str | None
+    sha256: str
+
+
+class Provenance(TypedDict):
+    framework: Source
+    procedure: Source
+    drivers: Source
+    station: Source
+    register: Source
+    passport: Source
+
+
+class Simulation(TypedDict):
+    #: "process" or "tcp".
+    mode: str
+    seed: int
+    faults: dict[str, float]
+
+
+class Heading(TypedDict):
+    """All that is known before the first operation."""
+
+    format: Literal[1]
+    #: The name of the run's folder.
+    id: str
+    procedure: str
+    title: Words
+    methodology: str
+    language: Language
+    #: True if even one instrument was simulated.
+    simulated: bool
+    simulation: Simulation | None
+    kind: Kind
+    verifier: Words
+    laboratory: Laboratory
+    unit: VerifiedUnit
+    instruments: dict[str, Instrument]
+    standards: list[Standard]
+    #: The station's settings for this procedure, defaults included.
+    options: dict[str, JsonValue]
+    provenance: Provenance
+    #: The Russian name of each unit symbol.
+    unit_names: dict[str, str]
+
+
+class Record(Heading):
+    """The result of one verification of one unit."""
+
+    verdict: Verdict
+    #: Why the verdict is not `fit`.
+    reasons: list[Words]
+    #: What could not be made safe or put back. It must be seen to by hand.
+    warnings: list[Words]
+    started: str
+    finished: str
+    bench_seconds: float
+    operations: list[Operation]
+    conditions: list[Condition]
+    readings: list[Reading]
+    commands: list[Command]
+    #: SHA-256 of the journal's last line, which is chained to all before it.
+    journal_sha256: str

@@ -1,0 +1,92 @@
+"""Links that end in an emulator in this process: no thread, no port, nothing of the OS."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import serial
+
+from poverka.links.link import Link
+from poverka.links.modbus import ModbusLink
+from poverka.links.serial_port import SerialLink
+from poverka.links.wiring import Wiring
+from poverka.quantity import Duration
+from poverka.simulation.emulator import Emulator
+
+_resource_numbers = itertools.count(1)
+
+
+def attach(emulator: Emulator[Any]) -> Link | ModbusLink:
+    """The link that the emulator's wiring names, through the same library as a real one."""
+    wiring = emulator.wiring
+    if wiring.kind == "serial":
+        return SerialLink(wiring, _EmulatedPort(emulator))
+    if wiring.kind == "visa":
+        return _through_pyvisa_sim(emulator)
+    return ModbusLink(wiring, emulator.receive)
+
+
+class _EmulatedPort(serial.SerialBase):
+    def __init__(self, emulator: Emulator[Any]) -> None:
+        super().__init__()
+        self._emulator = emulator
+        self._input = bytearray()
+
+    def open(self) -> None:
+        self.is_open = True
+        self._reconfigure_port()
+
+    def close(self) -> None:
+        self.is_open = False
+
+    def _reconfigure_port(self) -> None:
+        if self._emulator.wiring.is_serial_port:
+            self._emulator.host_baud = self.baudrate
+
+    def write(self, data: bytes, /) -> int:  # type: ignore[override]
+        self._input += self._emulator.receive(bytes(data))
+        return len(data)
+
+    def read(self, size: int = 1, /) -> bytes:
+        if len(self._input) < size:
+            self._input += self._emulator.unprompted()
+        if len(self._input) < size:
+            self._emulator.clock.sleep(self.timeout or 0)
+        data = bytes(self._input[:size])
+        del self._input[:size]
+        return data
+
+    def flush(self) -> None:
+        """Writing is immediate."""
+
+    def reset_input_buffer(self) -> None:
+        self._input.clear()
+
+
+def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
+    import pyvisa
+    from pyvisa_sim.devices import Device
+
+    from poverka.links.visa import VisaLink
+
+    class EmulatedDevice(Device):  # type: ignore[misc]
+        """pyvisa-sim's YAML cannot compute a reply, so the device is made in code."""
+
+        def __init__(self) -> None:
+            super().__init__("emulator", b"")
+            self.add_eom("TCPIP SOCKET", "\n", "\n")
+            self.output = bytearray()
+
+        def write(self, data: bytes) -> None:
+            self.output += emulator.receive(data)
+
+        def read(self) -> tuple[bytes, bool]:
+            self.output = self.output or bytearray(emulator.unprompted())
+            return (bytes([self.output.pop(0)]) if self.output else b""), False
+
+    backend = f"{Path(__file__).with_name('pyvisa_sim.yaml')}@sim"
+    # The library keeps its devices for the life of the process, so each gets a new name.
+    resource = f"TCPIP0::127.0.0.1::{next(_resource_numbers)}::SOCKET"
+    pyvisa.ResourceManager(backend).visalib.devices.add_device(resource, EmulatedDevice())  # type: ignore[attr-defined]
+    # pyvisa-sim waits in real time; an emulator either has answered already or never will.
+    return VisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))

@@ -1,0 +1,118 @@
+"""An emulator behind a loopback socket, reached through pyvisa-py, pyserial or pymodbus."""
+
+import select
+import socket
+import threading
+from typing import Any
+
+from poverka.links.link import Link
+from poverka.links.modbus import ModbusLink
+from poverka.links.opening import open_link
+from poverka.links.wiring import Wiring
+from poverka.simulation.emulator import Emulator
+
+_HOST = "127.0.0.1"
+
+
+class LoopbackServer:
+    """Serves one emulator to one client at a time, on a free port."""
+
+    def __init__(self, emulator: Emulator[Any]) -> None:
+        self._emulator = emulator
+        self._listener = socket.create_server((_HOST, 0))
+        self.port: int = self._listener.getsockname()[1]
+        self._client: socket.socket | None = None
+        self._progress = threading.Condition()
+        self._handled = 0
+        self._stop, self._stopped = socket.socketpair()
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._thread.start()
+
+    def connect(self) -> Link | ModbusLink:
+        """The link that the emulator's wiring names, pointed at this server."""
+        wiring = self._emulator.wiring
+        target = {
+            "visa": f"TCPIP0::{_HOST}::{self.port}::SOCKET",
+            "serial": f"socket://{_HOST}:{self.port}",
+            "modbus_rtu": f"socket://{_HOST}:{self.port}",
+            "modbus_tcp": f"{_HOST}:{self.port}",
+        }[wiring.kind]
+        local: Wiring = wiring.model_copy(update={wiring.kind: target, "backend": "@py"})
+        link = open_link(local)
+        return _InStep(link, self) if isinstance(link, Link) else link
+
+    def catch_up(self, sent: int) -> None:
+        """Return once the emulator has taken that many bytes."""
+        with self._progress:
+            self._progress.wait_for(lambda: self._client and self._handled >= sent, timeout=10)
+
+    def listen(self) -> None:
+        """Let the emulator send what it sends by itself."""
+        with self._progress:
+            if self._client and (data := self._emulator.unprompted()):
+                self._client.sendall(data)
+
+    def close(self) -> None:
+        self._stop.close()
+        self._thread.join()
+        for endpoint in (self._stopped, self._listener):
+            endpoint.close()
+
+    def _ready(self, endpoint: socket.socket) -> bool:
+        return self._stopped not in select.select([endpoint, self._stopped], [], [])[0]
+
+    def _serve(self) -> None:
+        while self._ready(self._listener):
+            client, _ = self._listener.accept()
+            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            with client:
+                self._talk_to(client)
+
+    def _talk_to(self, client: socket.socket) -> None:
+        with self._progress:
+            self._client, self._handled = client, 0
+            self._progress.notify_all()
+        try:
+            while self._ready(client) and (data := client.recv(4096)):
+                if hasattr(socket, "TCP_QUICKACK"):  # or the client's next write waits 40 ms
+                    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+                with self._progress:
+                    client.sendall(self._emulator.receive(data))
+                    self._handled += len(data)
+                    self._progress.notify_all()
+        except ConnectionError:
+            pass  # the client has gone; wait for the next
+        finally:
+            with self._progress:
+                self._client = None
+
+
+class _InStep(Link):
+    """Holds the driver until its bytes are taken, or virtual time would run ahead of them."""
+
+    def __init__(self, link: Link, server: LoopbackServer) -> None:
+        super().__init__()
+        self._link, self._server, self._sent = link, server, 0
+        server.catch_up(0)
+
+    def _write(self, data: bytes) -> None:
+        self._link._write(data)
+        self._sent += len(data)
+        self._server.catch_up(self._sent)
+
+    def _read_until(self, terminator: bytes) -> bytes:
+        self._server.listen()
+        return self._link._read_until(terminator)
+
+    def _read_exactly(self, count: int) -> bytes:
+        self._server.listen()
+        return self._link._read_exactly(count)
+
+    def _discard(self, *, wait: bool) -> None:
+        self._link._discard(wait=wait)
+
+    def set_baud(self, baud: int) -> None:
+        self._link.set_baud(baud)
+
+    def close(self) -> None:
+        self._link.close()

@@ -1,0 +1,71 @@
+"""What a verifier reads, in both languages at once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal, Protocol, runtime_checkable
+
+from typing_extensions import TypedDict
+
+from poverka.numbers import format_number
+
+Language = Literal["ru", "en"]
+LANGUAGES: tuple[Language, ...] = ("ru", "en")
+
+
+class Words(TypedDict):
+    """The same text in Russian and English."""
+
+    ru: str
+    en: str
+
+
+@runtime_checkable
+class Printable(Protocol):
+    def text(self) -> "Text": ...
+
+
+@dataclass(frozen=True)
+class Text:
+    """A phrase in Russian and English. `text["ru"]` picks one."""
+
+    ru: str
+    en: str
+
+    def __getitem__(self, language: Language) -> str:
+        return self.ru if language == "ru" else self.en
+
+    def __add__(self, other: "Text | str") -> "Text":
+        tail = Text.of(other)
+        return Text(self.ru + tail.ru, self.en + tail.en)
+
+    def format(self, **values: object) -> "Text":
+        """Fill `{name}` fields; texts, quantities, numbers and dates take each language's form."""
+        texts = {name: Text.of(value) for name, value in values.items()}
+        return Text(
+            self.ru.format(**{name: text.ru for name, text in texts.items()}),
+            self.en.format(**{name: text.en for name, text in texts.items()}),
+        )
+
+    def words(self) -> Words:
+        return {"ru": self.ru, "en": self.en}
+
+    @staticmethod
+    def of(value: object) -> "Text":
+        """Any value as it is printed."""
+        if isinstance(value, Text):
+            return value
+        if isinstance(value, Printable):
+            return value.text()
+        if isinstance(value, float):
+            return Text(format_number(value, "ru"), format_number(value, "en"))
+        if isinstance(value, datetime):
+            return Text(f"{value:%d.%m.%Y %H:%M}", f"{value:%Y-%m-%d %H:%M}")
+        if isinstance(value, date):
+            return Text(f"{value:%d.%m.%Y}", value.isoformat())
+        return Text(str(value), str(value))
+
+    @staticmethod
+    def join(separator: str, values: Iterable[object]) -> "Text":
+        texts = [Text.of(value) for value in values]
+        return Text(separator.join(t.ru for t in texts), separator.join(t.en for t in texts))

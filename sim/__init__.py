@@ -1,0 +1,1 @@
+"""The simulated benches: their physics and the emulators of their instruments."""

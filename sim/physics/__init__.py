@@ -1,0 +1,1 @@
+"""Physical parts that bench models are put together from."""
