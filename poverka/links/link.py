@@ -11,6 +11,12 @@ class Link(ABC):
 
     def __init__(self) -> None:
         self._out_of_step = False
+        self._baud: int | None = None
+
+    @property
+    def baud(self) -> int | None:
+        """The rate at which a serial port was opened, whatever was set since. A socket has none."""
+        return self._baud
 
     def write(self, data: bytes) -> None:
         if self._out_of_step:

@@ -28,6 +28,7 @@ class SerialLink(Link):
                 port.write_timeout = timeout
             port.open()  # type: ignore[attr-defined]
         self._port = port
+        self._baud = line.baud if wiring.is_serial_port else None
 
     @contextmanager
     def _guard(self) -> Iterator[None]:

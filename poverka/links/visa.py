@@ -29,6 +29,7 @@ class VisaLink(Link):
             self._resource.timeout = self._timeout_ms
             if isinstance(opened, SerialInstrument):
                 line = wiring.serial_line
+                self._baud = line.baud
                 opened.baud_rate, opened.data_bits = line.baud, line.data_bits
                 opened.parity, opened.stop_bits = _PARITY[line.parity], _STOP_BITS[line.stop_bits]
         # Without this a query after a write waits 40 ms, and pyvisa-py 0.8 refuses the attribute.
