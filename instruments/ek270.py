@@ -1,0 +1,320 @@
+"""The EK270 volume corrector over IEC 62056-21, through its optical or wired port."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from pydantic import SecretStr
+
+from instruments import lis200
+from instruments.ek270_channels import CLOSE_LOCK, OPEN_LOCK
+from instruments.ek270_settings import ADDRESSES, INPUT_MODES, UNITS, Ek270Settings
+from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_kind
+from instruments.iec62056 import Session
+from instruments.lis200 import Refusal
+from poverka import (
+    BYTE_LINKS,
+    Action,
+    BenchError,
+    Channel,
+    Clock,
+    Driver,
+    Identity,
+    Link,
+    LinkError,
+    Quantity,
+    Text,
+    Verb,
+    unexpected,
+)
+
+T = TypeVar("T")
+
+_MODEL = "EK270"
+_SERIAL_NUMBER = "1:180"
+_NUMBER = re.compile(r"([-+]?\d{1,15}(?:\.\d{1,15})?)(?:\*\s*(.*))?", re.ASCII)
+
+
+@dataclass
+class _Lock:
+    name: Text
+    state_address: str
+    code_address: str
+    code: SecretStr = field(repr=False)
+    opened_by_us: bool = False
+
+
+class Ek270(Driver[Link, Ek270Settings]):
+    settings_model = Ek270Settings
+    links = BYTE_LINKS
+    line = "300 7E1"
+    by_operator = BY_OPERATOR
+
+    def __init__(self, link: Link, settings: Ek270Settings, clock: Clock) -> None:
+        super().__init__(link, settings, clock)
+        self._session = Session(
+            link,
+            clock,
+            _MODEL,
+            device_address=settings.device_address or "",
+            wake_up=settings.wake_up,
+            software_parity=settings.software_parity,
+        )
+        self._addresses = ADDRESSES | settings.addresses
+        self._units = UNITS | settings.units
+        self._codes = {
+            "input_mode": INPUT_MODES | settings.input_modes,
+            "k_method": settings.k_methods,
+        }
+        self._supplier = _Lock(
+            Text("замок поставщика", "the supplier's lock"),
+            "3:170",
+            "3:171",
+            settings.supplier_code,
+        )
+        self._customer = _Lock(
+            Text("замок потребителя", "the customer's lock"),
+            "4:170",
+            "4:171",
+            settings.customer_code,
+        )
+        self._writing_allowed = False
+        self._serial: str | None = None
+        self._read_back = ReadBack()
+
+    def identify(self) -> Identity:
+        firmware = self._in_session(lambda: self._fetch(self._addresses["software_version"]))
+        return Identity(_MODEL, self._serial, firmware)
+
+    def close(self) -> None:
+        self._writing_allowed = False
+        try:
+            # The customer's goes last: a new sign-on on the way may have to open it.
+            for lock in (self._supplier, self._customer):
+                if lock.opened_by_us:
+                    self._close(lock)
+        finally:
+            self._session.end()
+
+    def can(self, verb: Verb, name: str) -> bool:
+        if verb == "do":
+            return name in (OPEN_LOCK.name, CLOSE_LOCK.name)
+        unconfigured = {
+            "input_mode": "hf" not in self.settings.input_modes,
+            "k_method": not self.settings.k_methods,
+            "software_checksum": self.settings.checksum_format is None,
+        }
+        if name not in self._addresses or unconfigured.get(name):
+            return False
+        return verb == "read" or name in WRITABLE
+
+    def read(self, channel: Channel[Any]) -> Quantity | str:
+        self._require("read", channel.name)
+        return self._in_session(lambda: self._value(channel))
+
+    def set(self, channel: Channel[Any], value: Quantity | str) -> None:
+        self._require("set", channel.name)
+        require_kind(channel, value)
+        sent = False
+
+        def change() -> None:
+            # It starts with a read, so a second try sees whether the first one's write took.
+            nonlocal sent
+            found = self._value(channel)
+            # A needless write could use up a row of the calibration logbook.
+            if found == value or (sent and self._read_back.agrees(channel.name, value, found)):
+                return
+            sent = True
+            self._store(self._addresses[channel.name], self._spelling(channel, value, found))
+            self._read_back.confirm(channel.name, value, self._value(channel))
+
+        self._in_session(change)
+
+    def do(self, action: Action) -> None:
+        self._require("do", action.name)
+        super().do(action)
+
+    def do_open_lock(self) -> None:
+        self._in_session(self._open_supplier_lock)
+        self._writing_allowed = True
+
+    def do_close_lock(self) -> None:
+        self._writing_allowed = False
+        self._close(self._supplier)
+
+    def _require(self, verb: Verb, name: str) -> None:
+        if not self.can(verb, name):
+            raise LookupError(f"with these settings the EK270 driver cannot {verb} {name}")
+
+    def _in_session(self, job: Callable[[], T]) -> T:
+        """Do a job, and once more in a new session if the link fails. A job reads, then writes."""
+
+        def attempt() -> T:
+            try:
+                return job()
+            except LinkError:
+                self._session.distrust()
+                raise
+
+        self._connect()
+        try:
+            return attempt()
+        except LinkError:
+            self._connect()
+            return attempt()
+
+    def _connect(self) -> None:
+        if self._session.alive:
+            return
+        self._session.sign_on()
+        try:
+            self._recognise(self._fetch(_SERIAL_NUMBER))
+        except BaseException:
+            self._session.distrust()
+            raise
+
+    def _recognise(self, serial: str) -> None:
+        """An optical head is easily moved, and one unit's readings must not pass for another's."""
+        if not serial:
+            raise unexpected(f"{_SERIAL_NUMBER}()")
+        if self._serial not in (None, serial):
+            raise BenchError(
+                "отвечает корректор № {found}, а работа начата с № {first}; верните подключение",
+                "corrector {found} answers, but the work began with {first}; connect that again",
+                found=serial,
+                first=self._serial,
+            )
+        self._serial = serial
+
+    def _fetch(self, address: str) -> str:
+        try:
+            return lis200.read(self._session, address)
+        except Refusal as refusal:
+            if refusal.code != lis200.READ_LOCKED:
+                raise
+        self._enter_code(self._customer)
+        return lis200.read(self._session, address)
+
+    def _store(self, address: str, text: str) -> None:
+        try:
+            lis200.write(self._session, address, text)
+        except Refusal as refusal:
+            # A lock closes by itself after some minutes.
+            if refusal.code != lis200.WRITE_LOCKED or not self._writing_allowed:
+                raise
+            self._open_supplier_lock()
+            lis200.write(self._session, address, text)
+
+    def _is_open(self, lock: _Lock) -> bool:
+        try:
+            state = lis200.read(self._session, lock.state_address)
+        except Refusal as refusal:
+            if refusal.code != lis200.READ_LOCKED:
+                raise
+            return False  # any open lock would allow reading
+        if state not in ("0", "1"):
+            raise unexpected(state)
+        return state == "1"
+
+    def _enter_code(self, lock: _Lock) -> None:
+        # Marked first: the lock may open although the acknowledgement is lost.
+        lock.opened_by_us = True
+        try:
+            lis200.write(self._session, lock.code_address, lock.code.get_secret_value())
+            return
+        except Refusal:
+            lock.opened_by_us = False
+            raise
+        except LinkError:
+            pass  # its text may quote an echo of the code, so it is not even chained
+        raise LinkError(
+            "{lock}: нет внятного ответа на ввод кода; проверьте кабель или оптоголовку",
+            "{lock}: no clear reply to the code; check the cable or the optical head",
+            lock=lock.name,
+        )
+
+    def _open_supplier_lock(self) -> None:
+        lock = self._supplier
+        if not self._is_open(lock):
+            self._enter_code(lock)
+            if not self._is_open(lock):
+                raise BenchError("{lock} не открылся", "{lock} did not open", lock=lock.name)
+
+    def _close(self, lock: _Lock) -> None:
+        def shut() -> None:
+            if self._is_open(lock):
+                lis200.write(self._session, lock.state_address, "0")
+                if self._is_open(lock):
+                    raise BenchError(
+                        "{lock} не закрылся; закройте его с клавиатуры",
+                        "{lock} did not close; close it from the keypad",
+                        lock=lock.name,
+                    )
+
+        self._in_session(shut)
+        lock.opened_by_us = False
+
+    def _value(self, channel: Channel[Any]) -> Quantity | str:
+        text = self._fetch(self._addresses[channel.name])
+        value: Quantity | str
+        if channel.choices:
+            value = self._choice(channel, text)
+        elif channel.name == "software_checksum":
+            value = self._checksum(text)
+        elif channel.kind is str:
+            value = text
+        else:
+            value = self._quantity(channel, text)
+        self._read_back.note(channel.name, value)
+        return value
+
+    def _quantity(self, channel: Channel[Any], text: str) -> Quantity:
+        if (match := _NUMBER.fullmatch(text)) is None:
+            raise unexpected(text)
+        kind: type[Quantity] = channel.kind
+        spelling = match[2] or ""
+        symbol = self._units.get(spelling)
+        if symbol is None or symbol not in (unit.symbol for unit in kind.units):
+            raise BenchError(
+                "{label}: единица «{unit}» в ответе корректора неизвестна или не подходит; "
+                "проверьте addresses и units в файле стенда",
+                "{label}: the unit '{unit}' in the corrector's reply is unknown or does not fit; "
+                "check addresses and units in the station file",
+                label=channel.label,
+                unit=spelling,
+            )
+        return kind(float(match[1]), symbol)
+
+    def _choice(self, channel: Channel[Any], text: str) -> str:
+        if not re.fullmatch(r"\d{1,5}", text, re.ASCII):
+            raise unexpected(text)
+        for choice, code in self._codes[channel.name].items():
+            if code == int(text):
+                return choice
+        raise BenchError(
+            "{label}: код {code} неизвестен; укажите его в {name}s в файле стенда",
+            "{label}: code {code} is unknown; add it to {name}s in the station file",
+            label=channel.label,
+            code=text,
+            name=channel.name,
+        )
+
+    def _checksum(self, text: str) -> str:
+        """As the display shows it, since that is what the type approval lists."""
+        form = self.settings.checksum_format
+        if form == "as_sent":
+            return text
+        if form == "decimal_to_hex" and re.fullmatch(r"[0-9]{1,10}", text):
+            return f"{int(text):04X}"
+        if form == "hex_to_decimal" and re.fullmatch(r"(0[xX])?[0-9A-Fa-f]{1,8}", text):
+            return str(int(text, 16))
+        raise unexpected(text)
+
+    def _spelling(self, channel: Channel[Any], value: Quantity | str, found: Quantity | str) -> str:
+        """A write carries no unit, so the number is in the one that the device has just used."""
+        if isinstance(value, str) or isinstance(found, str):
+            return str(self._codes[channel.name][str(value)])
+        # Adding zero turns −0 into 0.
+        return f"{Decimal(f'{value.to(found.unit):.10g}') + 0:f}"
