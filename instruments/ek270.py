@@ -10,7 +10,7 @@ from pydantic import SecretStr
 
 from instruments import lis200
 from instruments.ek270_channels import CLOSE_LOCK, OPEN_LOCK
-from instruments.ek270_settings import ADDRESSES, INPUT_MODES, UNITS, Ek270Settings
+from instruments.ek270_settings import ADDRESSES, UNITS, Ek270Settings
 from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_kind
 from instruments.iec62056 import Session
 from instruments.lis200 import Refusal
@@ -64,10 +64,6 @@ class Ek270(Driver[Link, Ek270Settings]):
         )
         self._addresses = ADDRESSES | settings.addresses
         self._units = UNITS | settings.units
-        self._codes = {
-            "input_mode": INPUT_MODES | settings.input_modes,
-            "k_method": settings.k_methods,
-        }
         self._supplier = _Lock(
             Text("замок поставщика", "the supplier's lock"),
             "3:170",
@@ -101,12 +97,9 @@ class Ek270(Driver[Link, Ek270Settings]):
     def can(self, verb: Verb, name: str) -> bool:
         if verb == "do":
             return name in (OPEN_LOCK.name, CLOSE_LOCK.name)
-        unconfigured = {
-            "input_mode": "hf" not in self.settings.input_modes,
-            "k_method": not self.settings.k_methods,
-            "software_checksum": self.settings.checksum_format is None,
-        }
-        if name not in self._addresses or unconfigured.get(name):
+        if name == "software_checksum" and self.settings.checksum_format is None:
+            return False
+        if name not in self._addresses or self.settings.lacks_codes(name):
             return False
         return verb == "read" or name in WRITABLE
 
@@ -290,16 +283,7 @@ class Ek270(Driver[Link, Ek270Settings]):
     def _choice(self, channel: Channel[Any], text: str) -> str:
         if not re.fullmatch(r"\d{1,5}", text, re.ASCII):
             raise unexpected(text)
-        for choice, code in self._codes[channel.name].items():
-            if code == int(text):
-                return choice
-        raise BenchError(
-            "{label}: код {code} неизвестен; укажите его в {name}s в файле стенда",
-            "{label}: code {code} is unknown; add it to {name}s in the station file",
-            label=channel.label,
-            code=text,
-            name=channel.name,
-        )
+        return self.settings.choice(channel, int(text))
 
     def _checksum(self, text: str) -> str:
         """As the display shows it, since that is what the type approval lists."""
@@ -315,6 +299,6 @@ class Ek270(Driver[Link, Ek270Settings]):
     def _spelling(self, channel: Channel[Any], value: Quantity | str, found: Quantity | str) -> str:
         """A write carries no unit, so the number is in the one that the device has just used."""
         if isinstance(value, str) or isinstance(found, str):
-            return str(self._codes[channel.name][str(value)])
+            return str(self.settings.codes(channel.name)[str(value)])
         # Adding zero turns −0 into 0.
         return f"{Decimal(f'{value.to(found.unit):.10g}') + 0:f}"

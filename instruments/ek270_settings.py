@@ -1,14 +1,14 @@
 """Where an EK270 keeps each channel, and what a station file says of the rest."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator
 
 from instruments.ek270_channels import CHANNELS, INPUT_MODE, K_METHOD
 from instruments.lis200 import normal_address
-from poverka import InputError, Quantity, Settings
+from poverka import BenchError, Channel, InputError, Quantity, Settings
 
 ADDRESSES = {
     # The sensors themselves: 7:310 and 6:310 turn into substitutes beyond the alarm limits.
@@ -73,9 +73,9 @@ def require_known(names: Iterable[str], known: Iterable[str]) -> None:
         )
 
 
-def require_distinct(table: Mapping[str, object]) -> None:
+def require_distinct(pairs: Iterable[tuple[str, object]]) -> None:
     owners: dict[object, str] = {}
-    for name, value in table.items():
+    for name, value in pairs:
         if (owner := owners.setdefault(value, name)) != name:
             raise InputError(
                 "{value} задано и для {owner}, и для {name}",
@@ -90,7 +90,48 @@ Address = Annotated[str, AfterValidator(normal_address)]
 Code = Annotated[int, Field(ge=0, le=65535, strict=True)]
 
 
-class Ek270Settings(Settings):
+class ModeCodes(Settings):
+    """The numbers that stand for the choices of a channel, where no source gives them."""
+
+    input_modes: dict[str, Code] = Field(default_factory=dict)
+    k_methods: dict[str, Code] = Field(default_factory=dict)
+
+    @field_validator("input_modes")
+    @classmethod
+    def _one_code_for_each_mode(cls, codes: dict[str, int]) -> dict[str, int]:
+        require_known(codes, INPUT_MODE.choices)
+        require_distinct((INPUT_MODES | codes).items())
+        return codes
+
+    @field_validator("k_methods")
+    @classmethod
+    def _one_code_for_each_method(cls, codes: dict[str, int]) -> dict[str, int]:
+        require_known(codes, K_METHOD.choices)
+        require_distinct(codes.items())
+        return codes
+
+    def codes(self, name: str) -> dict[str, int]:
+        return INPUT_MODES | self.input_modes if name == INPUT_MODE.name else self.k_methods
+
+    def lacks_codes(self, name: str) -> bool:
+        if name == INPUT_MODE.name:
+            return "hf" not in self.input_modes
+        return name == K_METHOD.name and not self.k_methods
+
+    def choice(self, channel: Channel[str], code: int) -> str:
+        for choice, known in self.codes(channel.name).items():
+            if known == code:
+                return choice
+        raise BenchError(
+            "{label}: код {code} неизвестен; укажите его в {name}s в файле стенда",
+            "{label}: code {code} is unknown; add it to {name}s in the station file",
+            label=channel.label,
+            code=code,
+            name=channel.name,
+        )
+
+
+class Ek270Settings(ModeCodes):
     model_config = ConfigDict(hide_input_in_errors=True)
 
     customer_code: SecretStr = SecretStr("0")
@@ -99,8 +140,6 @@ class Ek270Settings(Settings):
     wake_up: bool = False
     software_parity: bool = False
     addresses: dict[str, Address] = Field(default_factory=dict)
-    input_modes: dict[str, Code] = Field(default_factory=dict)
-    k_methods: dict[str, Code] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     checksum_format: Literal["as_sent", "decimal_to_hex", "hex_to_decimal"] | None = None
 
@@ -118,22 +157,8 @@ class Ek270Settings(Settings):
     @classmethod
     def _one_address_for_each_channel(cls, addresses: dict[str, str]) -> dict[str, str]:
         require_known(addresses, CHANNELS)
-        require_distinct(ADDRESSES | addresses)
+        require_distinct((ADDRESSES | addresses).items())
         return addresses
-
-    @field_validator("input_modes")
-    @classmethod
-    def _one_code_for_each_mode(cls, codes: dict[str, int]) -> dict[str, int]:
-        require_known(codes, INPUT_MODE.choices)
-        require_distinct(INPUT_MODES | codes)
-        return codes
-
-    @field_validator("k_methods")
-    @classmethod
-    def _one_code_for_each_method(cls, codes: dict[str, int]) -> dict[str, int]:
-        require_known(codes, K_METHOD.choices)
-        require_distinct(codes)
-        return codes
 
     @field_validator("units")
     @classmethod
