@@ -21,8 +21,8 @@ class Link(ABC):
     def write(self, data: bytes) -> None:
         if self._out_of_step:
             # The reply that was given up on may still come, and would pass for the next one.
-            self._out_of_step = False
             self._discard(wait=True)
+            self._out_of_step = False
         self._write(data)
 
     def read_until(self, terminator: bytes) -> bytes:
@@ -45,6 +45,11 @@ class Link(ABC):
     def drain(self) -> None:
         """Throw away what has arrived and not been read."""
         self._discard(wait=False)
+
+    def reject(self, reply: bytes | str) -> LinkError:
+        """The error for a senseless reply. The true one may follow; the next write drops it."""
+        self._out_of_step = True
+        return unexpected(reply)
 
     @abstractmethod
     def set_baud(self, baud: int) -> None:

@@ -1,6 +1,7 @@
 """A link through pymodbus. Its API shifts between minor releases, so only this file uses it."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,10 @@ class ModbusLink:
         logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
         self._target = wiring.target
         self._address = wiring.address or 1
+        # RTU frames carry no transaction number by which to know a late reply.
+        late_replies = exchange is None and wiring.kind == "modbus_rtu"
+        self._pause = wiring.timeout.to("s") if late_replies else 0.0
+        self._out_of_step = False
         self._client = _client(wiring) if exchange is None else _direct_client(wiring, exchange)
         if not self._client.connect():
             raise unreachable(self._target, "Modbus")
@@ -33,16 +38,18 @@ class ModbusLink:
         client = self._client
         read = client.read_input_registers if input_registers else client.read_holding_registers
         reply = self._execute(lambda: read(address, count=count, device_id=self._address), address)
-        if len(reply.registers) != count:
+        if reply.function_code != (4 if input_registers else 3) or len(reply.registers) != count:
             raise unexpected(str(reply.registers))
         return list(reply.registers)
 
     def write(self, address: int, values: Sequence[int]) -> None:
         """Function 16. It is sent once, and never repeated."""
-        self._execute(
+        reply = self._execute(
             lambda: self._client.write_registers(address, list(values), device_id=self._address),
             address,
         )
+        if (reply.function_code, reply.address, reply.count) != (16, address, len(values)):
+            raise unexpected(str(reply))
 
     def close(self) -> None:
         self._client.close()  # type: ignore[no-untyped-call]
@@ -50,14 +57,18 @@ class ModbusLink:
     def _execute(self, request: Callable[[], "ModbusPDU"], address: int) -> "ModbusPDU":
         from pymodbus.exceptions import ModbusException, ModbusIOException
 
+        if self._out_of_step:
+            # Let a late reply arrive, and lose it with the connection; pymodbus opens a new one.
+            time.sleep(self._pause)
+            self.close()
+        self._out_of_step = True
         try:
             reply = request()
+        except ModbusIOException as error:
+            raise silence() from error
         except (ModbusException, OSError) as error:
-            # Reconnecting keeps a late reply from passing for the next one.
-            self.close()
-            if isinstance(error, ModbusIOException):
-                raise silence() from error
             raise unreachable(self._target, error) from error
+        self._out_of_step = False
         if reply.isError():
             raise LinkError(
                 "прибор отклонил обращение к адресу {address} (исключение Modbus {code}); "

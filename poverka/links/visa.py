@@ -1,11 +1,13 @@
 """A link through pyvisa: LAN, USB, GPIB or a serial resource."""
 
 import socket
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import cast
 
 import pyvisa
+import serial
 from pyvisa import constants
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
@@ -14,7 +16,7 @@ from poverka.links.wiring import Wiring
 
 _PARITY = {"N": constants.Parity.none, "E": constants.Parity.even, "O": constants.Parity.odd}
 _STOP_BITS = {1: constants.StopBits.one, 2: constants.StopBits.two}
-_MOST_STALE_READS = 1000
+_CHUNK = 4096
 
 
 class VisaLink(Link):
@@ -32,10 +34,14 @@ class VisaLink(Link):
                 self._baud = line.baud
                 opened.baud_rate, opened.data_bits = line.baud, line.data_bits
                 opened.parity, opened.stop_bits = _PARITY[line.parity], _STOP_BITS[line.stop_bits]
-        # Without this a query after a write waits 40 ms, and pyvisa-py 0.8 refuses the attribute.
-        with suppress(AttributeError, KeyError, OSError):
-            connection = manager.visalib.sessions[opened.session].interface  # type: ignore[attr-defined]
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            session = getattr(manager.visalib, "sessions", {}).get(opened.session)
+            connection = getattr(session, "interface", None)
+            if isinstance(connection, serial.SerialBase):
+                connection.exclusive = True  # pyvisa-py would share the port with another program
+        if isinstance(connection, socket.socket):
+            # Or a query after a write waits 40 ms; pyvisa-py 0.8 refuses the attribute for it.
+            with suppress(OSError):
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
@@ -64,11 +70,17 @@ class VisaLink(Link):
             last = terminator[-1:].decode("latin-1")
             if self._resource.read_termination != last:
                 self._resource.read_termination = last
-            for _ in range(_MOST_STALE_READS):
-                data += self._resource.read_raw()
+            for chunk in self._chunks():
+                data += chunk
                 if data.endswith(terminator):
                     break
         return data
+
+    def _chunks(self) -> Iterator[bytes]:
+        """What arrives, until VISA times out or the stream turns out to be endless."""
+        deadline = time.monotonic() + 2 * self._timeout_ms / 1000
+        while time.monotonic() < deadline:
+            yield self._resource.read_bytes(_CHUNK, break_on_termchar=True)
 
     def _read_exactly(self, count: int) -> bytes:
         with self._until_timeout():
@@ -85,11 +97,10 @@ class VisaLink(Link):
             return
         with self._until_timeout():
             try:
+                # A late reply comes slowly too, and its tail could pass for a number.
                 self._resource.timeout = self._timeout_ms if wait else 1
-                self._resource.read_bytes(1)
-                self._resource.timeout = 1
-                for _ in range(_MOST_STALE_READS):
-                    self._resource.read_raw()
+                for _ in self._chunks():
+                    pass
             finally:
                 self._resource.timeout = self._timeout_ms
 

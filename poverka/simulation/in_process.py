@@ -84,9 +84,16 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
             self.output = self.output or bytearray(emulator.unprompted())
             return (bytes([self.output.pop(0)]) if self.output else b""), False
 
+    device = EmulatedDevice()
+
+    class EmulatedVisaLink(VisaLink):
+        def _discard(self, *, wait: bool) -> None:
+            # Draining by reads would make a streaming emulator produce more, without end.
+            device.output.clear()
+
     backend = f"{Path(__file__).with_name('pyvisa_sim.yaml')}@sim"
     # The library keeps its devices for the life of the process, so each gets a new name.
     resource = f"TCPIP0::127.0.0.1::{next(_resource_numbers)}::SOCKET"
-    pyvisa.ResourceManager(backend).visalib.devices.add_device(resource, EmulatedDevice())  # type: ignore[attr-defined]
+    pyvisa.ResourceManager(backend).visalib.devices.add_device(resource, device)  # type: ignore[attr-defined]
     # pyvisa-sim waits in real time; an emulator either has answered already or never will.
-    return VisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))
+    return EmulatedVisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))

@@ -5,7 +5,7 @@ import socket
 import threading
 from typing import Any
 
-from poverka.links.link import Link
+from poverka.links.link import Link, unreachable
 from poverka.links.modbus import ModbusLink
 from poverka.links.opening import open_link
 from poverka.links.wiring import Wiring
@@ -24,6 +24,7 @@ class LoopbackServer:
         self._client: socket.socket | None = None
         self._progress = threading.Condition()
         self._handled = 0
+        self._failure: Exception | None = None
         self._stop, self._stopped = socket.socketpair()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
@@ -45,6 +46,9 @@ class LoopbackServer:
         """Return once the emulator has taken that many bytes."""
         with self._progress:
             self._progress.wait_for(lambda: self._client and self._handled >= sent, timeout=10)
+            failure, self._failure = self._failure, None
+        if failure:
+            raise unreachable(f"{_HOST}:{self.port}", failure) from failure
 
     def listen(self) -> None:
         """Let the emulator send what it sends by itself."""
@@ -68,6 +72,13 @@ class LoopbackServer:
             with client:
                 self._talk_to(client)
 
+    def _reply_to(self, data: bytes) -> bytes:
+        try:
+            return self._emulator.receive(data)
+        except Exception as error:  # it would end this thread, and the driver would never know why
+            self._failure = error
+            return b""
+
     def _talk_to(self, client: socket.socket) -> None:
         with self._progress:
             self._client, self._handled = client, 0
@@ -77,7 +88,7 @@ class LoopbackServer:
                 if hasattr(socket, "TCP_QUICKACK"):  # or the client's next write waits 40 ms
                     client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
                 with self._progress:
-                    client.sendall(self._emulator.receive(data))
+                    client.sendall(self._reply_to(data))
                     self._handled += len(data)
                     self._progress.notify_all()
         except ConnectionError:

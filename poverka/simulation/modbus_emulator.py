@@ -15,6 +15,10 @@ class ModbusEmulator(Emulator[S]):
     def read_registers(self, address: int, count: int) -> list[int]:
         raise KeyError(address)
 
+    def read_input_registers(self, address: int, count: int) -> list[int]:
+        """Function 4; unless overridden, the same registers as function 3."""
+        return self.read_registers(address, count)
+
     def write_registers(self, address: int, values: list[int]) -> None:
         raise KeyError(address)
 
@@ -27,7 +31,7 @@ class ModbusEmulator(Emulator[S]):
         self._pending += data
         used, address, transaction, request = framer.decode(self._pending)
         self._pending = self._pending[used:]
-        if not request or address != self.wiring.address:
+        if not request or address != (self.wiring.address or 1):
             return b""
         return framer.encode(self._reply(request), address, transaction)
 
@@ -38,7 +42,8 @@ class ModbusEmulator(Emulator[S]):
         try:
             address, count = struct.unpack(">HH", request[1:5])
             if function in (3, 4):
-                values = self.read_registers(address, count)
+                read = self.read_registers if function == 3 else self.read_input_registers
+                values = read(address, count)
                 return struct.pack(f">BB{count}H", function, 2 * count, *values)
             written = [count] if function == 6 else struct.unpack(f">{count}H", request[6:])
             self.write_registers(address, list(written))
