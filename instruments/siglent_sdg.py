@@ -1,0 +1,161 @@
+"""Siglent SDG function generator, as a source of counted pulses.
+
+Outside burst mode the carrier runs free, and burst mode starts with a trigger that repeats. So
+the output is off during every change, and goes on only after the whole set-up has been read back.
+"""
+
+import re
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from instruments.dialogue import Dialogue
+from instruments.replies import NUMBER, agrees, not_accepted, plain, wrong_model
+from poverka import (
+    BenchError,
+    Driver,
+    Frequency,
+    Identity,
+    InputError,
+    Link,
+    Number,
+    Settings,
+    Voltage,
+)
+
+# The original SDG1000 is driven with this pause after each command.
+_PAUSE_SECONDS = 0.05
+_DUTY_PERCENT = 50
+
+
+class SiglentSdgSettings(Settings):
+    channel: Literal[1, 2] = 1
+    #: The levels into a high-impedance load; the output rests at the low one.
+    high: Voltage = Voltage(3, "V")
+    low: Voltage = Voltage(0, "V")
+    #: How the model's name in the reply to `*IDN?` begins.
+    model: str = "SDG"
+
+    @model_validator(mode="after")
+    def _levels_in_order(self) -> Self:
+        if self.high <= self.low:
+            raise InputError("high должно быть больше low", "high must be greater than low")
+        return self
+
+
+class SiglentSdg(Driver[Link, SiglentSdgSettings]):
+    settings_model = SiglentSdgSettings
+    links = ("visa",)
+
+    _hertz: float | None = None
+    _count: int | None = None
+    _busy_until = 0.0
+
+    @cached_property
+    def _talk(self) -> Dialogue:
+        return Dialogue(self.link, b"\n", b"\n")
+
+    def identify(self) -> Identity:
+        self.link.drain()
+        reply = self._talk.ask("*IDN?")
+        fields = [field.strip() for field in re.sub(r"^\*IDN[ ,]", "", reply).split(",")]
+        if len(fields) < 4 or not fields[1].startswith(self.settings.model):
+            raise wrong_model(reply, self.settings.model)
+        return Identity(*fields[1:4])
+
+    def set_pulse_frequency(self, value: Frequency) -> None:
+        self._hertz = None  # a burst must not go out on an earlier value if this one fails
+        if value.value <= 0:
+            raise BenchError(
+                "частота импульсов {value} должна быть больше нуля",
+                "the pulse frequency {value} must be greater than zero",
+                value=value,
+            )
+        self._set_up(value.to("Hz"), self._count)
+
+    def set_pulse_count(self, value: Number) -> None:
+        self._count = None
+        count = value.to("")
+        if count < 1 or not count.is_integer():
+            raise BenchError(
+                "число импульсов {value} должно быть целым и больше нуля",
+                "the pulse count {value} must be a whole number above zero",
+                value=value,
+            )
+        self._set_up(self._hertz, int(count))
+
+    def do_burst(self) -> None:
+        if self._hertz is None or self._count is None:
+            raise BenchError(
+                "перед пачкой нужно задать частоту и число импульсов",
+                "set the frequency and the number of pulses before a burst",
+            )
+        if self.clock.seconds() < self._busy_until:
+            raise BenchError(
+                "предыдущая пачка ещё идёт, и генератор пропустил бы запуск",
+                "the last burst is still running, and the generator would miss the trigger",
+            )
+        self._check_set_up(self._hertz, self._count)  # the front panel stays live
+        self._switch_output("ON")
+        self._busy_until = self.clock.seconds() + self._count / self._hertz
+        self._send("BTWV MTRIG")
+
+    def do_output_off(self) -> None:
+        self._switch_output("OFF")
+
+    def _set_up(self, hertz: float | None, count: int | None) -> None:
+        self._switch_output("OFF")
+        self._send("BTWV STATE,OFF")
+        self._busy_until = 0.0
+        # The load comes before the levels, because changing it rescales them.
+        self._send("OUTP LOAD,HZ")
+        self._send("OUTP PLRT,NOR")
+        # A pulse carrier rests at its low level; where a square one rests depends on its phase.
+        self._send("BSWV WVTP,PULSE")
+        for name, value in self._carrier(hertz).items():
+            self._send(f"BSWV {name},{plain(value)}")
+        self._send(f"BSWV DUTY,{_DUTY_PERCENT}")
+        # Burst settings are ignored until burst mode is on.
+        for setting in ("STATE,ON", "TRSR,MAN", "GATE_NCYC,NCYC", f"TIME,{count or 1}"):
+            self._send(f"BTWV {setting}")
+        self._check_set_up(hertz, count or 1)
+        self._hertz, self._count = hertz, count
+
+    def _carrier(self, hertz: float | None) -> dict[str, float]:
+        high, low = self.settings.high.to("V"), self.settings.low.to("V")
+        return ({"FRQ": hertz} if hertz else {}) | {"AMP": high - low, "OFST": (high + low) / 2}
+
+    def _check_set_up(self, hertz: float | None, count: int) -> None:
+        shown = self._pairs([word for word in self._query("BTWV") if word != "CARR"])
+        # Not every series reports these two; COUNT is the number of bursts for one trigger.
+        shown = {"COUNT": "1", "DUTY": str(_DUTY_PERCENT)} | shown
+        words = {"STATE": "ON", "TRSR": "MAN", "GATE_NCYC": "NCYC", "WVTP": "PULSE"}
+        for name, word in words.items():
+            if shown.get(name) != word:
+                raise not_accepted(name, word, shown.get(name, "—"))
+        counts = {"TIME": count, "COUNT": 1}
+        for name, wanted in (self._carrier(hertz) | {"DUTY": _DUTY_PERCENT} | counts).items():
+            match = re.fullmatch(f"({NUMBER})(?:HZ|V|%)?", shown.get(name, ""))
+            if match is None or not (
+                float(match[1]) == wanted if name in counts else agrees(float(match[1]), wanted)
+            ):
+                raise not_accepted(name, wanted, shown.get(name, "—"))
+
+    def _switch_output(self, state: str) -> None:
+        self._send(f"OUTP {state}")
+        if (shown := self._query("OUTP")[0]) != state:
+            raise not_accepted("OUTP", state, shown)
+
+    def _pairs(self, words: list[str]) -> dict[str, str]:
+        if len(words) % 2:
+            raise self.link.reject(",".join(words))
+        return dict(zip(words[::2], words[1::2], strict=True))
+
+    def _query(self, name: str) -> list[str]:
+        header = f"C{self.settings.channel}:{name}"
+        return self._talk.match(f"{header}?", f"{header} (.+)")[1].split(",")
+
+    def _send(self, command: str) -> None:
+        self._talk.send(f"C{self.settings.channel}:{command}")
+        self.clock.sleep(_PAUSE_SECONDS)

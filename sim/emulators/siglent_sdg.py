@@ -1,0 +1,85 @@
+"""A Siglent SDG, left on a free-running sine with its output off."""
+
+from instruments.siglent_sdg import SiglentSdgSettings
+from poverka import Frequency, Number
+from poverka.simulation import LineEmulator
+
+_MOST_PULSES = 1_000_000
+_SUFFIXES = {"FRQ": "HZ", "AMP": "V", "OFST": "V"}
+
+
+class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
+    """Only the station's channel is wired to the bench."""
+
+    reply_ending = "\n"
+
+    def power_on(self) -> None:
+        self._output = "OFF"
+        self._carrier = {"WVTP": "SINE", "FRQ": "1000", "AMP": "4", "OFST": "0", "DUTY": "20"}
+        self._burst = {"STATE": "OFF", "TRSR": "INT", "TIME": "1", "GATE_NCYC": "NCYC"}
+        self._busy_until = 0.0
+
+    def answer(self, command: str) -> str | None:
+        if command == "*IDN?":
+            model = "SDG1032X" if self.settings.model == "SDG" else self.settings.model
+            return f"Siglent Technologies,{model},{self.serial},1.01.01.33"
+        header, _, argument = command.partition(" ")
+        channel, _, name = header.partition(":")
+        if channel != f"C{self.settings.channel}":
+            return None
+        if name == "OUTP?":
+            return f"{channel}:OUTP {self._output},LOAD,HZ,PLRT,NOR"
+        if name == "BTWV?":
+            return f"{channel}:BTWV {self._burst_report()}"
+        was_running = self._runs_free()
+        self._obey(name, *argument.partition(",")[::2])
+        if self._runs_free() and not was_running:
+            # The bench model knows only bursts, so an endless train is the longest one.
+            self._emit(_MOST_PULSES)
+        return None
+
+    def _obey(self, name: str, key: str, value: str) -> None:
+        if name == "OUTP" and key in ("ON", "OFF"):
+            self._output = key
+            if key == "OFF":
+                self.device.do("output_off")
+        elif name == "BSWV" and key in self._carrier:
+            self._carrier[key] = value
+            if key == "FRQ":
+                self.device.set("pulse_frequency", Frequency(float(value), "Hz"))
+        elif name == "BTWV" and key == "STATE":
+            self._burst[key], self._busy_until = value, 0.0
+        elif name == "BTWV" and self._burst["STATE"] == "ON":
+            self._obey_in_burst_mode(key, value)
+
+    def _obey_in_burst_mode(self, key: str, value: str) -> None:
+        if key == "TIME":
+            self._burst[key] = str(min(int(value), _MOST_PULSES))
+            self.device.set("pulse_count", Number(int(self._burst[key])))
+        elif key in self._burst:
+            self._burst[key] = value
+        elif key == "MTRIG" and self._armed() and self.clock.seconds() >= self._busy_until:
+            count = int(self._burst["TIME"])
+            self._busy_until = self.clock.seconds() + count / float(self._carrier["FRQ"])
+            if self._output == "ON":
+                self._emit(count)
+
+    def _armed(self) -> bool:
+        mode = self._burst
+        return (mode["STATE"], mode["TRSR"], mode["GATE_NCYC"]) == ("ON", "MAN", "NCYC")
+
+    def _runs_free(self) -> bool:
+        repeats = self._burst["STATE"] == "OFF" or self._burst["TRSR"] == "INT"
+        return self._output == "ON" and repeats
+
+    def _emit(self, count: int) -> None:
+        self.device.set("pulse_frequency", Frequency(float(self._carrier["FRQ"]), "Hz"))
+        self.device.set("pulse_count", Number(count))
+        self.device.do("burst")
+
+    def _burst_report(self) -> str:
+        if self._burst["STATE"] == "OFF":
+            return "STATE,OFF"
+        burst = (f"{key},{value}" for key, value in self._burst.items())
+        carrier = (f"{key},{value}{_SUFFIXES.get(key, '')}" for key, value in self._carrier.items())
+        return ",".join([*burst, "CARR", *carrier])
