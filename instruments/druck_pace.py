@@ -52,9 +52,9 @@ class DruckPace(PressureController[DruckPaceSettings]):
         self._talk.send(":GTL")
 
     def do_vent(self) -> None:
-        # The command goes first: nothing that can fail may stand between a fault and the vent.
-        self._talk.send(f"{_VENT} 1")
+        # An abort may have left a reply unread. No query may stand between a fault and the vent.
         self.link.drain()
+        self._talk.send(f"{_VENT} 1")
         deadline = self.clock.seconds() + self.settings.vent_timeout.to("s")
         while self._number(_VENT) != _VENT_FINISHED:
             if self.clock.seconds() >= deadline:

@@ -38,7 +38,7 @@ class Registers(Settings):
     # An attribute named `register` would shadow one that every pydantic model has.
     address: int = Field(alias="register", ge=0, le=_LAST_ADDRESS)
     table: Literal["holding", "input"] = "holding"
-    type: NumberType | Literal["text"]
+    type: Literal[NumberType, "text"]
     word_order: WordOrder | None = None
     length: int | None = Field(default=None, ge=1, le=120)
     scale: float = Field(default=1.0, gt=0)

@@ -49,9 +49,9 @@ class MensorCpc(PressureController[MensorCpcSettings]):
 
     def do_vent(self) -> None:
         """The protocol does not tell when venting has ended, only that it is the mode."""
+        self.link.drain()  # an abort may have left a reply unread
         self._talk.send(f"Chan {self.settings.channel}")
         self._talk.send("Vent")
-        self.link.drain()
         # The flag of a pending error is ignored: a fault is the usual reason for venting.
         self._check_mode("Vent", self._talk.ask("Vent?")[1:].strip())
 

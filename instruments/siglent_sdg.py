@@ -102,6 +102,7 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         self._send("BTWV MTRIG")
 
     def do_output_off(self) -> None:
+        self.link.drain()  # an abort may have left a reply unread
         self._switch_output("OFF")
 
     def _set_up(self, hertz: float | None, count: int | None) -> None:
