@@ -1,0 +1,170 @@
+from collections.abc import Iterator
+
+import pytest
+
+from instruments.siglent_sdg import SiglentSdg, SiglentSdgSettings
+from poverka import BenchError, Frequency, Identity, LinkError, Number
+from poverka.simulation import Device
+from poverka.testing import emulated, transcript
+from sim.emulators.siglent_sdg import SiglentSdgEmulator
+
+Exchanges = list[tuple[bytes, bytes]]
+ARMED = (
+    "STATE,ON,PRD,0.01S,STPS,0,TRSR,MAN,TRMD,OFF,TIME,100,DLAY,2.4e-07S,GATE_NCYC,NCYC,"
+    "CARR,WVTP,PULSE,FRQ,2HZ,AMP,3V,OFST,1.5V,DUTY,50"
+)
+
+
+def write(*commands: str) -> Exchanges:
+    return [(f"C1:{command}\n".encode(), b"") for command in commands]
+
+
+def query(name: str, reply: str) -> Exchanges:
+    return [(f"C1:{name}?\n".encode(), f"C1:{name} {reply}\n".encode())]
+
+
+def output(state: str, shown: str = "") -> Exchanges:
+    return write(f"OUTP {state}") + query("OUTP", f"{shown or state},LOAD,HZ,PLRT,NOR")
+
+
+def set_up(frequency: list[str], report: str) -> Exchanges:
+    return (
+        output("OFF")
+        + write("BTWV STATE,OFF", "OUTP LOAD,HZ", "OUTP PLRT,NOR", "BSWV WVTP,PULSE", *frequency)
+        + write("BSWV AMP,3", "BSWV OFST,1.5", "BSWV DUTY,50", "BTWV STATE,ON", "BTWV TRSR,MAN")
+        + write("BTWV GATE_NCYC,NCYC", "BTWV TIME,100")
+        + query("BTWV", report)
+    )
+
+
+COUNT_SET = set_up([], ARMED)
+BOTH_SET = COUNT_SET + set_up(["BSWV FRQ,2"], ARMED)
+
+
+def prepare(generator: SiglentSdg) -> None:
+    generator.set_pulse_count(Number(100))
+    generator.set_pulse_frequency(Frequency(2, "Hz"))
+
+
+@pytest.mark.parametrize(
+    "reply", [b"Siglent Technologies,SDG1025,17,1.01\n", b"*IDN SDG,SDG1025,17,1.01,02-00\n"]
+)
+def test_identifies_both_generations(reply: bytes) -> None:
+    with transcript(SiglentSdg, [(b"*IDN?\n", reply)]) as generator:
+        assert generator.identify() == Identity("SDG1025", "17", "1.01")
+
+
+def test_another_name_must_be_in_the_station() -> None:
+    exchanges = [(b"*IDN?\n", b"Maker,AWG-4105,17,1.01\n")]
+    with transcript(SiglentSdg, exchanges) as generator, pytest.raises(LinkError, match="SDG"):
+        generator.identify()
+    with transcript(SiglentSdg, exchanges, {"model": "AWG-4105"}) as generator:
+        assert generator.identify().model == "AWG-4105"
+
+
+def test_one_trigger_after_the_read_back_and_no_wait_for_the_burst() -> None:
+    exchanges = BOTH_SET + query("BTWV", ARMED) + output("ON") + write("BTWV MTRIG")
+    with transcript(SiglentSdg, exchanges) as generator:
+        prepare(generator)
+        generator.do_burst()
+        with pytest.raises(BenchError, match="still running"):
+            generator.do_burst()
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (ARMED, "STATE,OFF"),
+        ("TRSR,MAN", "TRSR,INT"),
+        ("NCYC,NCYC", "NCYC,GATE"),
+        ("TIME,100", "TIME,99"),
+        ("TIME,100", "TIME,INF"),
+        ("TIME,100", "TIME,100,COUNT,2"),
+        ("TIME,100", "TIME"),
+        ("FRQ,2HZ", "FRQ,2KHZ"),
+        ("AMP,3V", "AMP,6V"),
+        ("DUTY,50", "DUTY,0.1"),
+        ("PULSE", "SINE"),
+    ],
+)
+def test_a_changed_set_up_never_reaches_the_output(right: str, wrong: str) -> None:
+    with transcript(SiglentSdg, BOTH_SET + query("BTWV", ARMED.replace(right, wrong))) as generator:
+        prepare(generator)
+        with pytest.raises(BenchError):
+            generator.do_burst()
+
+
+def test_nothing_is_changed_while_the_output_stays_on() -> None:
+    with (
+        transcript(SiglentSdg, output("OFF", "ON")) as generator,
+        pytest.raises(BenchError, match="OFF was written, ON read back"),
+    ):
+        generator.set_pulse_count(Number(100))
+
+
+def test_no_trigger_while_the_output_stays_off() -> None:
+    with transcript(SiglentSdg, BOTH_SET + query("BTWV", ARMED) + output("ON", "OFF")) as generator:
+        prepare(generator)
+        with pytest.raises(BenchError, match="ON was written"):
+            generator.do_burst()
+
+
+class Counter:
+    def __init__(self) -> None:
+        self.bursts: list[tuple[float, float]] = []
+
+    def set_pulse_frequency(self, value: Frequency) -> None:
+        self.hertz = value.to("Hz")
+
+    def set_pulse_count(self, value: Number) -> None:
+        self.count = value.value
+
+    def do_burst(self) -> None:
+        self.bursts.append((self.count, self.hertz))
+
+    def do_output_off(self) -> None:
+        """Only bursts are counted."""
+
+
+@pytest.fixture
+def bench() -> Iterator[tuple[SiglentSdg, Counter]]:
+    counter = Counter()
+    with emulated(SiglentSdg, SiglentSdgEmulator, Device(counter)) as generator:
+        yield generator, counter
+
+
+def test_only_the_bursts_asked_for_come_out(bench: tuple[SiglentSdg, Counter]) -> None:
+    generator, counter = bench
+    prepare(generator)
+    generator.do_burst()
+    generator.clock.sleep(50)
+    generator.do_burst()
+    generator.set_pulse_frequency(Frequency(5, "kHz"))
+    generator.do_burst()
+    assert counter.bursts == [(100, 2), (100, 2), (100, 5000)]
+
+
+@pytest.mark.parametrize("count", [0, 2.5, 1_000_001])
+def test_a_refused_count_leaves_no_old_one_to_fire(
+    bench: tuple[SiglentSdg, Counter], count: float
+) -> None:
+    generator, counter = bench
+    prepare(generator)
+    with pytest.raises(BenchError):
+        generator.set_pulse_count(Number(count))
+    with pytest.raises(BenchError, match="before a burst"):
+        generator.do_burst()
+    assert counter.bursts == []
+
+
+def test_the_emulator_shows_a_free_running_output(bench: tuple[SiglentSdg, Counter]) -> None:
+    generator, counter = bench
+    generator.link.write(b"C1:OUTP ON\n")
+    assert counter.bursts == [(1_000_000, 1000)]
+
+
+def test_bad_frequency_and_levels(bench: tuple[SiglentSdg, Counter]) -> None:
+    with pytest.raises(BenchError, match="greater than zero"):
+        bench[0].set_pulse_frequency(Frequency(0, "Hz"))
+    with pytest.raises(ValueError, match="greater than low"):
+        SiglentSdgSettings.model_validate({"high": "0 V"})
