@@ -3,7 +3,10 @@
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
-from poverka.files import Settings
+from poverka.files import Day, Phrase, Settings
+from poverka.lab.laboratory import Laboratory
+from poverka.lab.passport import Passport
+from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
 from poverka.links.link import Link, unexpected
 from poverka.links.modbus import ModbusLink
 from poverka.links.wiring import BYTE_LINKS, MODBUS_LINKS
@@ -26,6 +29,11 @@ from poverka.quantity import (
     Voltage,
     Volume,
 )
+from poverka.run.bench import Bench
+from poverka.run.instrument import Instrument
+from poverka.run.operator import Operator
+from poverka.run.settling import Settled, Timer, Watch
+from poverka.run.verification import Verification
 from poverka.text import Text
 
 __all__ = [
@@ -33,9 +41,11 @@ __all__ = [
     "MODBUS_LINKS",
     "AbsolutePressure",
     "Action",
+    "Bench",
     "BenchError",
     "Channel",
     "Clock",
+    "Day",
     "Density",
     "DifferentialPressure",
     "Driver",
@@ -44,22 +54,35 @@ __all__ = [
     "GaugePressure",
     "Identity",
     "InputError",
+    "Instrument",
+    "Laboratory",
     "Link",
     "LinkError",
     "ModbusLink",
+    "Need",
     "Number",
+    "Operator",
+    "Passport",
     "Percent",
+    "Phrase",
     "PoverkaError",
+    "Procedure",
     "PulseWeight",
     "Quantity",
+    "Role",
+    "RoomLimit",
     "Settings",
+    "Settled",
     "Temperature",
     "TemperatureDifference",
     "Text",
+    "Timer",
     "Unit",
     "Verb",
+    "Verification",
     "Voltage",
     "Volume",
+    "Watch",
     "from_float32",
     "reduced_error",
     "relative_error",

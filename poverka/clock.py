@@ -32,7 +32,8 @@ class VirtualClock(Clock):
     """Time that moves only by waiting. `speed` is bench seconds per real second."""
 
     def __init__(self, speed: float | None = None) -> None:
-        self._start = datetime.now().astimezone().replace(microsecond=0)
+        # On the minute, so that a time typed in minutes means the same wait in every run.
+        self._start = datetime.now().astimezone().replace(second=0, microsecond=0)
         self._microseconds = 0
         self._speed = speed
 

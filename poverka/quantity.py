@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar, Self, overload
@@ -129,6 +130,9 @@ class Quantity:
     def __mul__(self, factor: float) -> Self:
         return self._result(self._base() * exact(factor), self)
 
+    def divided(self, divisor: float) -> Self:
+        return self._result(self._base() / exact(divisor), self)
+
     def __truediv__(self, other: Self) -> float:
         return float(self._base() / self._same_kind(other))
 
@@ -176,6 +180,18 @@ def _plain(name: str) -> str:
     if name.startswith(("mP", "мП")):
         return name
     return name.upper().translate(_LOOKALIKES)
+
+
+def parse_any_kind(text: str) -> Quantity:
+    """For checking and printing a value whose kind is not known yet."""
+    for kind in Quantity._kinds:
+        with suppress(InputError):
+            return kind.parse(text)
+    raise InputError(
+        "«{text}» — не число с известной единицей",
+        "'{text}' is not a number with a known unit",
+        text=text,
+    )
 
 
 def russian_unit_names() -> dict[str, str]:

@@ -51,6 +51,17 @@ class Command(TypedDict):
     typed: bool
 
 
+class Change(TypedDict):
+    """A setting of the owner's that the verification needed otherwise."""
+
+    clause: str | None
+    instrument: str
+    #: The `id` of the reading of it as found.
+    found: int
+    #: The `id` of the reading that showed it put back; null if it was not.
+    restored: int | None
+
+
 class Column(TypedDict):
     """A figure that stands beside a check in its table."""
 
@@ -75,17 +86,22 @@ class Check(TypedDict):
     time: str
     symbol: str
     title: Words
+    #: A failed check of the unit makes it unfit; one of the bench leaves the run incomplete.
+    subject: Literal["unit", "bench"]
     #: Null for a value that is not a number, which never passes.
     value: float | str | bool | None
+    #: How a value picked from a list is printed.
+    text: Words | None
     unit: str
     low: float | None
     high: float | None
-    expected: str | None
+    expected: Words | None
     passed: bool
     #: Its number in the methodology.
     formula: str | None
     #: The `id` of each reading behind it.
     readings: list[int]
+    #: The first one names the point.
     columns: list[Column]
     at: Abscissa | None
     #: The curve of the plot that it belongs to, such as the up stroke.
@@ -242,5 +258,6 @@ class Record(Heading):
     conditions: list[Condition]
     readings: list[Reading]
     commands: list[Command]
+    changes: list[Change]
     #: SHA-256 of the journal's last line, which is chained to all before it.
     journal_sha256: str

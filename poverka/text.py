@@ -47,6 +47,9 @@ class Text:
             self.en.format(**{name: text.en for name, text in texts.items()}),
         )
 
+    def capitalised(self) -> "Text":
+        return Text(self.ru[:1].upper() + self.ru[1:], self.en[:1].upper() + self.en[1:])
+
     def words(self) -> Words:
         return {"ru": self.ru, "en": self.en}
 

@@ -14,6 +14,7 @@ _NO_RUN = 4
 _COMMANDS = {
     "doctor": "проверить связь и свидетельства / try a station's links and certificates",
     "calc": "рассчитать величину / calculate a quantity",
+    "report": "создать недостающие документы / make a run's missing documents",
     "allure": "собрать отчёт Allure / build the Allure report of a run",
 }
 

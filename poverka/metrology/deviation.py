@@ -9,20 +9,23 @@ from poverka.quantity import Percent, Quantity
 Q = TypeVar("Q", bound=Quantity)
 
 
-def reduced_error(indicated: Q, reference: Q, span: Q) -> Percent:
-    """(indicated − reference) / span · 100, in %. Temperatures are taken in kelvins."""
-    if not type(indicated) is type(reference) is type(span):
-        raise TypeError(f"{indicated!r}, {reference!r} and {span!r} are not of one kind")
-    base = span.units[0].symbol
-    shown, true, divisor = (exact(value.to(base)) for value in (indicated, reference, span))
+def relative_error(indicated: Q, reference: Q) -> Percent:
+    """(indicated − reference) / reference · 100, in %. Temperatures are taken in kelvins."""
+    return _per_cent(indicated - reference, reference)
+
+
+def reduced_error(indicated: Q, reference: Q, span: Quantity) -> Percent:
+    """(indicated − reference) / span · 100, in %. A span of temperature is a difference."""
+    difference: Quantity = indicated - reference
+    if type(span) is not type(difference):
+        raise TypeError(f"the span must be a {type(difference).__name__}, not {span!r}")
+    return _per_cent(difference, span)
+
+
+def _per_cent(difference: Quantity, whole: Quantity) -> Percent:
+    part, divisor = (exact(value.to(whole.units[0].symbol)) for value in (difference, whole))
     if divisor == 0:
         raise InputError(
             "погрешность нельзя отнести к нулю", "an error cannot be taken relative to zero"
         )
-    sources = tuple(dict.fromkeys(indicated.sources + reference.sources))
-    return Percent(float((shown - true) / divisor * 100), "%", sources=sources)
-
-
-def relative_error(indicated: Q, reference: Q) -> Percent:
-    """(indicated − reference) / reference · 100, in %. Temperatures are taken in kelvins."""
-    return reduced_error(indicated, reference, span=reference)
+    return Percent(float(part / divisor * 100), "%", sources=difference.sources)

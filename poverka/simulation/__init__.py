@@ -2,5 +2,6 @@
 
 from poverka.simulation.emulator import Device, Emulator, LineEmulator
 from poverka.simulation.modbus_emulator import ModbusEmulator
+from poverka.simulation.model import BenchModel, Fault
 
-__all__ = ["Device", "Emulator", "LineEmulator", "ModbusEmulator"]
+__all__ = ["BenchModel", "Device", "Emulator", "Fault", "LineEmulator", "ModbusEmulator"]

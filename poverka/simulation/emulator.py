@@ -40,7 +40,12 @@ class Device:
         self._call("set", name, value)
 
     def do(self, name: str) -> None:
+        """Every part that can, does: one pump in two roles vents both lines."""
+        able = [part for part in self._parts if hasattr(part, f"do_{name}")]
         self._call("do", name)
+        for part in able[1:]:
+            if part is not able[0]:
+                getattr(part, f"do_{name}")()
 
 
 class Emulator(Generic[S]):

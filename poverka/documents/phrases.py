@@ -1,0 +1,76 @@
+"""The wording of verdicts, statuses and checks, shared by the terminal and every document."""
+
+from collections.abc import Mapping
+
+from poverka.numbers import decimals_of, format_error, format_limits, format_number
+from poverka.quantity import russian_unit_names
+from poverka.record_format import Check, Column, Status, Verdict
+from poverka.text import Language, Text
+
+VERDICTS: dict[Verdict, Text] = {
+    "fit": Text("пригоден", "fit"),
+    "unfit": Text("непригоден", "unfit"),
+    "incomplete": Text("поверка не завершена", "incomplete"),
+}
+STATUSES: dict[Status, Text] = {
+    "passed": Text("соответствует", "passed"),
+    "failed": Text("не соответствует", "failed"),
+    "error": Text("не завершена", "not finished"),
+    "not_applicable": Text("не применяется", "not applicable"),
+    "not_run": Text("не проводилась", "not run"),
+}
+YES_NO = {True: Text("да", "yes"), False: Text("нет", "no")}
+UnitNames = Mapping[str, str] | None
+
+
+def unit_name(unit: str, language: Language, names: UnitNames = None) -> str:
+    """`names` are a record's `unit_names`; by default, those of the kinds now loaded."""
+    return (names or russian_unit_names()).get(unit, unit) if language == "ru" else unit
+
+
+def check_value(check: Check, language: Language) -> str:
+    """Without its unit."""
+    value = check["value"]
+    if isinstance(value, bool):
+        return YES_NO[value][language]
+    if value is None:
+        return Text("не число", "not a number")[language]
+    if isinstance(value, str):
+        return check["text"][language] if check["text"] else value
+    return format_error(value, check["low"], check["high"], language)
+
+
+def check_requirement(check: Check, language: Language) -> str:
+    """Without its unit."""
+    if isinstance(check["value"], bool):
+        return YES_NO[True][language]
+    if check["expected"]:
+        return check["expected"][language]
+    return format_limits(check["low"], check["high"], language)
+
+
+def _column(column: Column, language: Language, names: UnitNames) -> str:
+    value = column["value"]
+    if isinstance(value, dict):
+        return value[language]
+    number = format_number(value, language, decimals_of(value, 7))
+    if not column["unit"]:
+        return f"{column['label'][language].lower()} {number}"
+    return f"{number} {unit_name(column['unit'], language, names)}".rstrip()
+
+
+def check_line(check: Check, language: Language, names: UnitNames = None) -> str:
+    """One line: the point, the value, the requirement and the outcome."""
+    unit = f" {unit_name(check['unit'], language, names)}".rstrip()
+    value = check_value(check, language) + unit
+    outcome = STATUSES["passed" if check["passed"] else "failed"][language]
+    if isinstance(check["value"], bool):
+        return f"{check['title'][language]}: {value} — {outcome}"
+    if check["columns"]:
+        point = [check["series"][language]] if check["series"] else []
+        point += [_column(column, language, names) for column in check["columns"][:1]]
+        value = f"{', '.join(point)}: {check['symbol']} = {value}"
+    else:
+        value = f"{check['title'][language]}: {value}"
+    limit = Text("норма", "required")[language]
+    return f"{value} ({limit} {check_requirement(check, language)}{unit}) — {outcome}"

@@ -1,0 +1,1 @@
+"""What a laboratory writes down: its stations, its register, passports and procedures."""

@@ -1,0 +1,126 @@
+"""Whether a station's instruments may, and can, play a procedure's roles."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from poverka.clock import Clock
+from poverka.driver import Verb
+from poverka.errors import InputError
+from poverka.files import located
+from poverka.lab.procedure import Need, Role
+from poverka.lab.station import Station, Wired
+from poverka.links.unwired import Unwired
+from poverka.quantity import Quantity
+from poverka.text import Text
+
+
+def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
+    """Every reason why this station cannot fill these roles, dates apart."""
+    problems = []
+    for role in roles:
+        field = f"roles.{role.name}"
+        if role.name not in station.roles:
+            cause = Text("не назначен прибор: {role}", "no instrument is given for the {role}")
+            problems.append(located(station.path, field, cause.format(role=role.label)))
+            continue
+        wired = station.instruments[station.roles[role.name]]
+        causes = [*_inabilities(wired, role), *_shortcomings(wired, role)]
+        problems += [located(station.path, field, wired.text() + ": " + c) for c in causes]
+    return problems
+
+
+def overdue(station: Station, wired: Wired, today: date) -> list[Text]:
+    cause = Text(
+        "{entry}: срок поверки истёк {day}; поверьте прибор и внесите новое свидетельство",
+        "{entry}: the certificate ran out on {day}; have it verified and enter the new one",
+    )
+    return [
+        located(station.register_path, key, cause.format(entry=entry, day=entry.valid_until))
+        for key, entry in wired.entries.items()
+        if entry.valid_until and entry.valid_until < today
+    ]
+
+
+def examples_in_use(station: Station, wired: Wired) -> list[Text]:
+    """A made-up certificate must never stand behind a real instrument."""
+    cause = Text(
+        "{entry}: это пример; впишите данные своего прибора и удалите строку example = true",
+        "{entry}: this is an example; enter your own instrument and delete example = true",
+    )
+    return [
+        located(station.register_path, key, cause.format(entry=entry))
+        for key, entry in wired.entries.items()
+        if entry.example and not wired.simulated
+    ]
+
+
+def _inabilities(wired: Wired, role: Role) -> Iterator[Text]:
+    if wired.driver is None:
+        return
+    driver = wired.driver(Unwired(), wired.settings, Clock())
+    wanted: list[tuple[Verb, str]] = [("read", need.channel.name) for need in role.reads]
+    wanted += [("set", need.channel.name) for need in role.sets]
+    wanted += [("do", action.name) for action in role.does]
+    for verb, name in wanted:
+        if not driver.can(verb, name) and name not in wired.typed | driver.by_operator:
+            yield Text(
+                "драйвер не умеет «{verb} {name}»; настройте его или впишите «{name}» в typed",
+                "the driver cannot {verb} {name}; set it up for that, or list '{name}' in typed",
+            ).format(verb=verb, name=name)
+
+
+def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
+    if role.is_unit:
+        if wired.entries:
+            yield Text(
+                "поверяемый прибор описывает паспорт; удалите standard",
+                "the unit is described by its passport; delete standard",
+            )
+        return
+    if not wired.entries:
+        yield Text(
+            "не указана запись реестра (standard)", "it names no entry of the register (standard)"
+        )
+        return
+    for entry in wired.entries.values():
+        if role.certified and entry.certificate is None:
+            cause = Text("у {entry} нет свидетельства о поверке", "{entry} has no certificate")
+            yield cause.format(entry=entry)
+    for need in (*role.reads, *role.sets):
+        try:
+            causes = (_shortcoming_at(wired, need, value) for value in need.at)
+            first = next(filter(None, causes), None)
+        except InputError as error:  # a range in the units of another kind
+            first = Text("диапазон в реестре: ", "a range in the register: ") + error.message
+        if first:
+            yield need.channel.label + ": " + first
+
+
+def _shortcoming_at(wired: Wired, need: Need, value: Quantity) -> Text | None:
+    listed = [span for _, span in wired.ranges(need.channel.name)]
+    ranges = [span for span in listed if span.covers(value)]
+    if not ranges:
+        return Text(
+            "диапазон слишком узок: нужно {value}, а в реестре для {channel}: {listed}",
+            "the range is too narrow: {value} is needed, and for {channel} the register has: "
+            "{listed}",
+        ).format(value=value, channel=need.channel.name, listed=Text.join(" | ", listed or ["—"]))
+    if need.rank is not None:
+        ranges = [span for span in ranges if span.rank is not None and span.rank <= need.rank]
+        if not ranges:
+            return Text(
+                "эталон слишком груб: при {value} нужен разряд не ниже {rank}-го",
+                "the standard is too coarse: at {value} it must be of rank {rank} or better",
+            ).format(value=value, rank=need.rank)
+    if need.error is None:
+        return None
+    permitted = need.error if isinstance(need.error, Quantity) else need.error(value)
+    errors = [error for span in ranges if (error := span.error_at(value)) is not None]
+    if not errors:
+        return Text("в реестре не указана погрешность", "the register states no error")
+    if min(errors) <= permitted:
+        return None
+    return Text(
+        "эталон слишком груб: при {value} погрешность ±{error}, допускается ±{permitted}",
+        "the standard is too coarse: at {value} its error is ±{error}, and ±{permitted} is allowed",
+    ).format(value=value, error=min(errors).in_unit(permitted.unit), permitted=permitted)

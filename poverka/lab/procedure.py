@@ -1,0 +1,129 @@
+"""A methodology as the framework sees it: its operations, and what they need of the bench."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from poverka.driver import Action, Channel
+from poverka.files import Settings
+from poverka.lab.passport import Passport
+from poverka.quantity import Quantity
+from poverka.text import Text
+
+P = TypeVar("P", bound=Passport)
+Options = TypeVar("Options", bound=Settings)
+F = TypeVar("F", bound=Callable[..., None])
+
+
+@dataclass(frozen=True)
+class Need:
+    """A channel that must reach these values, with an error and a rank no worse than given.
+
+    `error` is absolute: one figure, or a function of the value.
+    """
+
+    channel: Channel[Any]
+    at: Sequence[Quantity] = ()
+    error: Quantity | Callable[[Any], Quantity] | None = None
+    rank: int | None = None
+
+
+@dataclass(frozen=True)
+class Role:
+    """A part that some instrument of the station must play. Its name is also its fixture's."""
+
+    name: str
+    label: Text
+    reads: Sequence[Need] = field(default=(), kw_only=True)
+    sets: Sequence[Need] = field(default=(), kw_only=True)
+    does: Sequence[Action] = field(default=(), kw_only=True)
+    #: Whether a certificate is needed. A hand pump, say, has none.
+    certified: bool = field(default=True, kw_only=True)
+    #: The unit under verification, which is known by its passport and not by the register.
+    is_unit: bool = field(default=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class RoomLimit:
+    """A condition of the room, the role that measures it, and the error permitted to that role."""
+
+    role: str
+    channel: Channel[Any]
+    low: Quantity
+    high: Quantity
+    error: Quantity | None = None
+
+    def as_role(self) -> Role:
+        need = Need(self.channel, (self.low, self.high), self.error)
+        return Role(self.role, self.channel.label, reads=[need])
+
+
+@dataclass(frozen=True)
+class Operation:
+    clause: str
+    title: Text
+    function: Callable[..., None]
+    unless: Callable[[Any], Text | None] | None
+    in_room: bool
+
+    def not_applicable(self, passport: Passport) -> Text | None:
+        return self.unless(passport) if self.unless else None
+
+    @property
+    def test(self) -> str:
+        return f"{self.function.__module__}::{self.function.__name__}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Procedure(Generic[P, Options]):
+    """`name` is its folder's. `options` is the model of its table in a station file."""
+
+    name: str
+    #: The kind of instrument that it verifies.
+    title: Text
+    methodology: str
+    #: Of this code, not of the methodology. It is printed beside the checksum.
+    version: str
+    passport: type[P]
+    options: type[Options]
+    room: Sequence[RoomLimit]
+    roles: Callable[[P, Options], Sequence[Role]]
+    _operations: dict[str, Operation] = field(default_factory=dict, init=False, repr=False)
+
+    def operation(
+        self,
+        clause: str,
+        *,
+        ru: str,
+        en: str,
+        unless: Callable[[P], Text | None] | None = None,
+        in_room: bool = True,
+    ) -> Callable[[F], F]:
+        """Mark a test as the operation of that clause.
+
+        `unless` gives the reason why it does not apply to a unit, or `None` where it does.
+        `in_room=False` is for paperwork, on which the room has no bearing.
+        """
+
+        def register(function: F) -> F:
+            operation = Operation(clause, Text(ru, en), function, unless, in_room)
+            if (known := self._operations.get(clause)) and known.test != operation.test:
+                raise ValueError(f"clause {clause} has two tests: {known.test}, {operation.test}")
+            self._operations[clause] = operation
+            return function
+
+        return register
+
+    @property
+    def operations(self) -> list[Operation]:
+        """In the methodology's order, wherever their tests stand: 7.2 comes before 7.10."""
+        return sorted(self._operations.values(), key=lambda op: _clause_order(op.clause))
+
+    def all_roles(self, passport: P, options: Options) -> list[Role]:
+        return [*self.roles(passport, options), *(limit.as_role() for limit in self.room)]
+
+
+def _clause_order(clause: str) -> list[tuple[str, int]]:
+    parts = re.findall(r"\d+|[^\d.]+", clause)
+    return [("", int(part)) if part.isdigit() else (part, 0) for part in parts]

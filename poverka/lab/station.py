@@ -1,0 +1,202 @@
+"""A station file: which instrument plays which role, and where it is wired."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from poverka.driver import Driver
+from poverka.errors import InputError, refusal
+from poverka.files import Phrase, Settings, located, read_toml, suggestion, validate
+from poverka.lab.laboratory import Laboratory
+from poverka.lab.register import Entry, Range, load_register
+from poverka.links.wiring import MODBUS_LINKS, Wiring
+from poverka.text import Language, Text
+
+OPERATOR = "operator"
+
+
+class Letterhead(Settings):
+    name: Phrase
+    address: Phrase | None = None
+    accreditation: str | None = None
+    #: An example serves simulation only.
+    example: bool = False
+
+
+class _InstrumentTable(Settings):
+    driver: str
+    link: Wiring | None = None
+    standard: str | None = None
+    parts: tuple[str, ...] = ()
+    typed: tuple[str, ...] = ()
+    simulate: bool = False
+    settings: dict[str, Any] = {}  # noqa: RUF012  (pydantic copies it)
+
+
+class _StationFile(Settings):
+    version: str | None = None
+    simulate: bool = False
+    simulated_operator: bool = True
+    language: Literal["ru", "en"] = "ru"
+    register_file: str | None = None
+    laboratory: Letterhead
+    roles: dict[str, str]
+    instruments: dict[str, _InstrumentTable]
+    procedures: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+
+
+@dataclass(frozen=True)
+class Wired:
+    """One instrument of a station. It has no `driver` when the operator works it."""
+
+    id: str
+    driver_name: str
+    driver: type[Driver[Any, Any]] | None
+    settings: Settings
+    wiring: Wiring | None
+    #: Its own entry in the register, then those of its probes and modules.
+    entries: dict[str, Entry]
+    typed: frozenset[str]
+    simulated: bool
+
+    @property
+    def entry(self) -> Entry | None:
+        return next(iter(self.entries.values()), None)
+
+    def ranges(self, channel: str) -> list[tuple[Entry, Range]]:
+        return [(e, r) for e in self.entries.values() for r in e.ranges if r.channel == channel]
+
+    def text(self) -> Text:
+        return Text.of(self.id) + (Text.of(" (") + self.entry.text() + ")" if self.entry else "")
+
+
+@dataclass(frozen=True)
+class Station:
+    path: Path
+    version: str | None
+    register_path: Path
+    language: Language
+    letterhead: Letterhead
+    simulated_operator: bool
+    roles: dict[str, str]
+    instruments: dict[str, Wired]
+    procedures: dict[str, dict[str, Any]]
+
+
+def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = False) -> Station:
+    path = laboratory.station_file(name_or_file)
+    file = validate(_StationFile, read_toml(path), path)
+    register_path = laboratory.root / laboratory.register
+    if file.register_file:
+        register_path = path.parent / file.register_file
+    loader = _Loader(laboratory, path, load_register(register_path), simulate or file.simulate)
+    instruments, problems = {}, []
+    for key, table in file.instruments.items():
+        try:
+            instruments[key] = loader.wire(key, table)
+        except InputError as error:
+            problems.append(error.message)
+    for role, key in file.roles.items():
+        if key not in file.instruments:
+            cause = Text("нет прибора «{key}»", "there is no instrument '{key}'").format(key=key)
+            problems.append(
+                located(path, f"roles.{role}", cause + suggestion(key, file.instruments))
+            )
+    known = [
+        folder.name for folder in laboratory.procedures_folder.glob("[!_]*") if folder.is_dir()
+    ]
+    for name in file.procedures.keys() - known:
+        cause = Text("нет такой процедуры", "there is no such procedure") + suggestion(name, known)
+        problems.append(located(path, f"procedures.{name}", cause))
+    if problems:
+        raise refusal(problems)
+    return Station(
+        path,
+        file.version,
+        register_path,
+        file.language,
+        file.laboratory,
+        file.simulated_operator,
+        file.roles,
+        instruments,
+        file.procedures,
+    )
+
+
+@dataclass(frozen=True)
+class _Loader:
+    """Turns an instrument's table into its driver, wiring and register entries."""
+
+    laboratory: Laboratory
+    path: Path
+    register: dict[str, Entry]
+    simulate: bool
+
+    def wire(self, key: str, table: _InstrumentTable) -> Wired:
+        if key == OPERATOR:
+            raise self._error(key, "", Text("это имя занято", "this name is reserved"))
+        driver = None if table.driver == OPERATOR else self._driver(key, table.driver)
+        model = driver.settings_model if driver else Settings
+        return Wired(
+            key,
+            table.driver,
+            driver,
+            validate(model, table.settings, self.path, f"instruments.{key}.settings"),
+            self._wiring(key, table.link, driver),
+            self._entries(key, table),
+            frozenset(table.typed),
+            self.simulate or table.simulate,
+        )
+
+    def _error(self, key: str, field: str, cause: Text) -> InputError:
+        return refusal([located(self.path, f"instruments.{key}.{field}".rstrip("."), cause)])
+
+    def _driver(self, key: str, name: str) -> type[Driver[Any, Any]]:
+        module, _, attribute = name.partition(":")
+        try:
+            driver = getattr(self.laboratory.module(module), attribute)
+            if issubclass(driver, Driver):
+                return driver  # type: ignore[no-any-return]
+            cause = ""
+        except Exception as error:  # a laboratory's module can fail in any way
+            cause = f" ({error})"
+        message = Text(
+            'драйвер «{name}» не загружается{cause}; нужно "модуль:Класс" или "operator"',
+            'cannot load the driver \'{name}\'{cause}; expected "module:Class" or "operator"',
+        )
+        raise self._error(key, "driver", message.format(name=name, cause=cause))
+
+    def _wiring(
+        self, key: str, link: Wiring | None, driver: type[Driver[Any, Any]] | None
+    ) -> Wiring | None:
+        if driver is None or not driver.links:
+            if link:
+                cause = Text("этому драйверу связь не нужна", "this driver takes no link")
+                raise self._error(key, "link", cause)
+            return None
+        if link is None or link.kind not in driver.links:
+            cause = Text("нужна связь вида: {kinds}", "needs a link of the kind: {kinds}")
+            raise self._error(key, "link", cause.format(kinds=", ".join(driver.links)))
+        line, address = link.line or driver.line, link.address or driver.address
+        unknown = Text(
+            "заводское значение неизвестно; укажите то, что установлено в приборе",
+            "the maker's default is not known; give the one that is set in the instrument",
+        )
+        if line is None and link.is_serial_port:
+            raise self._error(key, "link.line", unknown)
+        if address is None and link.kind in MODBUS_LINKS:
+            raise self._error(key, "link.address", unknown)
+        return link.model_copy(update={"line": line, "address": address})
+
+    def _entries(self, key: str, table: _InstrumentTable) -> dict[str, Entry]:
+        if table.parts and not table.standard:
+            raise self._error(key, "standard", Text("нужно вместе с parts", "is needed with parts"))
+        names = [table.standard, *table.parts] if table.standard else []
+        for name in names:
+            if name not in self.register:
+                cause = Text("в реестре нет записи «{name}»", "the register has no entry '{name}'")
+                field = "standard" if name == table.standard else "parts"
+                raise self._error(
+                    key, field, cause.format(name=name) + suggestion(name, self.register)
+                )
+        return {name: self.register[name] for name in names}

@@ -1,0 +1,125 @@
+"""The operator in a terminal."""
+
+import math
+import sys
+from pathlib import Path
+
+from rich.console import Console
+
+from poverka.documents.phrases import STATUSES, VERDICTS, check_line
+from poverka.operator.dialogue import no_answer
+from poverka.operator.prompt import Prompt
+from poverka.record_format import Check, Record
+from poverka.text import Language, Text
+
+_STYLES = {"fit": "bold green", "unfit": "bold red", "incomplete": "bold yellow"}
+_HINTS = {
+    "instruction": Text("Enter — выполнено", "Enter when done"),
+    "yes_no": Text("да / нет", "yes / no"),
+    "choice": Text("номер", "number"),
+    "time": Text("чч:мм или дд.мм.гггг чч:мм", "hh:mm or yyyy-mm-dd hh:mm"),
+}
+
+
+def has_keyboard() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def _forget_typed_ahead() -> None:
+    """An Enter pressed during a wait must not confirm an instruction that nobody has read."""
+    if not has_keyboard():
+        return
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
+class Terminal:
+    """Shows a run and takes the answers. What a user wrote is never taken for markup."""
+
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        self._console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+        self._passing = 0
+        self._waited = False
+
+    def _print(self, text: Text | str, style: str | None = None) -> None:
+        self._overwrite("")
+        self._console.print(Text.of(text)[self._language], style=style)
+
+    def _overwrite(self, line: str) -> None:
+        if line or self._passing:
+            self._console.file.write(f"\r{line:{self._passing or 1}}\r")
+            self._console.file.flush()
+            self._passing = len(line)
+
+    def answer(self, prompt: Prompt) -> str:
+        if self._waited:
+            _forget_typed_ahead()
+            self._console.bell()
+            self._waited = False
+        self._print(Text.of("? ") + prompt.text, "bold cyan")
+        for number, name in enumerate(prompt.choices.values(), start=1):
+            self._print(Text.of(f"    {number}. ") + name)
+        hint = (_HINTS.get(prompt.kind) or prompt.unit_name or Text.of(""))[self._language]
+        try:
+            return input(f"  [{hint}] > " if hint else "  > ")
+        except EOFError:
+            raise no_answer(prompt.text) from None
+        except UnicodeDecodeError:  # half a letter, left by Backspace
+            return ""
+
+    def heading(self, text: Text) -> None:
+        self._print("")
+        self._print(text, "bold")
+
+    def say(self, text: Text) -> None:
+        self._print(Text.of("  ") + text)
+
+    def warn(self, text: Text) -> None:
+        self._print(Text.of("! ") + text, "bold yellow")
+
+    def waiting(self, text: Text, seconds_left: float | None) -> None:
+        self._waited = True
+        if not self._console.is_terminal:
+            return
+        countdown = ""
+        if seconds_left is not None:
+            minutes, seconds = divmod(math.ceil(seconds_left), 60)
+            countdown = f"{minutes:02}:{seconds:02} "
+        self._overwrite(f"  {countdown}{text[self._language]}"[: self._console.width - 1])
+
+    def check(self, check: Check) -> None:
+        self._print("  " + check_line(check, self._language), None if check["passed"] else "red")
+
+    def summary(self, record: Record, folder: Path, protocol: Path | None) -> None:
+        self.heading(Text("Итог", "Summary"))
+        for operation in record["operations"]:
+            status = STATUSES[operation["status"]][self._language]
+            self._print(
+                f"  {operation['clause']:6} {status:16} {operation['title'][self._language]}"
+            )
+        self._print("")
+        verdict = record["verdict"]
+        line = Text("{model} № {serial}: {name}", "{model} No. {serial}: {name}").format(
+            **record["unit"] | {"name": VERDICTS[verdict]}
+        )
+        if self._language == "ru":
+            line += f" ({verdict})"
+        if record["simulated"]:
+            line += Text(" — ИМИТАЦИЯ, не поверка", " — SIMULATED, not a verification")
+        self._print(line, _STYLES[verdict])
+        for reason in record["reasons"]:
+            self.say(Text(**reason))
+        for warning in record["warnings"]:
+            self._print(Text("ВНИМАНИЕ! ", "ATTENTION! ") + Text(**warning), "bold white on red")
+        if protocol:
+            self._print(Text("Протокол: ", "Protocol: ") + str(protocol))
+        else:
+            self._print(Text("Данные: ", "Data: ") + str(folder))

@@ -1,0 +1,37 @@
+"""The pytest plugin. A laboratory's `conftest.py` loads it, so no other project ever does."""
+
+from pathlib import Path
+
+import pytest
+
+from poverka.lab.laboratory import Laboratory
+from poverka.plugin.options import add_options
+
+
+def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
+    add_options(parser, with_alluredir=not pluginmanager.has_plugin("allure_pytest"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config: pytest.Config) -> None:
+    laboratory = _laboratory(config)
+    if laboratory is None or config.option.collectonly or config.option.help:
+        return
+    if config.option.showfixtures or config.option.show_fixtures_per_test:
+        return
+    folder = laboratory.procedures_folder
+    paths = [(config.invocation_params.dir / arg.split("::")[0]).resolve() for arg in config.args]
+    if config.option.station or any(
+        path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths
+    ):
+        from poverka.plugin.session import VerificationSession
+
+        config.pluginmanager.register(VerificationSession(config, laboratory), "poverka-session")
+
+
+def _laboratory(config: pytest.Config) -> Laboratory | None:
+    for plugin in config.pluginmanager.get_plugins():
+        is_conftest = Path(getattr(plugin, "__file__", None) or "").name == "conftest.py"
+        if is_conftest and isinstance(found := getattr(plugin, "laboratory", None), Laboratory):
+            return found
+    return None

@@ -1,0 +1,34 @@
+"""The command line of a verification."""
+
+import pytest
+
+from poverka.text import LANGUAGES
+
+_OPTIONS = {
+    "--station": ("NAME_OR_FILE", "стенд / the bench"),
+    "--archive": ("DIR", "архив поверок / where runs are kept (reports/archive)"),
+    "--sim-seed": ("N", "то же N даёт те же показания / the same N gives the same readings"),
+    "--sim-speed": ("X", "секунд стенда за секунду / bench seconds per real second"),
+}
+_REPEATABLE = {
+    "--unit": ("FILE", "паспорт прибора / the unit's passport"),
+    "--sim-fault": ("NAME[=X]", "внести неисправность / put a fault into the simulation"),
+}
+
+
+def add_options(parser: pytest.Parser, *, with_alluredir: bool) -> None:
+    group = parser.getgroup("poverka", "поверка / verification")
+    for name, (metavar, summary) in _OPTIONS.items():
+        group.addoption(name, metavar=metavar, help=summary)
+    for name, (metavar, summary) in _REPEATABLE.items():
+        group.addoption(name, metavar=metavar, help=summary, action="append", default=[])
+    group.addoption("--lang", choices=LANGUAGES, help="язык / language of prompts and documents")
+    # Two flags, not one with an optional value, which would swallow a path that follows it.
+    for name, mode, summary in (
+        ("--simulate", "process", "имитировать стенд / simulate the station"),
+        ("--simulate=tcp", "tcp", "то же через сокеты / the same, through loopback sockets"),
+    ):
+        group.addoption(name, action="store_const", const=mode, dest="simulate", help=summary)
+    if with_alluredir:
+        summary = "копия результатов Allure / also put the Allure results here"
+        group.addoption("--alluredir", dest="allure_report_dir", metavar="DIR", help=summary)

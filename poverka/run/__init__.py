@@ -1,0 +1,1 @@
+"""One verification, from its preparation to its record. Nothing here needs pytest."""

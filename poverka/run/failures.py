@@ -1,0 +1,37 @@
+"""Telling a failure of the unit from every other way in which an operation can end."""
+
+import traceback
+from pathlib import Path
+
+from poverka.errors import PoverkaError
+from poverka.text import Text
+
+
+class Unfit(AssertionError):
+    """The unit failed a check. It ends the operation."""
+
+    def __init__(self, reason: Text) -> None:
+        super().__init__(reason.en)
+        self.reason = reason
+
+
+def explain(error: BaseException) -> Text:
+    if isinstance(error, PoverkaError):
+        return error.message
+    if isinstance(error, Unfit):
+        return error.reason
+    if isinstance(error, KeyboardInterrupt):
+        return Text("прервано оператором", "interrupted by the operator")
+    return Text("сбой программы: {name}: {text}", "program fault: {name}: {text}").format(
+        name=type(error).__name__, text=error
+    )
+
+
+def condemnation(error: BaseException, procedures: Path) -> Text | None:
+    """The reason, if this is an `assert` of a procedure. One in a driver or library is a bug."""
+    if not isinstance(error, AssertionError) or isinstance(error, Unfit):
+        return None
+    raised_in = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
+    if not raised_in.resolve().is_relative_to(procedures):
+        return None
+    return Text.of(str(error).partition("\n")[0] or "assert")

@@ -1,0 +1,136 @@
+"""The journal's first line: who verifies what, with what, by which code and files."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import cast
+
+from poverka.lab.register import Entry
+from poverka.quantity import russian_unit_names
+from poverka.record_format import (
+    Heading,
+    Instrument,
+    Kind,
+    Provenance,
+    Simulation,
+    Source,
+    Standard,
+    VerifiedUnit,
+)
+from poverka.run.connection import Connection
+from poverka.run.preparation import Job
+from poverka.text import Language, Text
+from poverka.version import VERSION
+
+
+def heading(
+    job: Job,
+    connections: Mapping[str, Connection],
+    *,
+    run_id: str,
+    language: Language,
+    verifier: Text,
+    kind: Kind,
+    simulation: Simulation | None,
+) -> Heading:
+    letterhead = job.station.letterhead
+    entries = {k: e for wired in job.instruments.values() for k, e in wired.entries.items()}
+    return {
+        "format": 1,
+        "id": run_id,
+        "procedure": job.procedure.name,
+        "title": job.procedure.title.words(),
+        "methodology": job.procedure.methodology,
+        "language": language,
+        "simulated": job.simulated,
+        "simulation": simulation,
+        "kind": kind,
+        "verifier": verifier.words(),
+        "laboratory": {
+            "name": letterhead.name.words(),
+            "address": letterhead.address.words() if letterhead.address else None,
+            "accreditation": letterhead.accreditation,
+        },
+        "unit": _unit(job),
+        "instruments": {key: _instrument(job, each) for key, each in connections.items()},
+        "standards": [_standard(key, entry) for key, entry in entries.items()],
+        "options": job.options.model_dump(mode="json"),
+        "provenance": _provenance(job),
+        "unit_names": russian_unit_names(),
+    }
+
+
+def _unit(job: Job) -> VerifiedUnit:
+    passport = job.passport
+    return {
+        "name": job.procedure.title.words(),
+        "model": passport.model,
+        "serial": passport.serial,
+        "owner": passport.owner.words(),
+        "type_approval": passport.type_approval,
+        "year": passport.year,
+        "particulars": [
+            {"label": label.words(), "value": Text.of(value).words()}
+            for label, value in passport.particulars().items()
+        ],
+        "passport": json.loads(json.dumps(job.passport_data, default=str)),
+    }
+
+
+def _instrument(job: Job, connection: Connection) -> Instrument:
+    wired, identity = connection.wired, connection.identity
+    return {
+        "roles": [role.name for role in job.roles if job.station.roles[role.name] == wired.id],
+        "driver": wired.driver_name,
+        "link": f"{wired.wiring.kind} {wired.wiring.target}" if wired.wiring else None,
+        "simulated": wired.simulated,
+        "standards": list(wired.entries),
+        "model": identity.model,
+        "serial": identity.serial,
+        "firmware": identity.firmware,
+    }
+
+
+def _standard(key: str, entry: Entry) -> Standard:
+    return {
+        "id": key,
+        "name": entry.name.words(),
+        "model": entry.model,
+        "serial": entry.serial,
+        "type_approval": entry.type_approval,
+        "standard_number": entry.standard_number,
+        "certificate": entry.certificate,
+        "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
+        "characteristics": [span.text().words() for span in entry.ranges],
+    }
+
+
+def _provenance(job: Job) -> Provenance:
+    drivers = (wired.driver for wired in job.instruments.values() if wired.driver)
+    folders = {Path(cast(str, sys.modules[d.__module__].__file__)).parent for d in drivers}
+    return {
+        "framework": _code("poverka", VERSION, [Path(__file__).parents[1]]),
+        "procedure": _code(job.procedure.name, job.procedure.version, [job.folder]),
+        "drivers": _code(", ".join(sorted(f.name for f in folders)) or "—", None, sorted(folders)),
+        "station": _file(job.station.path, job.station.version),
+        "register": _file(job.station.register_path, None),
+        "passport": _file(job.passport_path, None),
+    }
+
+
+def _file(path: Path, version: str | None) -> Source:
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    return {"name": path.name, "version": version, "sha256": digest}
+
+
+def _code(name: str, version: str | None, folders: Iterable[Path]) -> Source:
+    """The same on every platform: names are sorted as text, and CR LF counts as LF."""
+    digest = hashlib.sha256()
+    for folder in folders:
+        files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*.py")}
+        for relative in sorted(files):
+            content = files[relative].read_bytes().replace(b"\r\n", b"\n")
+            digest.update(relative.encode() + b"\0" + content + b"\0")
+    return {"name": name, "version": version, "sha256": digest.hexdigest()}

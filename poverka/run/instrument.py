@@ -1,0 +1,189 @@
+"""An instrument in its role: what a role's fixture gives a procedure."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, cast
+
+from poverka.driver import Action, Channel, Driver, V, Verb
+from poverka.errors import BenchError
+from poverka.lab.procedure import Role
+from poverka.quantity import Quantity
+from poverka.run.connection import Connection, blamed_on
+from poverka.run.journal import Journal
+from poverka.run.operator import Operator
+from poverka.run.readings import Readings, described, shown, sources_of
+from poverka.run.safety import SafeState
+from poverka.text import Text
+
+
+@dataclass(frozen=True)
+class Services:
+    """What the instruments of a run share."""
+
+    journal: Journal
+    readings: Readings
+    operator: Operator
+    safety: SafeState
+
+
+class Instrument:
+    """Reads, sets and acts through the driver or else the operator, and journals all of it."""
+
+    def __init__(self, role: Role, connection: Connection, services: Services) -> None:
+        self._wired = connection.wired
+        self._driver = connection.driver
+        self._services = services
+        entry = self._wired.entry
+        self.name: Text = (entry.name + f" {entry.model}" if entry else role.label).capitalised()
+        #: The owner's value of each setting that `borrow` was asked for.
+        self.found: dict[Channel[Any], Quantity | str] = {}
+        self._borrowed: set[str] = set()
+
+    def is_typed(self, channel: Channel[Any]) -> bool:
+        """Whether reading it takes the operator."""
+        return self._driver_for("read", channel.name) is None
+
+    def read(
+        self,
+        channel: Channel[V],
+        *,
+        plausible: Callable[[V], bool] | None = None,
+        from_display: bool = False,
+    ) -> V:
+        """A typed value that is not `plausible` gets a question back.
+
+        `from_display` has it typed even if the driver could read it.
+        """
+        return self._read(channel, plausible, from_display=from_display, settling=False)
+
+    def set(self, channel: Channel[V], value: V) -> None:
+        """A value beyond the range in the register is refused before it is sent."""
+        self._require_kind(channel, value)
+        if not self._in_range(channel, value):
+            raise BenchError(
+                "{name}: {value} вне диапазона по реестру; значение не задано",
+                "{name}: {value} is beyond its range in the register, and was not set",
+                name=self._wired,
+                value=value,
+            )
+        driver = self._driver_for("set", channel.name)
+        self._journal_command(described(channel, value), typed=driver is None)
+        if driver:
+            with blamed_on(self._wired.text()):
+                driver.set(channel, value)
+            return
+        text = Text("{name} — установите: {what} = {value}", "{name}: set the {what} to {value}")
+        text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
+        self._services.operator._operate(self._wired.id, "set", channel.name, text, value)
+
+    def do(self, action: Action) -> None:
+        driver = self._driver_for("do", action.name)
+        fields = {"channel": action.name, "label": action.instruction.words()}
+        self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
+        if driver:
+            with blamed_on(self._wired.text()):
+                driver.do(action)
+        else:
+            text = self.name + ": " + action.instruction
+            self._services.operator._operate(self._wired.id, "do", action.name, text)
+
+    def borrow(self, channel: Channel[V], value: V) -> None:
+        """Change a setting of the owner's until the operation ends, however it ends."""
+        if channel.name not in self._borrowed:
+            found = self.read(channel)
+            self.found.setdefault(channel, found)
+            if found == value:
+                return
+            journal = self._services.journal
+            journal.write("change", {"instrument": self._wired.id, "found": sources_of(found)[0]})
+            journal.sync()
+            what = Text("{name} — вернуть: {what} = {value}", "{name}: put {what} back to {value}")
+            what = what.format(name=self.name, what=channel.label, value=shown(channel, found))
+            self._services.safety.add(what, lambda: self._put_back(channel, found), "operation")
+            self._borrowed.add(channel.name)
+        self._set_and_read_back(channel, value)
+
+    def _put_back(self, channel: Channel[V], found: V) -> None:
+        self._borrowed.discard(channel.name)
+        now = self._set_and_read_back(channel, found)
+        numbers = {"found": sources_of(found)[0], "reading": sources_of(now)[0]}
+        self._services.journal.write("restored", numbers)
+
+    def _set_and_read_back(self, channel: Channel[V], value: V) -> V:
+        # A slip on the keypad can be put right; a driver would only get the same answer again.
+        for _ in range(1 if self._driver_for("set", channel.name) else 3):
+            self.set(channel, value)
+            if (now := self.read(channel, plausible=lambda shows: shows == value)) == value:
+                return now
+        raise BenchError(
+            "{name}: {what}: задано {value}, а прочитано {now}",
+            "{name}: {what} was set to {value}, but reads {now}",
+            name=self.name,
+            what=channel.label,
+            value=shown(channel, value),
+            now=shown(channel, now),
+        )
+
+    def _read(
+        self,
+        channel: Channel[V],
+        plausible: Callable[[V], bool] | None,
+        *,
+        from_display: bool = False,
+        settling: bool,
+        near: Quantity | None = None,
+    ) -> V:
+        driver = None if from_display else self._driver_for("read", channel.name)
+        if driver is None:
+            return self._services.operator._take(
+                self._wired.id,
+                channel,
+                self.name + self._module_for(channel, near) + ": " + channel.label,
+                lambda v: self._in_range(channel, v) and (plausible is None or plausible(v)),
+                settling=settling,
+            )
+        with blamed_on(self._wired.text()):
+            value = driver.read(channel)
+            self._require_kind(channel, value)
+        return self._services.readings.add(
+            self._wired.id, channel, cast(V, value), typed=False, settling=settling
+        )
+
+    def _module_for(self, channel: Channel[Any], near: Quantity | None) -> Text | str:
+        """Of several modules the finest was found adequate, so the operator is told which."""
+        ranges = self._wired.ranges(channel.name)
+        if near is None or len({entry for entry, _ in ranges}) < 2:
+            return ""
+        errors = [(r.error_at(near), entry) for entry, r in ranges if r.covers(near)]
+        stated = [(error, entry) for error, entry in errors if error is not None]
+        return Text.of(", ") + min(stated, key=lambda pair: pair[0])[1].text() if stated else ""
+
+    def _driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
+        driver = self._driver
+        if driver is None or name in self._wired.typed:
+            return None
+        if driver.can(verb, name):
+            return driver
+        if name in driver.by_operator:
+            return None
+        raise BenchError(
+            "{id}: драйвер не умеет «{verb} {name}»",
+            "{id}: the driver cannot {verb} {name}",
+            id=self._wired,
+            verb=verb,
+            name=name,
+        )
+
+    def _in_range(self, channel: Channel[Any], value: Quantity | str) -> bool:
+        ranges = self._wired.ranges(channel.name)
+        return isinstance(value, str) or not ranges or any(r.covers(value) for _, r in ranges)
+
+    def _journal_command(self, fields: dict[str, object], *, typed: bool) -> None:
+        self._services.journal.write(
+            "command", {"instrument": self._wired.id, **fields, "typed": typed}
+        )
+
+    @staticmethod
+    def _require_kind(channel: Channel[Any], value: object) -> None:
+        if not isinstance(value, channel.kind):
+            raise TypeError(f"{channel.name} takes {channel.kind.__name__}, not {value!r}")

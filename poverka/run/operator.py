@@ -1,0 +1,116 @@
+"""The operator, as a procedure meets them. Every answer is journalled."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any, cast
+
+from poverka.clock import Clock
+from poverka.driver import Channel, V, Verb
+from poverka.lab.station import OPERATOR
+from poverka.operator import answers
+from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
+from poverka.operator.prompt import Prompt
+from poverka.quantity import Quantity
+from poverka.run.journal import Journal
+from poverka.run.readings import Readings, shown, sources_of
+from poverka.text import Text
+
+_MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
+
+
+class Operator:
+    """`key` names a prompt for the simulated operator, and in the record."""
+
+    def __init__(
+        self, dialogue: Dialogue, journal: Journal, readings: Readings, clock: Clock
+    ) -> None:
+        self._dialogue = dialogue
+        self._journal = journal
+        self._readings = readings
+        self._clock = clock
+
+    def instruct(self, key: str, instruction: Text) -> None:
+        """Have something done by hand, and wait until it is."""
+        self._dialogue.ask(Prompt("instruction", key, instruction), str)
+        fields = {"channel": key, "label": instruction.words(), "value": None, "text": None}
+        self._journal.write(
+            "command", {"instrument": OPERATOR, **fields, "unit": "", "typed": True}
+        )
+
+    def confirm(self, key: str, question: Text) -> bool:
+        return self._confirm(key, question)[0]
+
+    def ask(self, channel: Channel[V], *, plausible: Callable[[V], bool] | None = None) -> V:
+        """A value that comes from no instrument of the station. The question is its label."""
+        return self._take(None, channel, channel.label, plausible, settling=False)
+
+    def ask_time(self, key: str, question: Text) -> datetime:
+        """A moment in the past."""
+        prompt = Prompt("time", key, question)
+        moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
+        self._readings.add(OPERATOR, Channel(key, str, question), moment.isoformat(), typed=True)
+        return moment
+
+    def _confirm(self, key: str, question: Text) -> tuple[bool, int]:
+        answer = self._dialogue.confirm(key, question)
+        return answer, self._readings.add_answer(OPERATOR, key, question, answer)
+
+    def _inspect(self, key: str, question: Text) -> tuple[bool, int]:
+        """A "no" condemns the unit, so a slip of the finger is given a second chance."""
+        sure = Text(
+            "Ответ «нет» означает, что прибор непригоден. Подтверждаете?",
+            "'No' makes the unit unfit. Do you confirm it?",
+        )
+        for _ in range(MOST_TRIES):
+            answer, number = self._confirm(key, question)
+            if answer or self._dialogue.confirm("sure", sure):
+                return answer, number
+            self._readings.reject((number,), _MISTYPED)
+        raise no_answer(question)
+
+    def _operate(
+        self, instrument: str, verb: Verb, key: str, text: Text, value: Quantity | str | None = None
+    ) -> None:
+        prompt = Prompt("instruction", key, text, instrument=instrument, verb=verb, value=value)
+        self._dialogue.ask(prompt, str)
+
+    def _take(
+        self,
+        instrument: str | None,
+        channel: Channel[V],
+        question: Text,
+        plausible: Callable[[V], bool] | None,
+        *,
+        settling: bool,
+    ) -> V:
+        # What is expected is not told: the operator is to read the instrument, not the hint.
+        doubt = Text(
+            "Значение {value} неожиданно. Посмотрите ещё раз, сверьте единицу. Именно так?",
+            "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
+        )
+        for _ in range(MOST_TRIES):
+            typed = cast(V, self._typed_value(instrument, channel, question))
+            value = self._readings.add(
+                instrument or OPERATOR, channel, typed, typed=True, settling=settling
+            )
+            if plausible is None or plausible(value):
+                return value
+            if self._dialogue.confirm("sure", doubt.format(value=shown(channel, value))):
+                return value
+            self._readings.reject(sources_of(value), _MISTYPED)
+        raise no_answer(question)
+
+    def _typed_value(
+        self, instrument: str | None, channel: Channel[Any], question: Text
+    ) -> Quantity | str:
+        kind, ask = channel.kind, self._dialogue.ask
+        source: dict[str, Any] = {"instrument": instrument, "verb": "read"}
+        if issubclass(kind, Quantity):
+            unit = kind.find_unit(channel.unit)
+            name = Text(unit.ru, unit.symbol)
+            prompt = Prompt("value", channel.name, question, unit.symbol, name, **source)
+            return ask(prompt, lambda text: kind.parse(text, unit.symbol))
+        if channel.choices:
+            prompt = Prompt("choice", channel.name, question, choices=channel.choices, **source)
+            return ask(prompt, lambda text: answers.choice(text, channel.choices))
+        return ask(Prompt("text", channel.name, question, **source), answers.line_of_text)

@@ -1,0 +1,109 @@
+"""All that can be checked on paper, before a link is opened."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from poverka.errors import InputError, refusal
+from poverka.files import Settings, located, read_toml, validate
+from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles
+from poverka.lab.laboratory import Laboratory
+from poverka.lab.passport import Passport
+from poverka.lab.procedure import Procedure, Role
+from poverka.lab.station import Station, Wired
+from poverka.text import Text
+
+EXAMPLE = "example.toml"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One unit, one procedure and the instruments that will serve them."""
+
+    laboratory: Laboratory
+    station: Station
+    procedure: Procedure[Any, Any]
+    passport: Passport
+    passport_path: Path
+    #: The passport as it was written.
+    passport_data: dict[str, Any]
+    options: Settings
+    roles: Sequence[Role]
+
+    @property
+    def folder(self) -> Path:
+        return self.laboratory.procedures_folder / self.procedure.name
+
+    @property
+    def instruments(self) -> dict[str, Wired]:
+        keys = (self.station.roles.get(role.name) for role in self.roles)
+        return {key: self.station.instruments[key] for key in keys if key}
+
+    @property
+    def simulated(self) -> bool:
+        return any(wired.simulated for wired in self.instruments.values())
+
+    @property
+    def all_simulated(self) -> bool:
+        return all(wired.simulated for wired in self.instruments.values())
+
+    @property
+    def needs_a_person(self) -> bool:
+        return not (self.all_simulated and self.station.simulated_operator)
+
+    def overdue(self, today: date) -> list[Text]:
+        wired = self.instruments.values()
+        return [problem for each in wired for problem in overdue(self.station, each, today)]
+
+
+def draft(
+    laboratory: Laboratory, station: Station, procedure: Procedure[Any, Any], unit: Path | None
+) -> Job:
+    """The files, read and valid. Without a passport it is the procedure's example."""
+    path = unit or laboratory.procedures_folder / procedure.name / EXAMPLE
+    data = read_toml(path)
+    passport = validate(procedure.passport, data, path)
+    table = station.procedures.get(procedure.name, {})
+    options = validate(procedure.options, table, station.path, f"procedures.{procedure.name}")
+    roles = procedure.all_roles(passport, options)
+    return Job(laboratory, station, procedure, passport, path, data, options, roles)
+
+
+def prepare(
+    laboratory: Laboratory,
+    station: Station,
+    procedure: Procedure[Any, Any],
+    unit: Path | None,
+    today: date,
+) -> Job:
+    """A job that may start today; else an `InputError` with everything that stands in its way."""
+    job = draft(laboratory, station, procedure, unit)
+    if unit is None and not job.all_simulated:
+        raise InputError(
+            "укажите паспорт прибора: --unit ФАЙЛ. Пример годится только для имитации: {path}",
+            "give the unit's passport: --unit FILE. The example serves simulation only: {path}",
+            path=job.passport_path,
+        )
+    problems = [*_examples(job), *unfit_for_roles(station, job.roles), *job.overdue(today)]
+    if problems:
+        raise refusal(problems)
+    return job
+
+
+def _examples(job: Job) -> list[Text]:
+    if job.all_simulated:
+        return []
+    cause = Text(
+        "это пример, он годится только для имитации; впишите свои данные и удалите эту строку",
+        "this is an example, for simulation only; enter your own data and delete this line",
+    )
+    problems = [
+        p for wired in job.instruments.values() for p in examples_in_use(job.station, wired)
+    ]
+    if job.station.letterhead.example:
+        problems.insert(0, located(job.station.path, "laboratory.example", cause))
+    if job.passport.example:
+        problems.insert(0, located(job.passport_path, "example", cause))
+    return problems

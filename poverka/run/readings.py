@@ -1,0 +1,80 @@
+"""Giving each reading its number and its line in the journal."""
+
+from typing import Any, Self, cast
+
+from poverka.driver import Channel, V
+from poverka.quantity import Quantity
+from poverka.run.journal import Journal
+from poverka.text import Text, Words
+
+
+class TextReading(str):
+    """Text that, like a `Quantity`, knows the reading that it comes from."""
+
+    sources: tuple[int, ...]
+
+    def __new__(cls, text: str, reading: int) -> Self:
+        made = super().__new__(cls, text)
+        made.sources = (reading,)
+        return made
+
+
+def sources_of(value: object) -> tuple[int, ...]:
+    return value.sources if isinstance(value, Quantity | TextReading) else ()
+
+
+def shown(channel: Channel[Any], value: Quantity | str) -> Text:
+    """A channel's value as a person reads it."""
+    if isinstance(value, Quantity):
+        return value.in_unit(channel.unit).text()
+    return channel.choices.get(value) or Text.of(value)
+
+
+def described(channel: Channel[Any], value: Quantity | str) -> dict[str, object]:
+    """The fields that a reading and a command share."""
+    named: Words | None = None
+    if isinstance(value, str) and value in channel.choices:
+        named = channel.choices[value].words()
+    return {
+        "channel": channel.name,
+        "label": channel.label.words(),
+        "value": value.value if isinstance(value, Quantity) else value,
+        "text": named,
+        "unit": value.unit if isinstance(value, Quantity) else "",
+    }
+
+
+class Readings:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._count = 0
+        self._typed: set[int] = set()
+
+    def add(
+        self, instrument: str, channel: Channel[V], value: V, *, typed: bool, settling: bool = False
+    ) -> V:
+        """Journal a value, and give it back marked with its number."""
+        number = self._add(instrument, described(channel, value), typed, settling)
+        if isinstance(value, Quantity):
+            return cast(V, type(value)(value.value, value.unit, sources=(number,)))
+        return cast(V, TextReading(cast(str, value), number))
+
+    def add_answer(self, instrument: str, key: str, question: Text, answer: bool) -> int:
+        fields = {"channel": key, "label": question.words(), "value": answer}
+        return self._add(instrument, {**fields, "text": None, "unit": ""}, True, False)
+
+    def _add(self, instrument: str, fields: dict[str, object], typed: bool, settling: bool) -> int:
+        number = self._count + 1
+        marks = {"typed": typed, "settling": settling, "rejected": None}
+        self._journal.write("reading", {"id": number, "instrument": instrument, **fields, **marks})
+        self._count = number
+        if typed:
+            self._typed.add(number)
+        return number
+
+    def reject(self, numbers: tuple[int, ...], reason: Text) -> None:
+        for number in numbers:
+            self._journal.write("rejected", {"reading": number, "reason": reason.words()})
+
+    def any_typed(self, value: object) -> bool:
+        return not self._typed.isdisjoint(sources_of(value))

@@ -1,0 +1,134 @@
+"""The record, and with it the verdict, from the journal alone."""
+
+from pathlib import Path
+from typing import Any, cast
+
+from poverka.errors import InputError
+from poverka.record_format import FORMAT, Operation, Record, Verdict
+from poverka.run.journal import JOURNAL, Event, read_journal
+from poverka.text import Text, Words
+
+RECORD = "record.json"
+
+_CUT_SHORT = Text("работа оборвалась", "the run was cut short")
+_STOPPED = Text("поверка остановлена раньше", "the verification had stopped")
+_LEFT_OUT = Text("не выбрана при запуске", "left out of the selection")
+
+
+def record_of(folder: Path) -> Record:
+    """Works on the journal of a run that was killed, too."""
+    events, last_line = read_journal(folder)
+    start = events[0]
+    if start["event"] != "start" or start["data"]["heading"]["format"] != FORMAT:
+        raise InputError(
+            "{path}: журнал записан более новой версией poverka; обновите её",
+            "{path}: a newer poverka wrote this journal; update this one",
+            path=folder / JOURNAL,
+        )
+    tally = _Tally(start["data"]["plan"])
+    for event in events[1:]:
+        tally.take(event)
+    verdict, reasons = tally.verdict()
+    record = {
+        **start["data"]["heading"],
+        "verdict": verdict,
+        "reasons": reasons,
+        "warnings": tally.warnings,
+        "started": start["time"],
+        "finished": events[-1]["time"],
+        "bench_seconds": events[-1]["seconds"],
+        "operations": list(tally.operations.values()),
+        **tally.lists,
+        "journal_sha256": last_line,
+    }
+    return cast(Record, record)
+
+
+class _Tally:
+    def __init__(self, plan: list[dict[str, Any]]) -> None:
+        self.operations = {step["clause"]: _planned(step) for step in plan}
+        self.lists: dict[str, list[Any]] = {
+            name: [] for name in ("conditions", "readings", "commands", "changes")
+        }
+        self.warnings: list[Words] = []
+        self._problems: list[Words] = []
+        self._clause: str | None = None
+        self._ended = False
+
+    def take(self, event: Event) -> None:
+        data, time = event["data"], event["time"]
+        match event["event"]:
+            case "reading" | "command" | "condition" as name:
+                self.lists[f"{name}s"].append({"time": time, "clause": self._clause, **data})
+            case "rejected":
+                self.lists["readings"][data["reading"] - 1]["rejected"] = data["reason"]
+            case "change":
+                self.lists["changes"].append({"clause": self._clause, **data, "restored": None})
+            case "restored":
+                change = next(c for c in self.lists["changes"] if c["found"] == data["found"])
+                change["restored"] = data["reading"]
+            case "begin":
+                self._clause = data["clause"]
+                begun = self._current()
+                begun["started"], begun["status"], begun["reason"] = (
+                    time,
+                    "error",
+                    _CUT_SHORT.words(),
+                )
+            case "check":
+                self._current()["checks"].append(cast(Any, {"time": time, **data}))
+            case "note":
+                self._current()["notes"].append(data["text"])
+            case "finish":
+                done = self._current()
+                done["finished"], done["status"], done["reason"] = (
+                    time,
+                    data["status"],
+                    data["reason"],
+                )
+                self._clause = None
+            case "problem":
+                self._problems.append(data["text"])
+            case "warning":
+                self.warnings.append(data["text"])
+            case "end":
+                self._ended = True
+
+    def _current(self) -> Operation:
+        return self.operations[self._clause or ""]
+
+    def _reasons(self, status: str) -> list[Words]:
+        layout = Text("п. {clause}: {reason}", "clause {clause}: {reason}")
+        return [
+            layout.format(clause=op["clause"], reason=Text(**op["reason"])).words()
+            for op in self.operations.values()
+            if op["status"] == status and op["reason"]
+        ]
+
+    def verdict(self) -> tuple[Verdict, list[Words]]:
+        statuses = {op["status"] for op in self.operations.values()}
+        if "failed" in statuses:
+            return "unfit", self._reasons("failed")
+        reasons = self._problems + self._reasons("error")
+        if not reasons and not self._ended:
+            reasons = [_CUT_SHORT.words()]
+        if not reasons and statuses - {"not_applicable"} == {"passed"}:
+            return "fit", []
+        missing = [op["clause"] for op in self.operations.values() if op["status"] == "not_run"]
+        partial = Text("не проведены операции: {all}", "operations not run: {all}")
+        return "incomplete", reasons or [partial.format(all=", ".join(missing) or "—").words()]
+
+
+def _planned(step: dict[str, Any]) -> Operation:
+    waiting = _STOPPED if step["selected"] else _LEFT_OUT
+    return {
+        "clause": step["clause"],
+        "title": step["title"],
+        "test": step["test"],
+        "status": "not_applicable" if step["not_applicable"] else "not_run",
+        "reason": step["not_applicable"] or waiting.words(),
+        "started": None,
+        "finished": None,
+        "checks": [],
+        "notes": [],
+    }

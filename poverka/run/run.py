@@ -1,0 +1,162 @@
+"""The order of events in a run: the room, each operation, the stop rule, the safe end."""
+
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from poverka.clock import Clock
+from poverka.errors import PoverkaError, refusal
+from poverka.lab.procedure import Operation
+from poverka.operator.dialogue import Dialogue
+from poverka.record_format import Kind, Status
+from poverka.run.bench import Bench
+from poverka.run.connection import Connection
+from poverka.run.failures import Unfit, explain
+from poverka.run.instrument import Instrument, Services
+from poverka.run.journal import Journal
+from poverka.run.operator import Operator
+from poverka.run.preparation import Job
+from poverka.run.readings import Readings
+from poverka.run.room import check_room
+from poverka.run.safety import SafeState, Until
+from poverka.run.verification import Verification
+from poverka.text import Text
+
+
+class Run:
+    """Call `start`; then `begin`, any `fail`, and `end` for each operation; and always `finish`."""
+
+    def __init__(
+        self,
+        job: Job,
+        kind: Kind,
+        folder: Path,
+        clock: Clock,
+        journal: Journal,
+        dialogue: Dialogue,
+        connections: Mapping[str, Connection],
+        release: Callable[[], None] | None,
+    ) -> None:
+        self.job = job
+        self.folder = folder
+        self._clock = clock
+        self._journal = journal
+        self._display = dialogue.display
+        self._release = release
+        dialogue.before_prompt = journal.sync
+        readings, self._safety = Readings(journal), SafeState()
+        self.operator = Operator(dialogue, journal, readings, clock)
+        services = Services(journal, readings, self.operator, self._safety)
+        self.bench = Bench(clock, self._display, services)
+        self.verification = Verification(kind, self._display, services)
+        self.instruments = {
+            role.name: Instrument(role, connections[job.station.roles[role.name]], services)
+            for role in job.roles
+        }
+        for connection in connections.values():
+            what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
+            self._safety.add(what + connection.wired.text(), connection.close, "run")
+        self.stopped = False
+        self._operation: Operation | None = None
+        self._failure: BaseException | None = None
+        self._passed: set[str] = set()
+
+    def start(self) -> None:
+        try:
+            self._check_room()
+        except (Exception, KeyboardInterrupt) as error:
+            self.fail(error)
+
+    def begin(self, operation: Operation) -> None:
+        plan = self.job.procedure.operations
+        self.verification.passed_so_far = all(
+            earlier.clause in self._passed or earlier.not_applicable(self.job.passport)
+            for earlier in plan[: plan.index(operation)]
+        )
+        self.verification._begin(operation.title)
+        self._journal.write("begin", {"clause": operation.clause})
+        self._operation, self._failure = operation, None
+        self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
+        # A run can last past midnight.
+        if problems := self.job.overdue(self._clock.now().date()):
+            raise refusal(problems)
+
+    def fail(self, error: BaseException) -> None:
+        """Stop the run. Only `Unfit` is held against the unit."""
+        self.stopped = True
+        with self._best_effort():
+            if not isinstance(error, PoverkaError | Unfit | KeyboardInterrupt):
+                self._journal.write(
+                    "traceback", {"text": "".join(traceback.format_exception(error))}
+                )
+            if self._operation is None:
+                self._journal.write("problem", {"text": explain(error).words()})
+            self._failure = self._failure or error
+
+    def end(self) -> Text | None:
+        """Make the bench safe and settle the operation's status. Returns why it did not pass."""
+        operation = self._operation
+        if operation is None:
+            return None
+        status, reason = self._outcome(operation, not_undone=self._unwind("operation"))
+        with self._best_effort():
+            self._journal.write("finish", {"status": status, "reason": reason and reason.words()})
+        self._operation = None
+        if status == "passed":
+            self._passed.add(operation.clause)
+        else:
+            self.stopped = True
+        return reason
+
+    def finish(self) -> None:
+        try:
+            self.end()
+        finally:
+            self._unwind("run")
+            with self._best_effort():
+                self._journal.write("end", {})
+            self._journal.close()
+            if self._release:
+                self._release()
+            if self._journal.failure:
+                self._display.warn(self._journal.failure.message)
+
+    def _outcome(self, operation: Operation, not_undone: list[Text]) -> tuple[Status, Text | None]:
+        failure = self.verification._failure or self._failure
+        if failure and not isinstance(failure, Unfit):
+            return "error", explain(failure)
+        # A unit is neither passed nor condemned in a room that has left its limits.
+        try:
+            if operation.in_room:
+                self._check_room()
+        except (Exception, KeyboardInterrupt) as error:
+            self.fail(error)
+            return "error", explain(error)
+        if failure:
+            return "failed", explain(failure)
+        if not_undone:
+            return "error", not_undone[0]
+        if not self.verification._checks:
+            return "error", Text("не записано ни одной проверки", "no check was recorded")
+        return "passed", None
+
+    def _check_room(self) -> None:
+        if limits := self.job.procedure.room:
+            self._display.say(check_room(limits, self.instruments, self._journal))
+
+    def _unwind(self, until: Until) -> list[Text]:
+        with self._best_effort():
+            failures = self._safety.unwind(until)
+            for failure in failures:
+                self._journal.write("warning", {"text": failure.words()})
+                self._display.warn(failure)
+        return failures
+
+    @contextmanager
+    def _best_effort(self) -> Iterator[None]:
+        self._journal.best_effort = True
+        try:
+            yield
+        finally:
+            self._journal.best_effort = False

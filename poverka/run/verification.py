@@ -1,0 +1,148 @@
+"""The verification of one unit, as a procedure meets it: checks and notes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, cast
+
+from poverka.documents.phrases import check_line
+from poverka.driver import Channel, V
+from poverka.errors import BenchError
+from poverka.operator.prompt import Display
+from poverka.quantity import Quantity
+from poverka.record_format import Check, Column, Kind
+from poverka.run.failures import Unfit
+from poverka.run.instrument import Services
+from poverka.run.readings import described, shown, sources_of
+from poverka.text import Text
+
+Subject = Literal["unit", "bench"]
+
+_BLANK: dict[str, Any] = dict.fromkeys(
+    ("value", "text", "low", "high", "expected", "formula", "at", "series")
+) | {"unit": "", "columns": []}
+
+
+class Verification:
+    """A failed check ends the operation and the run.
+
+    With `subject="bench"` it leaves the run incomplete; otherwise the unit is unfit.
+    """
+
+    def __init__(self, kind: Kind, display: Display, services: Services) -> None:
+        self.kind = kind
+        #: Whether every applicable operation before this one ran and passed.
+        self.passed_so_far = True
+        self._display = display
+        self._services = services
+        self._begin(Text.of(""))
+
+    def check(
+        self,
+        symbol: str,
+        value: Quantity,
+        *,
+        limit: Quantity | None = None,
+        low: Quantity | None = None,
+        high: Quantity | None = None,
+        title: Text | None = None,
+        formula: str | None = None,
+        columns: Mapping[Text, Quantity | Text | str] | None = None,
+        plot_against: Text | None = None,
+        series: Text | None = None,
+        subject: Subject = "unit",
+    ) -> None:
+        """The unrounded value against ±`limit`, or `low` and `high`. On the limit it passes.
+
+        `columns` stand beside it in the protocol, and the first names the point. The readings
+        behind the value and the columns are recorded with it. `plot_against` is the column that
+        the errors are plotted over, and `series` tells curves apart.
+        """
+        if (limit is None) == (low is None and high is None):
+            raise TypeError("a check takes either a limit, or low and high")
+        if limit is not None:
+            low, high = -limit, limit
+        passed = (low is None or low <= value) and (high is None or value <= high)
+        columns = columns or {}
+        fields: dict[str, object] = {
+            "value": value.value,
+            "unit": value.unit,
+            "low": None if low is None else low.to(value.unit),
+            "high": None if high is None else high.to(value.unit),
+            "formula": formula,
+            "columns": [self._column(label, cell) for label, cell in columns.items()],
+            "series": series and series.words(),
+        }
+        if plot_against:
+            at = cast(Quantity, columns[plot_against])
+            fields["at"] = {"label": plot_against.words(), "value": at.value, "unit": at.unit}
+        behind = [number for cell in (value, *columns.values()) for number in sources_of(cell)]
+        self._record(symbol, title or self._title, passed, subject, behind, fields)
+
+    def check_equal(
+        self,
+        channel: Channel[V],
+        found: V,
+        expected: V,
+        *,
+        same: Callable[[str, str], bool] = str.__eq__,
+        subject: Subject = "unit",
+    ) -> None:
+        """A value that was read from a channel, against what the papers say. `same` is for text."""
+        title = channel.label.capitalised()
+        if isinstance(found, Quantity) and isinstance(expected, Quantity):
+            value = found.in_unit(expected.unit)
+            self.check(
+                channel.name, value, low=expected, high=expected, title=title, subject=subject
+            )
+            return
+        fields = {
+            "value": str(found),
+            "text": described(channel, found)["text"],
+            "expected": shown(channel, expected).words(),
+        }
+        behind = [*sources_of(found), *sources_of(expected)]
+        passed = isinstance(found, str) and isinstance(expected, str) and same(found, expected)
+        self._record(channel.name, title, passed, subject, behind, fields)
+
+    def inspect(self, key: str, statement: Text) -> None:
+        """Have the operator confirm a statement about the unit."""
+        answer, reading = self._services.operator._inspect(key, statement + "?")
+        self._record(key, statement, answer, "unit", [reading], {"value": answer})
+
+    def note(self, text: Text) -> None:
+        """A remark for the protocol, under this operation."""
+        self._services.journal.write("note", {"text": text.words()})
+        self._display.say(text)
+
+    def _begin(self, title: Text) -> None:
+        self._title = title
+        self._checks = 0
+        self._failure: Unfit | BenchError | None = None
+
+    def _column(self, label: Text, cell: Quantity | Text | str) -> Column:
+        typed = self._services.readings.any_typed(cell)
+        if isinstance(cell, Quantity):
+            return {"label": label.words(), "value": cell.value, "unit": cell.unit, "typed": typed}
+        return {"label": label.words(), "value": Text.of(cell).words(), "unit": "", "typed": typed}
+
+    def _record(
+        self,
+        symbol: str,
+        title: Text,
+        passed: bool,
+        subject: Subject,
+        readings: list[int],
+        fields: Mapping[str, object],
+    ) -> None:
+        data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
+        check = cast(Check, {**data, "passed": passed, "readings": sorted(set(readings))})
+        self._services.journal.write("check", check)
+        self._checks += 1
+        failure: Unfit | BenchError | None = None
+        if not passed:
+            line = Text(check_line(check, "ru"), check_line(check, "en"))
+            failure = Unfit(line) if subject == "unit" else BenchError("{c}", "{c}", c=line)
+            # Kept here too, so that a procedure that catches it changes nothing.
+            self._failure = self._failure or failure
+        self._display.check(check)
+        if failure:
+            raise failure

@@ -1,0 +1,56 @@
+"""The corrector on the bench: its lock, its measuring cycle and its connections."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from instruments import ek270_channels as channels
+from poverka import Bench, BenchError, Duration, Instrument, Operator, Quantity, Text
+
+# An error this many times the limit looks more like a loose hose than a bad sensor.
+_GROSS = 10
+_REFRESH_MARGIN = Duration(5, "s")
+
+
+@dataclass(frozen=True)
+class Hookup:
+    corrector: Instrument
+    bench: Bench
+    operator: Operator
+
+    @cached_property
+    def refresh(self) -> Duration:
+        """How old a value on the corrector can be: it measures once a cycle."""
+        cycle = self.corrector.read(
+            channels.MEASUREMENT_CYCLE, plausible=lambda cycle: 0 < cycle.to("s") <= 300
+        )
+        return abs(cycle) + _REFRESH_MARGIN
+
+    def await_refresh(self) -> None:
+        self.bench.wait(self.refresh, Text("цикл измерений корректора", "the corrector's cycle"))
+
+    def unlock(self) -> None:
+        """Open the supplier's lock until the operation ends."""
+        self.bench.afterwards(
+            channels.CLOSE_LOCK.instruction, lambda: self.corrector.do(channels.CLOSE_LOCK)
+        )
+        self.corrector.do(channels.OPEN_LOCK)
+
+    def immerse_gas_sensor(self) -> None:
+        self.operator.instruct(
+            "immerse_gas_sensor",
+            Text(
+                "Поместите в термостат датчик температуры газа рядом с эталоном температуры",
+                "Put the gas temperature sensor into the bath, beside the reference thermometer",
+            ),
+        )
+
+    def rule_out_bad_connection(self, error: Quantity, limit: Quantity) -> None:
+        """A sensor that is not connected must not condemn the unit."""
+        question = Text(
+            "Корректор сильно расходится с эталоном. Проверьте соединения, вентили и положение "
+            "датчика. Всё собрано верно?",
+            "The corrector is far from the standard. Check the connections, the valves and where "
+            "the sensor is. Is everything set up rightly?",
+        )
+        if abs(error) > limit * _GROSS and not self.operator.confirm("connected", question):
+            raise BenchError("схема поверки собрана неверно", "the bench was not set up rightly")

@@ -1,0 +1,238 @@
+"""An EK270's passport. What table 1 does not allow is refused before the run."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from instruments import ek270_channels as channels
+from poverka import (
+    AbsolutePressure,
+    Channel,
+    DifferentialPressure,
+    InputError,
+    Number,
+    Passport,
+    Percent,
+    PulseWeight,
+    Quantity,
+    Settings,
+    Temperature,
+    Text,
+    Volume,
+)
+from poverka.metrology.gas import HIGHEST_GOST30319_2
+from procedures.ek270 import limits
+
+_LIVE = {"pressure", "temperature", "ambient_temperature", "dp", "dp_uncorrected"}
+_LIVE |= {"conversion_factor", "working_volume"}
+
+
+def _one_of(value: Quantity, allowed: Iterable[Quantity]) -> None:
+    if value not in allowed:
+        raise InputError(
+            "{value}: по таблице 1 методики допустимо: {allowed}",
+            "{value}: table 1 of the methodology allows: {allowed}",
+            value=value,
+            allowed=Text.join("; ", allowed),
+        )
+
+
+def _firmware_line(info: ValidationInfo) -> int | None:
+    version = info.data.get("software_version")
+    return int(version[0]) if version else None
+
+
+class DpSensor(Settings):
+    upper_limit: DifferentialPressure
+
+    @field_validator("upper_limit")
+    @classmethod
+    def _listed(cls, value: DifferentialPressure) -> DifferentialPressure:
+        _one_of(value, limits.DP_RANGES)
+        return value.in_unit("kPa")
+
+
+class AmbientSensor(Settings):
+    lowest_temperature: Temperature
+
+    @field_validator("lowest_temperature")
+    @classmethod
+    def _listed(cls, value: Temperature) -> Temperature:
+        _one_of(value, limits.LOWEST_AMBIENT_TEMPERATURES)
+        return value.in_unit("°C")
+
+
+class Meter(Settings):
+    """The gas meter, where the corrector is verified as part of a measuring complex."""
+
+    pulse_weight: PulseWeight
+
+
+class Ek270Passport(Passport):
+    software_version: str = Field(pattern=r"^[12]\.\d+$")
+    software_checksum: str
+    pressure_range: tuple[AbsolutePressure, AbsolutePressure]
+    pressure_error: Percent
+    lowest_temperature: Temperature
+    k_method: Literal["gost30319.2", "gost30319.3", "constant"]
+    constant_k: Number | None = None
+    pulse_inputs: tuple[Literal["lf", "hf"], ...] = Field(default=("lf", "hf"), min_length=1)
+    #: The last digit of the volume counter.
+    volume_resolution: Volume = Volume(0.0001, "m³")
+    dp_sensor: DpSensor | None = None
+    ambient_sensor: AmbientSensor | None = None
+    meter: Meter | None = None
+    #: Whatever else the passport says is in the memory, by channel name.
+    stored: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("pressure_range")
+    @classmethod
+    def _range_is_allowed(
+        cls, ends: tuple[AbsolutePressure, AbsolutePressure], info: ValidationInfo
+    ) -> tuple[AbsolutePressure, AbsolutePressure]:
+        low, high = ends
+        highest = limits.HIGHEST_PRESSURE[_firmware_line(info) or 2]
+        if not (
+            limits.LOWEST_PRESSURE <= low < high <= highest
+            and high > limits.LOWEST_CONVERSION_PRESSURE
+        ):
+            raise InputError(
+                "нужны нижний и верхний пределы; для этой версии ПО — от {low} до {high}",
+                "expected the lower limit, then the upper; {low} to {high} for this firmware",
+                low=limits.LOWEST_PRESSURE,
+                high=highest,
+            )
+        return low.in_unit("MPa"), high.in_unit("MPa")
+
+    @field_validator("pressure_error")
+    @classmethod
+    def _class_is_listed(cls, value: Percent) -> Percent:
+        _one_of(value, limits.CONVERSION_LIMITS)
+        return value
+
+    @field_validator("lowest_temperature")
+    @classmethod
+    def _suits_the_firmware(cls, value: Temperature, info: ValidationInfo) -> Temperature:
+        if line := _firmware_line(info):
+            _one_of(value, limits.LOWEST_TEMPERATURES[line])
+        return value.in_unit("°C")
+
+    @field_validator("k_method")
+    @classmethod
+    def _covers_the_range(cls, method: str, info: ValidationInfo) -> str:
+        ends = info.data.get("pressure_range")
+        if method == "gost30319.2" and ends and ends[1] > HIGHEST_GOST30319_2:
+            raise InputError(
+                "ГОСТ 30319.2 действует до {top}: в точке 3 таблицы 6 K рассчитать нельзя",
+                "GOST 30319.2 ends at {top}: K cannot be calculated at point 3 of table 6",
+                top=HIGHEST_GOST30319_2,
+            )
+        return method
+
+    @field_validator("constant_k")
+    @classmethod
+    def _is_positive(cls, value: Number) -> Number:
+        if value.value <= 0:
+            raise InputError("должно быть больше нуля", "must be greater than zero")
+        return value
+
+    @field_validator("volume_resolution")
+    @classmethod
+    def _is_a_digit(cls, value: Volume) -> Volume:
+        if value not in [Volume(float(f"1e-{places}"), "m³") for places in range(7)]:
+            raise InputError(
+                "нужна цена младшего разряда: 1; 0,1; 0,01 м³ и так далее",
+                "expected the value of the last digit: 1, 0.1, 0.01 m³ and so on",
+            )
+        return value.in_unit("m³")
+
+    @field_validator("stored")
+    @classmethod
+    def _are_settings(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        return {name: _stored_value(name, value) for name, value in stored.items()}
+
+    @model_validator(mode="after")
+    def _constant_k_goes_with_its_method(self) -> Self:
+        if (self.k_method == "constant") != (self.constant_k is not None):
+            raise InputError(
+                'constant_k: указывают при k_method = "constant", и только тогда',
+                'constant_k: is given with k_method = "constant", and only then',
+            )
+        return self
+
+    @property
+    def firmware_line(self) -> int:
+        return int(self.software_version[0])
+
+    @property
+    def conversion_error(self) -> Percent:
+        return limits.CONVERSION_LIMITS[self.pressure_error]
+
+    def memory(self) -> list[tuple[Channel[Any], Quantity | str]]:
+        """7.3: what the corrector's memory must hold."""
+        low, high = self.pressure_range
+        items: list[tuple[Channel[Any], Quantity | str]] = [
+            (channels.PRESSURE_RANGE_LOW, low),
+            (channels.PRESSURE_RANGE_HIGH, high),
+            (channels.K_METHOD, self.k_method),
+        ]
+        if self.dp_sensor:
+            items.append((channels.DP_RANGE_HIGH, self.dp_sensor.upper_limit))
+        items += [(channels.CHANNELS[name], value) for name, value in self.stored.items()]
+        if self.meter:
+            items.append((channels.PULSE_WEIGHT, self.meter.pulse_weight))
+        return items
+
+    def particulars(self) -> dict[Text, object]:
+        def span(low: Quantity, high: Quantity, error: Quantity) -> Text:
+            return Text("от {low} до {high}; ±{error}", "{low} to {high}; ±{error}").format(
+                low=low, high=high, error=error
+            )
+
+        facts: dict[Text, object] = {
+            Text("Версия ПО", "Software version"): self.software_version,
+            Text("Абсолютное давление", "Absolute pressure"): span(
+                *self.pressure_range, self.pressure_error
+            ),
+            Text("Температура газа", "Gas temperature"): span(
+                self.lowest_temperature, limits.HOT, limits.TEMPERATURE_LIMIT
+            ),
+            Text("Приведение объёма", "Volume conversion"): Text.of("±")
+            + self.conversion_error.text(),
+            Text("Коэффициент сжимаемости", "Compressibility"): channels.K_METHOD.choices[
+                self.k_method
+            ],
+        }
+        if self.dp_sensor:
+            top = self.dp_sensor.upper_limit
+            facts[Text("Разность давлений", "Differential pressure")] = span(
+                top * 0, top, limits.DP_LIMIT
+            )
+        if self.ambient_sensor:
+            facts[Text("Температура окружающей среды", "Ambient temperature")] = span(
+                self.ambient_sensor.lowest_temperature, limits.HOT, limits.AMBIENT_LIMIT
+            )
+        return facts
+
+
+def _stored_value(name: str, value: object) -> Quantity | str:
+    known = sorted(channels.CHANNELS.keys() - _LIVE)
+    if name not in known:
+        raise InputError(
+            "{name}: неизвестное поле; известны: {known}",
+            "{name}: unknown field; known: {known}",
+            name=name,
+            known=", ".join(known),
+        )
+    channel: Channel[Any] = channels.CHANNELS[name]
+    try:
+        if issubclass(channel.kind, Quantity):
+            return channel.kind.parse(str(value))
+        if not isinstance(value, str) or not value.strip():
+            raise InputError("нужен текст в кавычках", "expected text in quotes")
+        if channel.choices and value.strip() not in channel.choices:
+            raise InputError("допустимо: {k}", "expected one of: {k}", k=", ".join(channel.choices))
+    except InputError as error:
+        raise InputError("{name}: {cause}", "{name}: {cause}", name=name, cause=error) from None
+    return value.strip()

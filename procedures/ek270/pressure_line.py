@@ -1,0 +1,123 @@
+"""Setting an absolute pressure and measuring it, directly or as gauge plus barometer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from instruments import channels
+from poverka import (
+    AbsolutePressure,
+    Bench,
+    BenchError,
+    Channel,
+    GaugePressure,
+    Instrument,
+    Operator,
+    Settled,
+    Text,
+    Watch,
+)
+from procedures.ek270 import limits
+from procedures.ek270.options import Ek270Options
+from procedures.ek270.passport import Ek270Passport
+
+
+@dataclass(frozen=True)
+class PressureLine:
+    source: Instrument
+    standard: Instrument
+    #: Only where the standard reads gauge pressure.
+    barometer: Instrument | None
+    bench: Bench
+    operator: Operator
+    passport: Ek270Passport
+    options: Ek270Options
+
+    @property
+    def _channel(self) -> Channel[Any]:
+        return channels.GAUGE_PRESSURE if self.barometer else channels.ABSOLUTE_PRESSURE
+
+    def connect(self, room_pressure: Instrument) -> AbsolutePressure:
+        """Connect the corrector to a vented line. Returns the pressure that is in it."""
+        vent = Text("сбросить давление", "vent the pressure")
+        self.bench.afterwards(vent, lambda: self.source.do(channels.VENT))
+        self.source.do(channels.VENT)
+        atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
+        self._prove_reference(atmosphere)
+        self.operator.instruct(
+            "connect_pressure",
+            Text(
+                "Подключите датчик абсолютного давления корректора к эталону давления. "
+                "Задавая давление вручную, подходите к каждой точке без перебега",
+                "Connect the corrector's absolute pressure sensor to the pressure standard. "
+                "When setting pressure by hand, approach each point without overshoot",
+            ),
+        )
+        return atmosphere
+
+    def _prove_reference(self, atmosphere: AbsolutePressure) -> None:
+        """A gauge standard taken for an absolute one, or the reverse, is one atmosphere out."""
+        if self.standard.is_typed(self._channel):
+            return
+        near = GaugePressure(0, "kPa") if self.barometer else atmosphere
+        within = type(near)(10, "kPa")
+        watch: Watch[Any] = Watch(self.standard, self._channel, within, near=near, within=within)
+        try:
+            self.bench.settle(watch, hold=limits.HOLD * 0, timeout=self.options.pressure_timeout)
+        except BenchError as error:
+            raise BenchError(
+                "после сброса эталон не показывает атмосферу; не перепутаны ли абсолютное и "
+                "избыточное давление? {cause}",
+                "the vented standard does not show the atmosphere; are absolute and gauge "
+                "pressure mixed up? {cause}",
+                cause=error,
+            ) from error
+
+    def set(self, point: AbsolutePressure, tolerance: float) -> "SetPressure":
+        """Set off for a point, to be held within that share of it."""
+        if point > self.passport.pressure_range[1]:
+            raise BenchError(
+                "{point} выше диапазона корректора; давление не задано",
+                "{point} is above the corrector's range, and was not set",
+                point=point,
+            )
+        point = point.in_unit("kPa")
+        atmosphere = self.barometer.read(channels.ATMOSPHERIC_PRESSURE) if self.barometer else None
+        target = point if atmosphere is None else point.above(atmosphere)
+        self.source.set(self._channel, target)
+        band = point * self.passport.pressure_error.value * 0.01 * self.options.steadiness
+        watch: Watch[Any] = Watch(
+            self.standard,
+            self._channel,
+            type(target)(band.value, "kPa"),
+            near=target,
+            within=type(target)((point * tolerance).value, "kPa"),
+        )
+        return SetPressure(watch, band, atmosphere, self.barometer)
+
+
+@dataclass(frozen=True)
+class SetPressure:
+    #: Tells when the standard is steady at the point.
+    watch: Watch[Any]
+    band: AbsolutePressure
+    _atmosphere: AbsolutePressure | None
+    _barometer: Instrument | None
+
+    def estimate(self, now: Settled) -> AbsolutePressure:
+        """The absolute pressure, by the barometer as it was when the point was set."""
+        pressure: AbsolutePressure = now[self.watch]
+        return pressure if self._atmosphere is None else self._atmosphere + now[self.watch]
+
+    def measured(self, settled: Settled, nominal: AbsolutePressure) -> AbsolutePressure:
+        """The absolute pressure, which must be at the methodology's point."""
+        pressure: AbsolutePressure = settled[self.watch]
+        if self._barometer:
+            pressure = self._barometer.read(channels.ATMOSPHERIC_PRESSURE) + settled[self.watch]
+        if abs(pressure - nominal) > nominal * limits.PRESSURE_TOLERANCE:
+            raise BenchError(
+                "давление {pressure} отклонилось от точки {point} больше допустимого",
+                "the pressure of {pressure} is too far from the point {point}",
+                pressure=pressure,
+                point=nominal,
+            )
+        return pressure.in_unit("kPa")

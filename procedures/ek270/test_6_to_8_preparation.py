@@ -1,0 +1,211 @@
+"""Sections 6 to 8: inspection, preparation, trial and software."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from instruments import channels as bench_channels
+from instruments import ek270_channels as channels
+from poverka import (
+    Bench,
+    BenchError,
+    Channel,
+    Duration,
+    Instrument,
+    Number,
+    Operator,
+    PulseWeight,
+    Text,
+    Verification,
+    Volume,
+)
+from procedures.ek270 import limits
+from procedures.ek270.corrector import Hookup
+from procedures.ek270.methodology import EK270
+from procedures.ek270.passport import Ek270Passport
+
+
+@EK270.operation("6", ru="Внешний осмотр средства измерений", en="External inspection")
+def test_inspection(verification: Verification) -> None:
+    verification.inspect(
+        "appearance",
+        Text(
+            "Внешний вид соответствует паспорту и описанию типа",
+            "The appearance agrees with the passport and the type description",
+        ),
+    )
+    verification.inspect(
+        "marking",
+        Text(
+            "Маркировка (номер, изготовитель, год, знак утверждения типа) совпадает с паспортом",
+            "The marking (number, maker, year, type approval mark) agrees with the passport",
+        ),
+    )
+    verification.inspect(
+        "undamaged",
+        Text(
+            "Корректор без повреждений и дефектов, мешающих применению",
+            "The corrector is free of damage and defects that hinder its use",
+        ),
+    )
+
+
+@EK270.operation("7.1", ru="Подготовка и выдержка", en="Preparation and soak")
+def test_soak(verification: Verification, bench: Bench, operator: Operator) -> None:
+    operator.instruct(
+        "prepare",
+        Text(
+            "Подготовьте средства поверки к работе по их эксплуатационным документам",
+            "Make the bench's instruments ready as their manuals say",
+        ),
+    )
+    since = operator.ask_time(
+        "soak_start",
+        Text(
+            "С какого времени корректор и средства поверки находятся в условиях поверки",
+            "Since when have the corrector and the standards stood in the room's conditions",
+        ),
+    )
+
+    def soaked() -> Duration:
+        return Duration((bench.now() - since).total_seconds(), "s")
+
+    if soaked() < limits.SOAK:
+        # The extra second covers the drift between the clock that waits and the one that tells.
+        left = limits.SOAK - soaked() + Duration(1, "s")
+        bench.wait(left, Text("выдержка в помещении", "soak in the room"))
+    verification.check(
+        "τ",
+        soaked().in_unit("h"),
+        low=limits.SOAK,
+        title=Text("Выдержка", "Soak"),
+        columns={Text("Начало выдержки", "Since"): Text.of(since)},
+        subject="bench",
+    )
+
+
+@EK270.operation("7.2", ru="Клавиатура и индикация", en="Keypad and display")
+def test_keypad(verification: Verification) -> None:
+    verification.inspect(
+        "keypad",
+        Text(
+            "Каждая клавиша срабатывает, на дисплее появляется индикация",
+            "Every key works, and the display responds",
+        ),
+    )
+
+
+@EK270.operation("7.3", ru="Исходные данные в памяти", en="Stored settings")
+def test_stored_settings(
+    verification: Verification, corrector: Instrument, passport: Ek270Passport
+) -> None:
+    for channel, expected in passport.memory():
+        found = corrector.read(channel, plausible=expected.__eq__)
+        verification.check_equal(channel, found, expected)
+
+
+@EK270.operation("7.4", ru="Отсутствие потерь счётных импульсов", en="No loss of pulses")
+def test_pulse_loss(
+    verification: Verification,
+    corrector: Instrument,
+    generator: Instrument,
+    hookup: Hookup,
+    bench: Bench,
+    operator: Operator,
+    passport: Ek270Passport,
+) -> None:
+    generator.do(bench_channels.OUTPUT_OFF)
+    operator.instruct(
+        "connect_generator",
+        Text(
+            "Подключите генератор к входу DE1 корректора (DE1+, DE1−) вместо датчика импульсов",
+            "Connect the generator to the corrector's input DE1 (DE1+, DE1−) in the sensor's place",
+        ),
+    )
+    weight = corrector.read(channels.PULSE_WEIGHT, plausible=lambda weight: weight.value > 0)
+    if weight.value <= 0:
+        raise BenchError("Cp = {cp}: объём не рассчитать", "Cp = {cp} gives no volume", cp=weight)
+    hookup.unlock()
+    for mode in dict.fromkeys(passport.pulse_inputs):
+        count, frequency = limits.BURSTS[mode]
+        calculated, low, high = _volume(count, weight, passport.volume_resolution)
+        corrector.borrow(channels.INPUT_MODE, mode)
+        bench.afterwards(
+            Text("выключить выход генератора", "switch the generator's output off"),
+            lambda: generator.do(bench_channels.OUTPUT_OFF),
+        )
+        generator.set(bench_channels.PULSE_FREQUENCY, frequency)
+        generator.set(bench_channels.PULSE_COUNT, count)
+        hookup.await_refresh()
+        before = corrector.read(channels.WORKING_VOLUME)
+        generator.do(bench_channels.BURST)
+        bench.wait(Duration(count.value / frequency.to("Hz"), "s"), Text("импульсы", "pulses"))
+        hookup.await_refresh()
+        after = corrector.read(channels.WORKING_VOLUME, plausible=_between(before, low, high))
+        generator.do(bench_channels.OUTPUT_OFF)
+        hookup.rule_out_bad_connection(after - before - calculated, calculated * 0.05)
+        verification.check(
+            "ΔV",
+            (after - before).in_unit("m³"),
+            low=low,
+            high=high,
+            title=Text("Приращение рабочего объёма", "Increase of the volume"),
+            formula="1",
+            columns={
+                Text("Режим входа", "Input mode"): channels.INPUT_MODE.choices[mode],
+                Text.of("N"): count,
+                Text.of("f"): frequency,
+                Text.of("Cp"): weight,
+                Text("V до", "V before"): before,
+                Text("V после", "V after"): after,
+                Text("Vсч", "Vcalc"): calculated,
+            },
+        )
+    if weight.to("imp/m³") * passport.volume_resolution.to("m³") > 0.5:
+        verification.note(
+            Text(
+                "Вес импульса близок к цене младшего разряда или меньше её: потеря одного "
+                "импульса может быть не видна.",
+                "One pulse is worth about the counter's last digit, or less: the loss of a single "
+                "pulse may not show.",
+            )
+        )
+
+
+def _between(before: Volume, low: Volume, high: Volume) -> Callable[[Volume], bool]:
+    return lambda after: low <= after - before <= high
+
+
+def _volume(count: Number, weight: PulseWeight, digit: Volume) -> tuple[Volume, Volume, Volume]:
+    """Formula (1), m³, and the readings of the counter that agree with it.
+
+    A whole number of last digits must be met exactly. Any other lies between two readings, and
+    which one shows depends on the fraction that the counter held before.
+    """
+    digits = Fraction(str(count.value)) / Fraction(str(weight.value)) / Fraction(str(digit.value))
+    return digit * float(digits), digit * math.floor(digits), digit * math.ceil(digits)
+
+
+@EK270.operation("8", ru="Проверка программного обеспечения", en="Software identity")
+def test_software(
+    verification: Verification, corrector: Instrument, operator: Operator, passport: Ek270Passport
+) -> None:
+    operator.instruct(
+        "open_system_menu",
+        Text("Откройте на корректоре меню «Система»", "Open the corrector's menu 'Система'"),
+    )
+    identity: dict[Channel[str], str] = {
+        channels.SOFTWARE_VERSION: passport.software_version,
+        channels.SOFTWARE_CHECKSUM: passport.software_checksum,
+    }
+    for channel, approved in identity.items():
+        # 8.1 and 8.3 ask for the display, so the link does not answer for it.
+        shown = corrector.read(channel, plausible=partial(_same, approved), from_display=True)
+        verification.check_equal(channel, shown, approved, same=_same)
+
+
+def _same(approved: str, shown: str) -> bool:
+    """Letter case, a decimal comma and Cyrillic look-alikes of hex digits are only typing."""
+    plain = str.maketrans("АВСЕ,", "ABCE.", " ")
+    return shown.upper().translate(plain) == approved.upper().translate(plain)

@@ -1,0 +1,218 @@
+"""Section 9: the errors of pressure, temperature, differential pressure and ambient temperature."""
+
+from typing import cast
+
+from instruments import channels as bench_channels
+from instruments import ek270_channels as channels
+from poverka import (
+    AbsolutePressure,
+    Bench,
+    DifferentialPressure,
+    Duration,
+    Instrument,
+    Operator,
+    Text,
+    Verification,
+    Watch,
+    reduced_error,
+    relative_error,
+)
+from procedures.ek270 import limits, points
+from procedures.ek270.corrector import Hookup
+from procedures.ek270.dp_zero import correct_zero
+from procedures.ek270.methodology import EK270, temperature_limit
+from procedures.ek270.options import Ek270Options
+from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
+from procedures.ek270.pressure_line import PressureLine
+from procedures.ek270.thermostat import Thermostat
+
+POINT = Text("Точка", "Point")
+STANDARD = Text("Эталон", "Standard")
+CORRECTOR = Text("Корректор", "Corrector")
+UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "down")
+
+
+@EK270.operation(
+    "9.1",
+    ru="Относительная погрешность измерения абсолютного давления",
+    en="Relative error of absolute pressure",
+)
+def test_pressure_error(
+    verification: Verification,
+    corrector: Instrument,
+    hookup: Hookup,
+    pressure_line: PressureLine,
+    room_pressure: Instrument,
+    bench: Bench,
+    passport: Ek270Passport,
+    options: Ek270Options,
+) -> None:
+    limit, timeout = passport.pressure_error, options.pressure_timeout
+
+    def measure(point: AbsolutePressure, stroke: Text, hold: Duration) -> None:
+        line = pressure_line.set(point, limits.PRESSURE_TOLERANCE)
+        unit = Watch(
+            corrector,
+            channels.PRESSURE,
+            line.band,
+            plausible=lambda shown, now: abs(relative_error(shown, line.estimate(now))) <= limit,
+        )
+        settled = bench.settle(line.watch, unit, hold=hold, timeout=timeout)
+        reference, indicated = line.measured(settled, point), settled[unit].in_unit("kPa")
+        error = relative_error(indicated, reference)
+        hookup.rule_out_bad_connection(error, limit)
+        verification.check(
+            "δp",
+            error,
+            limit=limit,
+            formula="2",
+            columns={POINT: point.in_unit("kPa"), STANDARD: reference, CORRECTOR: indicated},
+            plot_against=POINT,
+            series=stroke,
+        )
+
+    ascending = points.pressures(passport)
+    if pressure_line.connect(room_pressure) > points.run_up(passport):
+        below = pressure_line.set(points.run_up(passport), limits.PRESSURE_TOLERANCE)
+        bench.settle(below.watch, hold=Duration(0, "s"), timeout=timeout)
+    for point in ascending:
+        measure(point, UP, hookup.refresh)
+    top, *descending = reversed(ascending)
+    measure(top, DOWN, max(limits.HOLD_AT_TOP, hookup.refresh))
+    for point in descending:
+        measure(point, DOWN, hookup.refresh)
+
+
+@EK270.operation(
+    "9.2",
+    ru="Относительная погрешность измерения температуры",
+    en="Relative error of temperature",
+)
+def test_temperature_error(
+    verification: Verification,
+    corrector: Instrument,
+    hookup: Hookup,
+    thermostat: Thermostat,
+    passport: Ek270Passport,
+) -> None:
+    limit = limits.TEMPERATURE_LIMIT
+    hookup.immerse_gas_sensor()
+    for point in points.temperatures(passport):
+        reference, indicated = thermostat.compare(
+            point, corrector, channels.TEMPERATURE, temperature_limit(point), hookup.refresh
+        )
+        error = relative_error(indicated, reference)
+        hookup.rule_out_bad_connection(error, limit)
+        verification.check(
+            "δT",
+            error,
+            limit=limit,
+            formula="3",
+            columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
+            plot_against=POINT,
+        )
+
+
+@EK270.operation(
+    "9.4",
+    ru="Приведённая погрешность измерения разности давлений",
+    en="Reduced error of differential pressure",
+    unless=lambda unit: (
+        None if unit.dp_sensor else Text("нет датчика разности давлений", "no dp sensor")
+    ),
+)
+def test_dp_error(
+    verification: Verification,
+    corrector: Instrument,
+    hookup: Hookup,
+    dp_source: Instrument,
+    dp_standard: Instrument,
+    bench: Bench,
+    operator: Operator,
+    passport: Ek270Passport,
+    options: Ek270Options,
+) -> None:
+    sensor = cast(DpSensor, passport.dp_sensor)
+    span, limit, channel = sensor.upper_limit, limits.DP_LIMIT, bench_channels.DIFFERENTIAL_PRESSURE
+    band = span * limit.value * 0.01 * options.steadiness
+
+    def measure(point: DifferentialPressure) -> None:
+        dp_source.set(channel, point)
+        within = point * limits.PRESSURE_TOLERANCE
+        standard = Watch(dp_standard, channel, band, near=point, within=within)
+        unit = Watch(
+            corrector,
+            channels.DP,
+            band,
+            plausible=lambda shown, now: abs(reduced_error(shown, now[standard], span)) <= limit,
+        )
+        settled = bench.settle(
+            standard, unit, hold=hookup.refresh, timeout=options.pressure_timeout
+        )
+        reference, indicated = settled[standard].in_unit("kPa"), settled[unit].in_unit("kPa")
+        error = reduced_error(indicated, reference, span)
+        hookup.rule_out_bad_connection(error, limit)
+        verification.check(
+            "γΔp",
+            error,
+            limit=limit,
+            formula="6",
+            columns={POINT: point, STANDARD: reference, CORRECTOR: indicated},
+            plot_against=POINT,
+        )
+
+    correct_zero(hookup, verification, span)
+    vent = Text("сбросить разность давлений", "vent the differential pressure")
+    bench.afterwards(vent, lambda: dp_source.do(bench_channels.VENT))
+    dp_source.do(bench_channels.VENT)
+    operator.instruct(
+        "connect_dp",
+        Text(
+            "Подключите вход «плюс» датчика разности давлений к эталону; «минус» — в атмосферу",
+            "Connect the dp sensor's plus port to the standard; leave the minus port open",
+        ),
+    )
+    for point in points.differences(sensor):
+        measure(point)
+
+
+@EK270.operation(
+    "9.5",
+    ru="Абсолютная погрешность измерения температуры окружающей среды",
+    en="Absolute error of ambient temperature",
+    unless=lambda unit: (
+        None
+        if unit.ambient_sensor
+        else Text("нет датчика температуры окружающей среды", "no ambient temperature sensor")
+    ),
+)
+def test_ambient_temperature_error(
+    verification: Verification,
+    corrector: Instrument,
+    hookup: Hookup,
+    thermostat: Thermostat,
+    operator: Operator,
+    passport: Ek270Passport,
+) -> None:
+    limit = limits.AMBIENT_LIMIT
+    operator.instruct(
+        "immerse_ambient_sensor",
+        Text(
+            "Поместите в термостат датчик температуры окружающей среды рядом с эталоном",
+            "Put the ambient temperature sensor into the bath, beside the standard",
+        ),
+    )
+    for point in points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor)):
+        reference, indicated = thermostat.compare(
+            point, corrector, channels.AMBIENT_TEMPERATURE, limit, hookup.refresh
+        )
+        error = indicated - reference
+        hookup.rule_out_bad_connection(error, limit)
+        verification.check(
+            "ΔT",
+            error,
+            limit=limit,
+            formula="7",
+            columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
+            plot_against=POINT,
+        )

@@ -1,0 +1,52 @@
+"""Time on a simulated bench: its parts are stepped up to the clock whenever one is looked at."""
+
+import math
+from collections.abc import Callable
+
+from poverka import Clock
+
+_STEP_SECONDS = 2.0
+
+
+class World:
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.seconds = clock.seconds()
+        self._parts: list[Callable[[float], None]] = []
+
+    def add(self, step: Callable[[float], None]) -> None:
+        """`step` moves a part on by that many seconds. Add causes before their effects."""
+        self._parts.append(step)
+
+    def catch_up(self) -> None:
+        now = self.clock.seconds()
+        while self.seconds < now:
+            following = min(now, (self.seconds // _STEP_SECONDS + 1) * _STEP_SECONDS)
+            elapsed, self.seconds = following - self.seconds, following
+            for step in self._parts:
+                step(elapsed)
+
+
+class Follower:
+    """A value that follows a target with a first-order lag, no faster than its rates allow."""
+
+    def __init__(
+        self,
+        world: World,
+        target: Callable[[], float],
+        lag: float,
+        *,
+        rise: float = math.inf,
+        fall: float = math.inf,
+    ) -> None:
+        self._target, self._lag, self._rise, self._fall = target, lag, rise, fall
+        self.value = target()
+        world.add(self._step)
+
+    @property
+    def gap(self) -> float:
+        return abs(self._target() - self.value)
+
+    def _step(self, seconds: float) -> None:
+        change = (self._target() - self.value) * -math.expm1(-seconds / self._lag)
+        self.value += min(max(change, -self._fall * seconds), self._rise * seconds)
