@@ -1,10 +1,11 @@
 """The wording of verdicts, statuses and checks, shared by the terminal and every document."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
 from poverka.numbers import decimals_of, format_error, format_limits, format_number
 from poverka.quantity import russian_unit_names
-from poverka.record_format import Check, Column, Status, Verdict
+from poverka.record_format import Check, Column, Reading, Status, Verdict
 from poverka.text import Language, Text
 
 VERDICTS: dict[Verdict, Text] = {
@@ -26,6 +27,28 @@ UnitNames = Mapping[str, str] | None
 def unit_name(unit: str, language: Language, names: UnitNames = None) -> str:
     """`names` are a record's `unit_names`; by default, those of the kinds now loaded."""
     return (names or russian_unit_names()).get(unit, unit) if language == "ru" else unit
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}\u00a0{unit}" if unit and number else number
+
+
+def moment(time: str, language: Language) -> str:
+    """A time of the record, to the minute, as the bench's clock showed it."""
+    return Text.of(datetime.fromisoformat(time))[language]
+
+
+def reading_value(reading: Reading, language: Language, names: UnitNames = None) -> str:
+    """With its unit, and every digit that the instrument gave."""
+    value = reading["value"]
+    if reading["text"]:
+        return reading["text"][language]
+    if isinstance(value, bool):
+        return YES_NO[value][language]
+    if isinstance(value, str):
+        return value
+    number = format_number(value, language, decimals_of(value, 14))
+    return with_unit(number, unit_name(reading["unit"], language, names))
 
 
 def check_value(check: Check, language: Language) -> str:

@@ -1,0 +1,222 @@
+"""`allure-results/`, from the record and not from pytest, so that it agrees with the verdict."""
+
+import hashlib
+import json
+import shutil
+import uuid
+from datetime import date, datetime
+from html import escape
+from pathlib import Path
+from typing import Any, cast
+
+from allure_commons import model2
+from allure_commons.logger import AllureFileLogger
+
+from poverka.documents.allure_attachments import heading, table_csv, table_html
+from poverka.documents.phrases import STATUSES, VERDICTS, check_line, moment, with_unit
+from poverka.documents.plot import error_plots
+from poverka.documents.tables import Table, Tabulator
+from poverka.record_format import Check, Operation, Record, Standard, Status
+from poverka.text import Language, Text, Words
+
+_STATUSES: dict[Status, str] = {
+    "passed": "passed",
+    "failed": "failed",
+    "error": "broken",
+    "not_applicable": "skipped",
+    "not_run": "skipped",
+}
+_KINDS = {"initial": Text("первичная", "initial"), "periodic": Text("периодическая", "periodic")}
+_SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
+
+
+def write_allure_results(record: Record, folder: Path, language: Language) -> None:
+    """Make that folder, which must be absent or empty. A reader finds it whole or not at all."""
+    partial = folder.with_name(folder.name + ".part")
+    shutil.rmtree(partial, ignore_errors=True)
+    try:
+        _Writer(record, partial, language).write()
+        if folder.exists():
+            folder.rmdir()
+        partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def report_name(record: Record, language: Language) -> str:
+    name = _unit(record) + ": " + VERDICTS[record["verdict"]]
+    return (_SIMULATED + ". " + name if record["simulated"] else name)[language]
+
+
+def _unit(record: Record) -> Text:
+    unit = record["unit"]
+    return Text("{name} {model} №\u00a0{serial}", "{name} {model} No.\u00a0{serial}").format(
+        name=Text(**unit["name"]), model=unit["model"], serial=unit["serial"]
+    )
+
+
+def _milliseconds(time: str) -> int:
+    return round(datetime.fromisoformat(time).timestamp() * 1000)
+
+
+class _Writer:
+    def __init__(self, record: Record, folder: Path, language: Language) -> None:
+        self._record = record
+        self._folder = folder
+        self._language: Language = language
+        self._files = cast(Any, AllureFileLogger)(folder)  # it has no annotations
+        self._tabulator = Tabulator(record, language)
+        self._last_start = _milliseconds(record["started"]) - 1
+
+    def write(self) -> None:
+        record, language = self._record, self._language
+        for operation in record["operations"]:
+            self._files.report_result(self._operation(operation))
+        broken = any(operation["status"] == "error" for operation in record["operations"])
+        if record["verdict"] == "incomplete" and not broken:
+            name = VERDICTS["incomplete"].capitalised()[language]
+            result = self._result("verdict", name, "broken", record["finished"], None)
+            reasons = "\n".join(reason[language] for reason in record["reasons"])
+            result.statusDetails = model2.StatusDetails(message=reasons)
+            self._files.report_result(result)
+        lines = (
+            f"{_property(key[language])}={_property(value[language])}\n"
+            for key, value in _environment(record)
+        )
+        (self._folder / "environment.properties").write_bytes("".join(lines).encode("ascii"))
+
+    def _result(
+        self, key: str, name: str, status: str, started: str | None, finished: str | None
+    ) -> Any:
+        record, unit = self._record, self._record["unit"]
+        identity = [record["procedure"], unit["model"], unit["serial"], record["simulated"], key]
+        history = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
+        # Allure orders by the start, so even an operation that never began needs its own.
+        self._last_start = max(self._last_start + 1, _milliseconds(started) if started else 0)
+        labels = [model2.Label("suite", report_name(record, self._language))]
+        if record["simulated"]:
+            labels.append(model2.Label("tag", _SIMULATED[self._language]))
+        return model2.TestResult(
+            uuid=str(uuid.uuid5(uuid.NAMESPACE_OID, record["id"] + history)),
+            historyId=history,
+            testCaseId=history,
+            name=name,
+            fullName=f"{record['methodology']}: {name}",
+            status=status,
+            stage="finished",
+            start=self._last_start,
+            stop=max(self._last_start, _milliseconds(finished) if finished else 0),
+            labels=labels,
+        )
+
+    def _operation(self, operation: Operation) -> Any:
+        language, checks = self._language, operation["checks"]
+        result = self._result(
+            f"clause {operation['clause']}",
+            f"{operation['clause']} {operation['title'][language]}",
+            _STATUSES[operation["status"]],
+            operation["started"],
+            operation["finished"] or (checks[-1]["time"] if checks else None),
+        )
+        paragraphs = [note[language] for note in operation["notes"]]
+        if operation["reason"]:
+            reason = operation["reason"][language]
+            if result.status == "skipped":
+                reason = f"{STATUSES[operation['status']].capitalised()[language]}: {reason}"
+                # The report shows the message of a failure only.
+                paragraphs.insert(0, reason)
+            result.statusDetails = model2.StatusDetails(message=reason)
+        # Not `description`, which Allure reads as Markdown.
+        result.descriptionHtml = "".join(f"<p>{escape(text)}</p>" for text in paragraphs)
+        tables = self._tabulator.tables(checks)
+        rows = [(table, row) for table in tables for row in range(len(table["passed"]))]
+        start = result.start
+        for check, (table, row) in zip(checks, rows, strict=True):
+            result.steps.append(self._step(check, table, row, start))
+            start = result.steps[-1].stop
+        for plot in error_plots(checks, language, self._record["unit_names"]):
+            name = f"{Text('График', 'Plot')[language]} {plot['symbol']}"
+            self._attach(result, name, plot["svg"], "image/svg+xml", "svg")
+        for table in tables:
+            name = f"{Text('Таблица', 'Table')[language]} {table['symbol']}".rstrip()
+            self._attach(result, name, table_html(table, language), "text/html", "html")
+            self._attach(result, f"{name} (CSV)", table_csv(table, language), "text/csv", "csv")
+        return result
+
+    def _step(self, check: Check, table: Table, row: int, start: int) -> Any:
+        language = self._language
+        parameters = []
+        for column in table["columns"]:
+            cell = column["cells"][row]
+            if column["role"] != "title":
+                measured = cell["number"] or column["role"] == "limit"
+                value = with_unit(cell["text"], column["unit"] if measured else "")
+                value += Text(" (введено вручную)", " (typed)")[language] if cell["typed"] else ""
+                parameters.append(model2.Parameter(heading(column, language), value))
+        if table["formula"]:
+            name = Text("Формула", "Formula")[language]
+            parameters.append(model2.Parameter(name, f"({table['formula']})"))
+        failure = "failed" if check["subject"] == "unit" else "broken"
+        return model2.TestStepResult(
+            name=check_line(check, language, self._record["unit_names"]),
+            status="passed" if check["passed"] else failure,
+            stage="finished",
+            parameters=parameters,
+            start=start,
+            stop=max(start, _milliseconds(check["time"])),
+        )
+
+    def _attach(self, result: Any, name: str, body: str, kind: str, extension: str) -> None:
+        source = f"{result.uuid}-{len(result.attachments) + 1}-attachment.{extension}"
+        (self._folder / source).write_bytes(body.encode())
+        result.attachments.append(model2.Attachment(name, source, kind))
+
+
+def _environment(record: Record) -> list[tuple[Text, Text]]:
+    def listed(texts: list[Words]) -> Text:
+        return Text.join("; ", (Text(**text) for text in texts))
+
+    modelled = Text("показания получены на модели", "the readings come from a model")
+    dates = " — ".join
+    times = (record["started"], record["finished"])
+    entries = [
+        (_SIMULATED, modelled if record["simulated"] else Text.of("")),
+        (Text("ВНИМАНИЕ", "WARNING"), listed(record["warnings"])),
+        (Text("Итог", "Verdict"), VERDICTS[record["verdict"]]),
+        (Text("Причины", "Reasons"), listed(record["reasons"])),
+        (Text("Средство измерений", "Instrument"), _unit(record)),
+        (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
+        (Text("Методика", "Methodology"), Text.of(record["methodology"])),
+        (Text("Вид поверки", "Kind"), _KINDS[record["kind"]]),
+        (Text("Протокол", "Protocol"), Text.of(record["id"])),
+        (
+            Text("Время", "Time"),
+            Text(dates(moment(t, "ru") for t in times), dates(moment(t, "en") for t in times)),
+        ),
+        (Text("Лаборатория", "Laboratory"), Text(**record["laboratory"]["name"])),
+        (Text("Поверитель", "Verifier"), Text(**record["verifier"])),
+    ]
+    for number, standard in enumerate(record["standards"], start=1):
+        entries.append((Text("Средство поверки", "Standard") + f" {number}", _standard(standard)))
+    return [(key, value) for key, value in entries if value.ru or value.en]
+
+
+def _standard(standard: Standard) -> Text:
+    text = Text(**standard["name"]) + f" {standard['model']}" + Text(" № ", " No. ")
+    text += standard["serial"]
+    if standard["certificate"]:
+        text += Text(", свидетельство ", ", certificate ") + standard["certificate"]
+    if standard["valid_until"]:
+        until = date.fromisoformat(standard["valid_until"])
+        text += Text(", действует до ", ", valid until ") + Text.of(until)
+    return text
+
+
+def _property(text: str) -> str:
+    """Escaped for a Java properties file, which some read as Latin-1 and some as UTF-8."""
+    units = text.encode("utf-16-be", errors="replace")
+    codes = (int.from_bytes(units[at : at + 2]) for at in range(0, len(units), 2))
+    return "".join(
+        chr(code) if 32 < code < 127 and chr(code) not in "\\=:#!" else f"\\u{code:04x}"
+        for code in codes
+    )

@@ -1,0 +1,252 @@
+"""What the protocol's template is given: the record in one language, with every figure printed."""
+
+import itertools
+from datetime import date, datetime
+from typing import Any, cast
+
+from poverka.documents.phrases import moment, reading_value, unit_name
+from poverka.documents.plot import error_plots
+from poverka.documents.tables import ABSENT, Table, Tabulator, cell, honest_for_all, shared_decimals
+from poverka.documents.typography import Typesetter, printable, verbatim
+from poverka.numbers import format_limits, format_number
+from poverka.record_format import Condition, Operation, Reading, Record, Source, Standard
+from poverka.text import Language, Text, Words
+
+Data = dict[str, Any]
+
+
+def protocol_data(record: Record, language: Language) -> Data:
+    """Its fields are listed in docs/reports.md. Laboratories' templates depend on them."""
+    return _Printer(record, language).data()
+
+
+def _instrument_names(record: Record) -> dict[str, str]:
+    """By the model in the table of standards, and by the serial number where models repeat."""
+    models = [standard["model"] for standard in record["standards"]]
+    standards = {
+        s["id"]: s["model"] if models.count(s["model"]) == 1 else f"{s['model']} ({s['serial']})"
+        for s in record["standards"]
+    }
+    plain = [key for key, entry in record["instruments"].items() if not entry["standards"]]
+    return {
+        key: " + ".join(standards.get(name, name) for name in entry["standards"])
+        or (record["unit"]["model"] if plain == [key] else key)
+        for key, entry in record["instruments"].items()
+    }
+
+
+class _Printer:
+    def __init__(self, record: Record, language: Language) -> None:
+        self._record = record
+        self._language: Language = language
+        self._names = record["unit_names"]
+        self._typeset = Typesetter(language, [*self._names, *self._names.values()])
+        self._tabulator = Tabulator(record, language)
+        self._readings = {reading["id"]: reading for reading in record["readings"]}
+        self._instruments = _instrument_names(record)
+
+    def data(self) -> Data:
+        record, laboratory = self._record, self._record["laboratory"]
+        finished = datetime.fromisoformat(record["finished"])
+        offset = f"{finished:%z}".replace("-", "−")
+        return {
+            "language": self._language,
+            "id": printable(record["id"]),
+            "procedure": printable(record["procedure"]),
+            "title": self._words(record["title"]),
+            "methodology": self._typeset(record["methodology"]),
+            "kind": record["kind"],
+            "simulated": record["simulated"],
+            "date": Text.of(finished.date())[self._language],
+            "started": moment(record["started"], self._language),
+            "finished": moment(record["finished"], self._language),
+            "zone": f"UTC{offset[:3]}:{offset[3:5]}",
+            "verifier": self._words(record["verifier"]),
+            "laboratory": {
+                "name": self._words(laboratory["name"]),
+                "address": self._words(laboratory["address"]),
+                "accreditation": verbatim(laboratory["accreditation"] or ""),
+            },
+            "unit": self._unit(),
+            "conditions": self._conditions(),
+            "standards": [self._standard(standard) for standard in record["standards"]],
+            "operations": [self._operation(operation) for operation in record["operations"]],
+            "changes": self._changes(),
+            "warnings": [self._words(warning) for warning in record["warnings"]],
+            "verdict": record["verdict"],
+            "reasons": [self._words(reason) for reason in record["reasons"]],
+            "readings": self._appendix(),
+            "sources": self._sources(),
+            "journal_sha256": record["journal_sha256"],
+        }
+
+    def _words(self, words: Words | None) -> str:
+        return self._typeset(words[self._language]) if words else ""
+
+    def _value(self, reading: Reading) -> str:
+        return verbatim(reading_value(reading, self._language, self._names))
+
+    def _instrument(self, key: str) -> str:
+        return "" if key == "operator" else verbatim(self._instruments.get(key, key))
+
+    def _unit(self) -> Data:
+        unit = self._record["unit"]
+        return {
+            "name": self._words(unit["name"]),
+            "model": verbatim(unit["model"]),
+            "serial": verbatim(unit["serial"]),
+            "owner": self._words(unit["owner"]),
+            "type_approval": verbatim(unit["type_approval"] or ""),
+            "year": str(unit["year"] or ""),
+            "particulars": [
+                {"label": self._words(entry["label"]), "value": self._words(entry["value"])}
+                for entry in unit["particulars"]
+            ],
+        }
+
+    def _standard(self, standard: Standard) -> Data:
+        until = standard["valid_until"]
+        return {
+            "name": self._words(standard["name"]),
+            "model": verbatim(standard["model"]),
+            "serial": verbatim(standard["serial"]),
+            "type_approval": verbatim(standard["type_approval"] or ""),
+            "standard_number": verbatim(standard["standard_number"] or ""),
+            "characteristics": [self._words(line) for line in standard["characteristics"]],
+            "certificate": verbatim(standard["certificate"] or ""),
+            "valid_until": Text.of(date.fromisoformat(until))[self._language] if until else "",
+        }
+
+    def _conditions(self) -> Data:
+        """A row for each time that the room was measured, and a column for each quantity."""
+        rows: list[dict[tuple[object, ...], Condition]] = []
+        clause = None
+        for condition in self._record["conditions"]:
+            key = tuple(condition[field] for field in ("channel", "unit", "low", "high"))
+            if not rows or key in rows[-1] or condition["clause"] != clause:
+                rows.append({})
+            rows[-1][key], clause = condition, condition["clause"]
+        firsts = [next(iter(row.values())) for row in rows]
+        return {
+            "clauses": [verbatim(first["clause"] or "") for first in firsts],
+            "times": [moment(first["time"], self._language) for first in firsts],
+            "passed": [all(entry["passed"] for entry in row.values()) for row in rows],
+            "columns": [
+                self._condition_column([row.get(key) for row in rows])
+                for key in dict.fromkeys(key for row in rows for key in row)
+            ],
+        }
+
+    def _condition_column(self, column: list[Condition | None]) -> Data:
+        taken = [(entry["value"], entry["low"], entry["high"]) for entry in column if entry]
+        decimals = honest_for_all(taken, shared_decimals([value for value, _, _ in taken]))
+        first = next(filter(None, column))
+        cells: list[Data] = []
+        for entry in column:
+            if entry:
+                text = format_number(entry["value"], self._language, decimals)
+                typed = self._readings[entry["reading"]]["typed"]
+                cells.append(
+                    {**cell(text, number=True, typed=typed), "failed": not entry["passed"]}
+                )
+            else:
+                cells.append({**cell(ABSENT), "failed": False})
+        return {
+            "label": self._words(Text(**first["label"]).capitalised().words()),
+            "unit": printable(unit_name(first["unit"], self._language, self._names)),
+            "limit": format_limits(first["low"], first["high"], self._language),
+            "cells": cells,
+        }
+
+    def _operation(self, operation: Operation) -> Data:
+        checks = operation["checks"]
+        return {
+            "clause": verbatim(operation["clause"]),
+            "title": self._words(operation["title"]),
+            "status": operation["status"],
+            "reason": self._words(operation["reason"]),
+            "tables": [self._typeset_table(table) for table in self._tabulator.tables(checks)],
+            "plots": [
+                {**plot, "title": self._typeset(plot["title"]), "symbol": verbatim(plot["symbol"])}
+                for plot in error_plots(checks, self._language, self._names)
+            ],
+            "notes": [self._words(note) for note in operation["notes"]],
+        }
+
+    def _typeset_table(self, table: Table) -> Table:
+        table["title"] = self._typeset(table["title"])
+        table["symbol"], table["formula"] = verbatim(table["symbol"]), verbatim(table["formula"])
+        for column in table["columns"]:
+            column["label"], column["unit"] = (
+                self._typeset(column["label"]),
+                verbatim(column["unit"]),
+            )
+            compared = column["role"] in ("value", "limit")
+            for entry in column["cells"]:
+                entry["text"] = (verbatim if compared else self._typeset)(entry["text"])
+        return table
+
+    def _changes(self) -> list[Data]:
+        rows = []
+        for change in self._record["changes"]:
+            found = self._readings[change["found"]]
+            restored = self._readings[change["restored"]] if change["restored"] else None
+            rows.append(
+                {
+                    "clause": verbatim(change["clause"] or ""),
+                    "instrument": self._instrument(change["instrument"]),
+                    "label": self._words(Text(**found["label"]).capitalised().words()),
+                    "found": cell(self._value(found), typed=found["typed"]),
+                    "restored": restored and cell(self._value(restored), typed=restored["typed"]),
+                }
+            )
+        return rows
+
+    def _appendix(self) -> Data:
+        record = self._record
+        cited = {n for op in record["operations"] for c in op["checks"] for n in c["readings"]}
+        cited |= {condition["reading"] for condition in record["conditions"]}
+        cited |= {n for c in record["changes"] for n in (c["found"], c["restored"]) if n}
+        shown = [
+            reading
+            for reading in record["readings"]
+            if not reading["settling"]
+            or reading["typed"]
+            or reading["rejected"]
+            or reading["id"] in cited
+        ]
+        groups = itertools.groupby(shown, lambda reading: (reading["clause"], reading["time"][:10]))
+        return {
+            "total": str(len(record["readings"])),
+            "left_out": str(len(record["readings"]) - len(shown)),
+            "groups": [
+                {
+                    "clause": verbatim(clause or ""),
+                    "date": Text.of(date.fromisoformat(day))[self._language],
+                    "rows": [self._reading(reading) for reading in readings],
+                }
+                for (clause, day), readings in groups
+            ],
+        }
+
+    def _reading(self, reading: Reading) -> Data:
+        return {
+            "id": str(reading["id"]),
+            "time": f"{datetime.fromisoformat(reading['time']):%H:%M:%S}",
+            "instrument": self._instrument(reading["instrument"]),
+            "label": self._words(reading["label"]),
+            "value": self._value(reading),
+            "typed": reading["typed"],
+            "rejected": self._words(reading["rejected"]),
+        }
+
+    def _sources(self) -> list[Data]:
+        return [
+            {
+                "role": role,
+                "name": verbatim(source["name"]),
+                "version": verbatim(source["version"] or ""),
+                "sha256": source["sha256"],
+            }
+            for role, source in cast(dict[str, Source], self._record["provenance"]).items()
+        ]
