@@ -93,9 +93,8 @@ class _Writer:
         history = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
         # Allure orders by the start, so even an operation that never began needs its own.
         self._last_start = max(self._last_start + 1, _milliseconds(started) if started else 0)
-        labels = [model2.Label("suite", report_name(record, self._language))]
-        if record["simulated"]:
-            labels.append(model2.Label("tag", _SIMULATED[self._language]))
+        # No suite: the report would open with one that passed folded up.
+        labels = [model2.Label("tag", _SIMULATED[self._language])] if record["simulated"] else []
         return model2.TestResult(
             uuid=str(uuid.uuid5(uuid.NAMESPACE_OID, record["id"] + history)),
             historyId=history,
@@ -118,16 +117,15 @@ class _Writer:
             operation["started"],
             operation["finished"] or (checks[-1]["time"] if checks else None),
         )
-        paragraphs = [note[language] for note in operation["notes"]]
         if operation["reason"]:
             reason = operation["reason"][language]
             if result.status == "skipped":
                 reason = f"{STATUSES[operation['status']].capitalised()[language]}: {reason}"
-                # The report shows the message of a failure only.
-                paragraphs.insert(0, reason)
             result.statusDetails = model2.StatusDetails(message=reason)
         # Not `description`, which Allure reads as Markdown.
-        result.descriptionHtml = "".join(f"<p>{escape(text)}</p>" for text in paragraphs)
+        result.descriptionHtml = "".join(
+            f"<p>{escape(n[language])}</p>" for n in operation["notes"]
+        )
         tables = self._tabulator.tables(checks)
         rows = [(table, row) for table in tables for row in range(len(table["passed"]))]
         start = result.start
@@ -140,7 +138,9 @@ class _Writer:
         for table in tables:
             name = f"{Text('Таблица', 'Table')[language]} {table['symbol']}".rstrip()
             self._attach(result, name, table_html(table, language), "text/html", "html")
-            self._attach(result, f"{name} (CSV)", table_csv(table, language), "text/csv", "csv")
+            # Allure would cut a Russian CSV into cells at its decimal commas.
+            kind = "text/plain" if language == "ru" else "text/csv"
+            self._attach(result, f"{name} (CSV)", table_csv(table, language), kind, "csv")
         return result
 
     def _step(self, check: Check, table: Table, row: int, start: int) -> Any:
@@ -157,8 +157,10 @@ class _Writer:
             name = Text("Формула", "Formula")[language]
             parameters.append(model2.Parameter(name, f"({table['formula']})"))
         failure = "failed" if check["subject"] == "unit" else "broken"
+        line = check_line(check, language, self._record["unit_names"])
         return model2.TestStepResult(
-            name=check_line(check, language, self._record["unit_names"]),
+            name=line,
+            statusDetails=None if check["passed"] else model2.StatusDetails(message=line),
             status="passed" if check["passed"] else failure,
             stage="finished",
             parameters=parameters,

@@ -17,7 +17,7 @@ _MARK = Text("ИМИТАЦИЯ", "SIMULATED")
 # The mark is set outside the template, so that one written from scratch has it too.
 _FRAME = b"""
 #set page(foreground: if sys.inputs.mark != "" {
-  rotate(-50deg, text(84pt, weight: "bold", fill: luma(0).transparentize(91%), sys.inputs.mark))
+  rotate(-50deg, text(84pt, weight: "bold", fill: luma(0).transparentize(93%), sys.inputs.mark))
 })
 #include sys.inputs.template
 """

@@ -20,8 +20,8 @@ def protocol_data(record: Record, language: Language) -> Data:
     return _Printer(record, language).data()
 
 
-def _instrument_names(record: Record) -> dict[str, str]:
-    """By the model in the table of standards, and by the serial number where models repeat."""
+def _instrument_parts(record: Record) -> dict[str, list[str]]:
+    """Named as in the table of standards: by model, and by serial number where models repeat."""
     models = [standard["model"] for standard in record["standards"]]
     standards = {
         s["id"]: s["model"] if models.count(s["model"]) == 1 else f"{s['model']} ({s['serial']})"
@@ -29,8 +29,8 @@ def _instrument_names(record: Record) -> dict[str, str]:
     }
     plain = [key for key, entry in record["instruments"].items() if not entry["standards"]]
     return {
-        key: " + ".join(standards.get(name, name) for name in entry["standards"])
-        or (record["unit"]["model"] if plain == [key] else key)
+        key: [standards.get(name, name) for name in entry["standards"]]
+        or [record["unit"]["model"] if plain == [key] else key]
         for key, entry in record["instruments"].items()
     }
 
@@ -43,7 +43,7 @@ class _Printer:
         self._typeset = Typesetter(language, [*self._names, *self._names.values()])
         self._tabulator = Tabulator(record, language)
         self._readings = {reading["id"]: reading for reading in record["readings"]}
-        self._instruments = _instrument_names(record)
+        self._instruments = _instrument_parts(record)
 
     def data(self) -> Data:
         record, laboratory = self._record, self._record["laboratory"]
@@ -87,7 +87,7 @@ class _Printer:
         return verbatim(reading_value(reading, self._language, self._names))
 
     def _instrument(self, key: str) -> str:
-        return "" if key == "operator" else verbatim(self._instruments.get(key, key))
+        return "" if key == "operator" else verbatim(self._instruments.get(key, [key])[0])
 
     def _unit(self) -> Data:
         unit = self._record["unit"]
@@ -219,6 +219,11 @@ class _Printer:
         return {
             "total": str(len(record["readings"])),
             "left_out": str(len(record["readings"]) - len(shown)),
+            "assemblies": [
+                [verbatim(part) for part in parts]
+                for parts in self._instruments.values()
+                if len(parts) > 1
+            ],
             "groups": [
                 {
                     "clause": verbatim(clause or ""),

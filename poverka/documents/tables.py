@@ -51,14 +51,14 @@ def cell(text: str, *, number: bool = False, typed: bool = False) -> Cell:
 
 
 def shared_decimals(values: Sequence[float]) -> int:
-    """A reading keeps all its digits; a calculated figure gets seven, by the column's largest."""
+    """A reading keeps all its digits; a calculated figure gets seven, or fewer if it is small."""
     decimals = 0
     largest = max(map(abs, values), default=0.0)
     for value in values:
         if (whole := decimals_of(value, 12)) == decimals_of(value, 15):
             decimals = max(decimals, whole)
         else:
-            enough = min(decimals_of(value, 7), 7 - _digits_before_point(largest))
+            enough = min(decimals_of(value, 7), 8 - _digits_before_point(largest))
             decimals = max(decimals, enough, min(decimals_of(value, 3), 9))
     return decimals
 

@@ -12,7 +12,7 @@ _NO_GLYPH = re.compile(
     "\u202f-\u205f\u2070-\u20bf\u2100-\u22ff\u2300\u25a0-\u25ff\u2713\u2717]"
 )
 _UNBROKEN = re.compile(r"[^ \n]{28,}")
-_LEADER = re.compile(r"(?<!\w)(№|No\.|п\.|пп\.|clause|ГОСТ Р|ГОСТ|GOST R|GOST|МП) (?=\d)")
+_LEADER = re.compile(r"(?<!\w)(№|No\.|п\.|пп\.|clause|rank|ГОСТ Р|ГОСТ|GOST R|GOST|МП) (?=\d)")
 
 
 def printable(text: str) -> str:

@@ -95,7 +95,7 @@
     set text(8.5pt)
     let (number, total) = (counter(page).get().first(), counter(page).final().first())
     grid(
-      columns: (1fr, auto), column-gutter: 1em, stroke: (top: 0.4pt), inset: (top: 4pt),
+      columns: (1fr, auto), stroke: (top: 0.4pt), inset: (top: 4pt),
       [#title #numero#data.id], t([Страница #number из #total], [Page #number of #total]),
     )
   },
@@ -105,20 +105,26 @@
 #show heading: set block(above: 15pt, below: 7pt)
 #set table(stroke: 0.4pt, inset: (x: 4pt, y: 3.5pt), fill: (_, y) => if y == 0 { shade })
 #show table: set text(9pt)
+#set figure(gap: 2pt, supplement: t[Рисунок][Figure])
+#set figure.caption(separator: [ — ])
+#show figure.caption: set text(9pt)
 
 // ---------------------------------------------------------------- Parts
 
+// It takes no room, so that the digits of a column stay under one another.
+#let star = sym.wj + box(width: 0pt, align(left, "*"))
 #let marked(cell) = {
   if cell.at("failed", default: false) { alarm(cell.text) } else { cell.text }
-  // It takes no room, so that the digits of a column stay under one another.
-  if cell.typed { sym.wj + box(width: 0pt, "*") }
+  if cell.typed { star }
 }
 #let outcome(passed) = (
   text: if passed { statuses.passed } else { statuses.failed },
   number: false, typed: false, failed: not passed,
 )
 #let plain(text) = (text: text, number: false, typed: false)
-#let with-unit(label, unit) = if unit == "" { label } else { label + ", " + unit }
+#let with-unit(label, unit) = if unit == "" { label } else {
+  label + ", " + unit.replace("/", "/\u{2060}").replace(" ", "\u{a0}")
+}
 #let longest(texts) = texts.sorted(key: text => text.clusters().len()).last(default: "")
 #let longest-word(texts) = longest(texts.map(text => text.split(regex("[ \n\u{200b}]"))).flatten())
 
@@ -129,17 +135,18 @@
 
 // Columns are (heading, cells, flush-left). Typst would print a table that is too wide with its
 // digits overlapping, so this one is set smaller, and then cut into parts with numbered rows.
-#let fitted-table(columns) = context {
-  let padding = 10pt
+#let fitted-table(columns, legend: none) = context {
+  let padding = 9pt
   let sized(column) = {
-    let width(sample) = measure(text(9pt, weight: "bold", sample)).width
+    let weight = if column.cells.any(cell => cell.at("failed", default: false)) { 700 } else { 400 }
+    let width(sample) = measure(text(9pt, weight: weight, sample)).width
     let texts = column.cells.map(cell => cell.text)
     let digits = longest(column.cells.filter(cell => cell.number).map(cell => cell.text))
     let least = calc.min(55mm, calc.max(..(texts, (column.heading,)).map(longest-word).map(width)))
     let full = width(longest(texts))
     column + (
       digits: width(digits),
-      least: calc.max(least, calc.min(full, 24mm)),
+      least: calc.max(least, calc.min(full, 20mm)),
       wanted: calc.max(least, calc.min(full, 110mm), calc.min(width(column.heading), 24mm)),
     )
   }
@@ -176,8 +183,12 @@
     })
     let rows = part.first().cells.len()
     if number > 0 { block(sticky: true, below: 4pt, text(9pt, emph(t[Продолжение][Continued]))) }
+    let legends = (
+      if part.any(column => column.cells.any(cell => cell.typed)) { typed-legend },
+      if number == parts.len() - 1 { legend },
+    ).filter(line => line != none)
     show table.cell: set text(9pt * scale, hyphenate: false)
-    block(above: 4pt, breakable: rows > 12, table(
+    block(above: 4pt, breakable: rows > 12, sticky: legends != () and rows <= 12, table(
       columns: widths,
       align: (x, y) => horizon + if x == wordy and y > 0 { left } else { center },
       table.header(..part.map(column => column.heading)),
@@ -188,16 +199,15 @@
         table.cell(align: right + horizon, inset: inset, marked(cell))
       })).flatten(),
     ))
+    if legends != () { small(legends.join(linebreak())) }
   }
 }
-
-#let any-typed(columns) = columns.any(column => column.cells.any(cell => cell.typed))
 
 #let check-table(checks, operation) = {
   let caption = (
     if checks.title not in ("", operation.title) { checks.title },
     if checks.formula != "" {
-      checks.symbol + t(" — по формуле (", " is by formula (") + checks.formula + ")"
+      checks.symbol + t(" — по формуле (", " from formula (") + checks.formula + ")"
     },
   ).filter(part => part != none)
   if caption != () { block(sticky: true, above: 6pt, below: 4pt, text(9.5pt, caption.join("; "))) }
@@ -208,8 +218,10 @@
     cells: column.cells,
     flush-left: column.role == "title",
   ))
-  fitted-table((..columns, (heading: headings.outcome, cells: checks.passed.map(outcome))))
-  if checks.subject == "bench" { small(bench-legend) }
+  fitted-table(
+    (..columns, (heading: headings.outcome, cells: checks.passed.map(outcome))),
+    legend: if checks.subject == "bench" { bench-legend },
+  )
 }
 
 #let warnings = if data.warnings != () {
@@ -237,7 +249,7 @@
 
 #fields(
   (t[Средство измерений][Instrument], strong[#data.unit.name #data.unit.model]),
-  (t[Заводской номер][Serial number], strong(data.unit.serial)),
+  (t[Заводской номер][Serial number], text(hyphenate: false, strong(data.unit.serial))),
   (t[Номер утверждённого типа][Type approval number], data.unit.type_approval),
   (t[Год выпуска][Year of manufacture], data.unit.year),
   (t[Владелец][Owner], data.unit.owner),
@@ -269,7 +281,6 @@
     )),
     (heading: headings.outcome, cells: (plain(""), ..room.passed.map(outcome))),
   ))
-  if any-typed(room.columns) { small(typed-legend) }
 }
 
 = #t[Средства поверки][Standards used]
@@ -280,10 +291,10 @@
   show table.cell: set text(hyphenate: false)
   set table.cell(breakable: false)
   table(
-    columns: (1fr, 19mm, 1fr, 45mm),
+    columns: (1fr, auto, 1fr, 45mm),
     align: (x, y) => horizon + if y == 0 or x == 1 { center } else { left },
     table.header(
-      t[Наименование, тип][Name and model], t[Заводской номер][Serial number],
+      t[Наименование, тип][Name and model], t[Заводской\ номер][Serial\ number],
       t[Характеристики][Characteristics], t[Свидетельство о~поверке][Certificate],
     ),
     ..data.standards.map(standard => (
@@ -302,8 +313,8 @@
 = #t[Операции поверки][Operations]
 
 #small(t(
-  [Номера операций и~формул даны по методике поверки, номера отсчётов~— по приложению~А.],
-  [Operations and formulas are numbered as in the methodology, and readings as in appendix~A.],
+  [Номера операций и~формул даны по методике поверки, номера отсчётов~— по приложению~Б.],
+  [Operations and formulas are numbered as in the methodology, and readings as in appendix~B.],
 ))
 
 #for operation in data.operations {
@@ -318,12 +329,14 @@
     block(above: 5pt, text(9.5pt)[#t[Причина][Reason]: #operation.reason])
   }
   for checks in operation.tables { check-table(checks, operation) }
-  if operation.tables.any(checks => any-typed(checks.columns)) { small(typed-legend) }
   for note in operation.notes {
-    block(above: 5pt, text(9.5pt)[#emph(t[Примечание.][Note.]) #note])
+    block(above: 5pt, par(justify: true, text(9.5pt)[#emph(t[Примечание.][Note.]) #note]))
   }
   for plot in operation.plots {
-    block(above: 6pt, image(bytes(plot.svg), format: "svg", width: 100%))
+    figure(
+      image(bytes(plot.svg), format: "svg", width: 100%),
+      caption: [#plot.symbol #t[и~пределы][and its limits], #clause(operation.clause)],
+    )
   }
 }
 
@@ -342,7 +355,6 @@
     }),
   )
   #fitted-table(columns)
-  #if any-typed(columns) { small(typed-legend) }
 ]
 
 // The signature never stands on a page without the conclusion, unless that is longer than a page.
@@ -360,7 +372,7 @@
     ]
   ]
   #warnings
-  #text(9.5pt, decision-rule)
+  #par(justify: true, text(9.5pt, decision-rule))
 
   #v(9mm)
   #let caption(body) = grid.cell(stroke: (top: 0.4pt), align: top + center, text(8pt, body))
@@ -376,62 +388,8 @@
 #set heading(numbering: none)
 #pagebreak(weak: true)
 
-= #t[Приложение А. Отсчёты][Appendix A. Readings]
-
-#let readings = data.readings
-#small[
-  #t[Всего отсчётов в~записи поверки (record.json)][Readings in the record (record.json)]:
-  #readings.total.
-  #if readings.left_out != "0" {
-    t(
-      [Из них здесь не приведены снятые при ожидании стабильности и~не вошедшие в~проверки:],
-      [Of these, taken while waiting for stability, used by no check and not listed here:],
-    )
-    [ #readings.left_out.]
-  }
-  #t[\*~Введено поверителем вручную.][\*~Typed by the verifier.]
-]
-
-#if readings.groups != () {
-  show table: set text(7pt)
-  set par(leading: 0.35em)
-  let across(body, ..style) = table.cell(colspan: 5, ..style, body)
-  let row(reading) = (
-    reading.id,
-    reading.time,
-    if reading.instrument == "" { t("поверитель", "verifier") } else { reading.instrument },
-    reading.label,
-    {
-      if reading.rejected == "" { reading.value } else { strike(reading.value) }
-      if reading.typed { sym.wj + box(width: 0pt, "*") }
-    },
-    ..if reading.rejected != "" {
-      (across(emph[#numero#reading.id #t[отклонён][rejected]: #reading.rejected]),)
-    },
-  )
-  let group(group) = (
-    table.header(level: 2, across(fill: shade, strong(
-      if group.clause == "" { group.date } else [#clause(group.clause), #group.date],
-    ))),
-    ..group.rows.map(row),
-  )
-  let count = readings.groups.map(group => group.rows.len()).sum()
-  let list = table(
-    columns: (7mm, 10.5mm, 15.5mm, 1fr, 20mm),
-    align: (right, left, left, left, right),
-    stroke: (_, y) => if y == 0 { (y: 0.4pt) },
-    fill: none,
-    inset: (x, _) => (left: 2pt, right: if x == 4 { 4pt } else { 2pt }, y: 1.9pt),
-    table.header(
-      numero.trim(), t[Время][Time], t[Прибор][Source], t[Величина][Quantity], headings.value,
-    ),
-    ..readings.groups.map(group).flatten(),
-  )
-  if count > 45 { columns(2, gutter: 5mm, list) } else { list }
-}
-
-#block(above: 15pt, breakable: false)[
-  = #t[Приложение Б. Версии и контрольные суммы][Appendix B. Versions and checksums]
+#block(breakable: false)[
+  = #t[Приложение А. Версии и контрольные суммы][Appendix A. Versions and checksums]
 
   #let digest(sum) = text(6.8pt, font: "DejaVu Sans Mono", sum)
   #table(
@@ -446,6 +404,73 @@
     t[Журнал][Journal], t[journal.jsonl, последняя строка][journal.jsonl, last line],
     digest(data.journal_sha256),
   )
-  #v(3mm)
-  #align(center, strong(t[Конец протокола][End of the protocol]))
 ]
+
+#let readings = data.readings
+#let long = readings.groups.map(group => group.rows.len()).sum(default: 0) > 48
+
+= #t[Приложение Б. Отсчёты][Appendix B. Readings]
+
+#block(text(8.5pt)[
+  #t[Всего отсчётов в~записи поверки (record.json)][Readings in the record (record.json)]:
+  #readings.total.
+  #if readings.left_out != "0" {
+    t(
+      [Из них здесь не приведены снятые при ожидании стабильности и~не вошедшие в~проверки:],
+      [Of these, taken while waiting for stability, used by no check and not listed here:],
+    )
+    [ #readings.left_out.]
+  }
+  #for (first, ..others) in readings.assemblies [
+    \ #first — #t[в~комплекте с][together with] #others.join("; ").
+  ]
+  \ #t[\*~Введено поверителем вручную.][\*~Typed by the verifier.]
+])
+
+#let list-of-readings = if readings.groups != () {
+  show table: set text(if long { 7pt } else { 8pt })
+  set par(leading: 0.35em)
+  set text(hyphenate: false)
+  let across(body, ..style) = table.cell(colspan: 4, align: left, ..style, body)
+  let row(reading) = (
+    reading.id,
+    reading.time,
+    if reading.instrument == "" { t("поверитель", "verifier") } else {
+      reading.instrument.replace(regex("[^ -]{9}"), long-word => long-word.text + "\u{200b}")
+    },
+    // One cell for both, so that either may take the room that the other leaves.
+    {
+      let value = if reading.rejected == "" { reading.value } else { strike(reading.value) }
+      reading.label + " " + box(width: 1fr) + sym.wj
+      if reading.value.len() < 60 { box(value) } else { value }
+      if reading.typed { star }
+      if reading.rejected != "" { emph[\ #t[Отклонён][Rejected]: #reading.rejected] }
+    },
+  )
+  let group(group) = (
+    table.header(level: 2, across(fill: shade, strong(
+      if group.clause == "" { group.date } else [#clause(group.clause), #group.date],
+    ))),
+    ..group.rows.map(row),
+  )
+  set table.cell(breakable: false)
+  table(
+    columns: if long { (7mm, 10.5mm, 15.5mm, 1fr) } else { (10mm, 16mm, 35mm, 1fr) },
+    align: (right, left, left, left),
+    stroke: (_, y) => if y == 0 { (y: 0.4pt) },
+    fill: none,
+    inset: (x, _) => (left: 2pt, right: if x == 3 { 4pt } else { 2pt }, y: 1.9pt),
+    table.header(
+      numero.trim(), t[Время][Time], t[Прибор][Source],
+      t[Величина][Quantity] + h(1fr) + headings.value,
+    ),
+    ..readings.groups.map(group).flatten(),
+  )
+}
+
+#columns(if long { 2 } else { 1 }, gutter: 5mm, {
+  list-of-readings
+  block(width: 100%, stroke: (top: 0.8pt), inset: (top: 6pt), {
+    align(center, strong(t[Конец протокола][End of the protocol]))
+  })
+})
