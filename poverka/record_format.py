@@ -1,8 +1,12 @@
-"""The shape of `record.json`, from which every document is made, and of its JSON Schema."""
+"""The shape of `record.json`, from which every document is made, and of its JSON Schema.
 
-from typing import Literal
+Fields may be added within a format, as optional ones. Any other change takes a new format.
+"""
 
-from pydantic import JsonValue
+import json
+from typing import Any, Literal
+
+from pydantic import JsonValue, TypeAdapter
 from typing_extensions import TypedDict
 
 from poverka.text import Language, Words
@@ -23,10 +27,12 @@ class Reading(TypedDict):
     clause: str | None
     #: A key of the record's `instruments`, or "operator" for an answer to a question.
     instrument: str
+    #: Which of the instrument's modules it was to be read on, as an id among `standards`.
+    module: str | None
     channel: str
     label: Words
     value: float | str | bool
-    #: How a value picked from a list is printed.
+    #: How a time, or a value picked from a list, is printed.
     text: Words | None
     unit: str
     typed: bool
@@ -88,8 +94,7 @@ class Check(TypedDict):
     title: Words
     #: A failed check of the unit makes it unfit; one of the bench leaves the run incomplete.
     subject: Literal["unit", "bench"]
-    #: Null for a value that is not a number, which never passes.
-    value: float | str | bool | None
+    value: float | str | bool
     #: How a value picked from a list is printed.
     text: Words | None
     unit: str
@@ -150,7 +155,7 @@ class Standard(TypedDict):
     standard_number: str | None
     certificate: str | None
     valid_until: str | None
-    #: Its ranges, errors and ranks, one line each.
+    #: Range, error and rank, a line for each quantity that the procedure uses.
     characteristics: list[Words]
 
 
@@ -158,10 +163,12 @@ class Instrument(TypedDict):
     """An instrument of the station that took part."""
 
     roles: list[str]
+    #: Whether it is the unit under verification.
+    is_unit: bool
     driver: str
     link: str | None
     simulated: bool
-    #: Ids of its entries among `standards`; none for the unit under verification.
+    #: Ids of its entries among `standards`.
     standards: list[str]
     #: What it said of itself.
     model: str | None
@@ -261,3 +268,12 @@ class Record(Heading):
     changes: list[Change]
     #: SHA-256 of the journal's last line, which is chained to all before it.
     journal_sha256: str
+
+
+def json_schema() -> dict[str, Any]:
+    schema = TypeAdapter(Record).json_schema()
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+if __name__ == "__main__":
+    print(json.dumps(json_schema(), indent=1))

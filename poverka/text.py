@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal
 
 from typing_extensions import TypedDict
 
@@ -18,11 +18,6 @@ class Words(TypedDict):
 
     ru: str
     en: str
-
-
-@runtime_checkable
-class Printable(Protocol):
-    def text(self) -> "Text": ...
 
 
 @dataclass(frozen=True)
@@ -55,11 +50,11 @@ class Text:
 
     @staticmethod
     def of(value: object) -> "Text":
-        """Any value as it is printed."""
+        """Any value as it is printed. An object may say how with a `text()` method."""
         if isinstance(value, Text):
             return value
-        if isinstance(value, Printable):
-            return value.text()
+        if callable(describe := getattr(value, "text", None)):
+            return Text.of(describe())
         if isinstance(value, float):
             return Text(format_number(value, "ru"), format_number(value, "en"))
         if isinstance(value, datetime):

@@ -1,5 +1,6 @@
 """The links through their real libraries, against sockets that the tests own on loopback."""
 
+import gc
 import os
 import socket
 import threading
@@ -13,8 +14,10 @@ from poverka import InputError, Link, LinkError, ModbusLink, Settings
 from poverka.clock import VirtualClock
 from poverka.files import validate
 from poverka.links.opening import open_link
+from poverka.links.visa import VisaLink
 from poverka.links.wiring import Wiring
 from poverka.simulation import Device, LineEmulator, ModbusEmulator
+from poverka.simulation.in_process import attach
 from poverka.simulation.loopback import LoopbackServer
 
 TARGETS = {
@@ -200,3 +203,19 @@ def test_bad_wiring_is_explained(table: dict[str, object], english: str, russian
     with pytest.raises(InputError, match=english) as failure:
         validate(Wiring, table, Path("bench.toml"), "link")
     assert russian in failure.value.text().ru
+
+
+def test_a_simulated_visa_device_survives_garbage_collection(monkeypatch):
+    class Parrot(LineEmulator):
+        def answer(self, command):
+            return command
+
+    def collect_first(self, wiring, opening=VisaLink.__init__):
+        gc.collect()
+        opening(self, wiring)
+        assert self._resource.session, "pyvisa-sim has lost the device"
+
+    monkeypatch.setattr(VisaLink, "__init__", collect_first)
+    link = attach(Parrot(Device(), None, Wiring(visa="GPIB0::1::INSTR"), VirtualClock(), ""))
+    link.write(b"hello\n")
+    assert link.read_until(b"\n") == b"hello\r\n"

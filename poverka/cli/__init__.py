@@ -10,7 +10,7 @@ from poverka.errors import PoverkaError
 from poverka.streams import tolerate_any_code_page
 from poverka.text import LANGUAGES, Language
 
-_NO_RUN = 4
+NO_RUN = 4
 _COMMANDS = {
     "doctor": "проверить связь и свидетельства / try a station's links and certificates",
     "calc": "рассчитать величину / calculate a quantity",
@@ -22,7 +22,7 @@ _COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.print_usage(sys.stderr)
-        self.exit(_NO_RUN, f"{self.prog}: {message}\n")
+        self.exit(NO_RUN, f"{self.prog}: {message}\n")
 
 
 def add_language(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +46,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         language: Language | None = getattr(arguments, "lang", None)
         for shown in [language] if language else LANGUAGES:
             print(error.message[shown], file=sys.stderr)
-        return _NO_RUN
+        return NO_RUN
     except KeyboardInterrupt:
         return 2

@@ -56,8 +56,6 @@ def check_value(check: Check, language: Language) -> str:
     value = check["value"]
     if isinstance(value, bool):
         return YES_NO[value][language]
-    if value is None:
-        return Text("не число", "not a number")[language]
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
     return format_error(value, check["low"], check["high"], language)

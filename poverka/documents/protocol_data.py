@@ -27,10 +27,10 @@ def _instrument_parts(record: Record) -> dict[str, list[str]]:
         s["id"]: s["model"] if models.count(s["model"]) == 1 else f"{s['model']} ({s['serial']})"
         for s in record["standards"]
     }
-    plain = [key for key, entry in record["instruments"].items() if not entry["standards"]]
     return {
-        key: [standards.get(name, name) for name in entry["standards"]]
-        or [record["unit"]["model"] if plain == [key] else key]
+        key: [record["unit"]["model"]]
+        if entry["is_unit"]
+        else [standards[name] for name in entry["standards"]]
         for key, entry in record["instruments"].items()
     }
 
@@ -86,8 +86,11 @@ class _Printer:
     def _value(self, reading: Reading) -> str:
         return verbatim(reading_value(reading, self._language, self._names))
 
-    def _instrument(self, key: str) -> str:
-        return "" if key == "operator" else verbatim(self._instruments.get(key, [key])[0])
+    def _instrument(self, key: str, module: str | None = None) -> str:
+        if key == "operator":
+            return ""
+        place = self._record["instruments"][key]["standards"].index(module) if module else 0
+        return verbatim(self._instruments[key][place])
 
     def _unit(self) -> Data:
         unit = self._record["unit"]
@@ -238,7 +241,7 @@ class _Printer:
         return {
             "id": str(reading["id"]),
             "time": f"{datetime.fromisoformat(reading['time']):%H:%M:%S}",
-            "instrument": self._instrument(reading["instrument"]),
+            "instrument": self._instrument(reading["instrument"], reading["module"]),
             "label": self._words(reading["label"]),
             "value": self._value(reading),
             "typed": reading["typed"],

@@ -1,12 +1,14 @@
 """Whether a station's instruments may, and can, play a procedure's roles."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import get_args
 
 from poverka.clock import Clock
 from poverka.driver import Verb
 from poverka.errors import InputError
-from poverka.files import located
+from poverka.files import located, suggestion
 from poverka.lab.procedure import Need, Role
 from poverka.lab.station import Station, Wired
 from poverka.links.unwired import Unwired
@@ -26,7 +28,47 @@ def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
         wired = station.instruments[station.roles[role.name]]
         causes = [*_inabilities(wired, role), *_shortcomings(wired, role)]
         problems += [located(station.path, field, wired.text() + ": " + c) for c in causes]
+    for key in dict.fromkeys(station.roles[r.name] for r in roles if r.name in station.roles):
+        problems += _stray_typed(station, station.instruments[key], roles)
     return problems
+
+
+def _stray_typed(station: Station, wired: Wired, roles: Sequence[Role]) -> Iterator[Text]:
+    """A misspelt name in `typed` would silently leave the channel to the driver."""
+    if wired.driver is None:
+        return
+    driver = wired.driver(Unwired(), wired.settings, Clock())
+    asked = {name for role in roles for _, name in _wanted(role)}
+    cause = Text("неизвестный канал или действие «{name}»", "unknown channel or action '{name}'")
+    for name in sorted(wired.typed - asked - driver.by_operator):
+        if not wired.ranges(name) and not any(driver.can(verb, name) for verb in get_args(Verb)):
+            hinted = cause.format(name=name) + suggestion(name, asked | driver.by_operator)
+            yield located(station.path, f"instruments.{wired.id}.typed", hinted)
+
+
+def _wanted(role: Role) -> list[tuple[Verb, str]]:
+    wanted: list[tuple[Verb, str]] = [("read", need.channel.name) for need in role.reads]
+    wanted += [("set", need.channel.name) for need in role.sets]
+    return wanted + [("do", action.name) for action in role.does]
+
+
+def with_needed_parts(wired: Wired, roles: Sequence[Role]) -> Wired:
+    """Without the modules that no point falls to: they must not be listed as used."""
+    try:
+        needed = {
+            wired.finest(need.channel.name, value, need.rank)
+            for role in roles
+            for need in (*role.reads, *role.sets)
+            for value in need.at
+        }
+    except InputError:  # `unfit_for_roles` tells of it
+        return wired
+    entries = {
+        key: entry
+        for key, entry in wired.entries.items()
+        if entry is wired.entry or not entry.ranges or key in needed
+    }
+    return replace(wired, entries=entries)
 
 
 def overdue(station: Station, wired: Wired, today: date) -> list[Text]:
@@ -58,10 +100,7 @@ def _inabilities(wired: Wired, role: Role) -> Iterator[Text]:
     if wired.driver is None:
         return
     driver = wired.driver(Unwired(), wired.settings, Clock())
-    wanted: list[tuple[Verb, str]] = [("read", need.channel.name) for need in role.reads]
-    wanted += [("set", need.channel.name) for need in role.sets]
-    wanted += [("do", action.name) for action in role.does]
-    for verb, name in wanted:
+    for verb, name in _wanted(role):
         if not driver.can(verb, name) and name not in wired.typed | driver.by_operator:
             yield Text(
                 "драйвер не умеет «{verb} {name}»; настройте его или впишите «{name}» в typed",
@@ -105,13 +144,12 @@ def _shortcoming_at(wired: Wired, need: Need, value: Quantity) -> Text | None:
             "the range is too narrow: {value} is needed, and for {channel} the register has: "
             "{listed}",
         ).format(value=value, channel=need.channel.name, listed=Text.join(" | ", listed or ["—"]))
-    if need.rank is not None:
-        ranges = [span for span in ranges if span.rank is not None and span.rank <= need.rank]
-        if not ranges:
-            return Text(
-                "эталон слишком груб: при {value} нужен разряд не ниже {rank}-го",
-                "the standard is too coarse: at {value} it must be of rank {rank} or better",
-            ).format(value=value, rank=need.rank)
+    ranges = [span for span in ranges if span.is_of_rank(need.rank)]
+    if not ranges:
+        return Text(
+            "эталон слишком груб: при {value} нужен разряд не ниже {rank}-го",
+            "the standard is too coarse: at {value} it must be of rank {rank} or better",
+        ).format(value=value, rank=need.rank)
     if need.error is None:
         return None
     permitted = need.error if isinstance(need.error, Quantity) else need.error(value)

@@ -47,6 +47,10 @@ class Range(Settings):
         low, high = self.limits(type(value))
         return low <= value <= high
 
+    def is_of_rank(self, rank: int | None) -> bool:
+        """Of that rank or better. The first rank is better than the second."""
+        return rank is None or (self.rank is not None and self.rank <= rank)
+
     def error_at(self, value: Quantity) -> Quantity | None:
         """The absolute error at that value; `None` if the register does not state one."""
         low, high = self.limits(type(value))

@@ -10,6 +10,7 @@ from poverka.files import Phrase, Settings, located, read_toml, suggestion, vali
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.register import Entry, Range, load_register
 from poverka.links.wiring import MODBUS_LINKS, Wiring
+from poverka.quantity import Quantity
 from poverka.text import Language, Text
 
 OPERATOR = "operator"
@@ -63,8 +64,19 @@ class Wired:
     def entry(self) -> Entry | None:
         return next(iter(self.entries.values()), None)
 
-    def ranges(self, channel: str) -> list[tuple[Entry, Range]]:
-        return [(e, r) for e in self.entries.values() for r in e.ranges if r.channel == channel]
+    def ranges(self, channel: str) -> list[tuple[str, Range]]:
+        """Each with the key of its entry."""
+        return [(k, r) for k, e in self.entries.items() for r in e.ranges if r.channel == channel]
+
+    def finest(self, channel: str, value: Quantity, rank: int | None = None) -> str | None:
+        """The key of the entry that measures a value best, among those of that rank or better."""
+        able = [
+            (span.error_at(value), key)
+            for key, span in self.ranges(channel)
+            if span.covers(value) and span.is_of_rank(rank)
+        ]
+        stated = [(error, key) for error, key in able if error is not None]
+        return min(stated)[1] if stated else next((key for _, key in able), None)
 
     def text(self) -> Text:
         return Text.of(self.id) + (Text.of(" (") + self.entry.text() + ")" if self.entry else "")

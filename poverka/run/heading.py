@@ -37,6 +37,7 @@ def heading(
 ) -> Heading:
     letterhead = job.station.letterhead
     entries = {k: e for wired in job.instruments.values() for k, e in wired.entries.items()}
+    labels = {n.channel.name: n.channel.label for r in job.roles for n in (*r.reads, *r.sets)}
     return {
         "format": 1,
         "id": run_id,
@@ -55,7 +56,7 @@ def heading(
         },
         "unit": _unit(job),
         "instruments": {key: _instrument(job, each) for key, each in connections.items()},
-        "standards": [_standard(key, entry) for key, entry in entries.items()],
+        "standards": [_standard(key, entry, labels) for key, entry in entries.items()],
         "options": job.options.model_dump(mode="json"),
         "provenance": _provenance(job),
         "unit_names": russian_unit_names(),
@@ -81,8 +82,10 @@ def _unit(job: Job) -> VerifiedUnit:
 
 def _instrument(job: Job, connection: Connection) -> Instrument:
     wired, identity = connection.wired, connection.identity
+    roles = job.roles_of(wired.id)
     return {
-        "roles": [role.name for role in job.roles if job.station.roles[role.name] == wired.id],
+        "roles": [role.name for role in roles],
+        "is_unit": any(role.is_unit for role in roles),
         "driver": wired.driver_name,
         "link": f"{wired.wiring.kind} {wired.wiring.target}" if wired.wiring else None,
         "simulated": wired.simulated,
@@ -93,7 +96,7 @@ def _instrument(job: Job, connection: Connection) -> Instrument:
     }
 
 
-def _standard(key: str, entry: Entry) -> Standard:
+def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
     return {
         "id": key,
         "name": entry.name.words(),
@@ -103,7 +106,11 @@ def _standard(key: str, entry: Entry) -> Standard:
         "standard_number": entry.standard_number,
         "certificate": entry.certificate,
         "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
-        "characteristics": [span.text().words() for span in entry.ranges],
+        "characteristics": [
+            (labels[span.channel] + ": " + span.text()).words()
+            for span in entry.ranges
+            if span.channel in labels
+        ],
     }
 
 

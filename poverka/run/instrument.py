@@ -70,7 +70,7 @@ class Instrument:
         self._journal_command(described(channel, value), typed=driver is None)
         if driver:
             with blamed_on(self._wired.text()):
-                driver.set(channel, value)
+                driver.set(channel, str(value) if isinstance(value, str) else value)
             return
         text = Text("{name} — установите: {what} = {value}", "{name}: set the {what} to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
@@ -135,12 +135,15 @@ class Instrument:
     ) -> V:
         driver = None if from_display else self._driver_for("read", channel.name)
         if driver is None:
+            module = self._module_for(channel, near)
+            name = Text.join(", ", [self.name, *([self._wired.entries[module]] if module else [])])
             return self._services.operator._take(
                 self._wired.id,
                 channel,
-                self.name + self._module_for(channel, near) + ": " + channel.label,
+                name + ": " + channel.label,
                 lambda v: self._in_range(channel, v) and (plausible is None or plausible(v)),
                 settling=settling,
+                module=module,
             )
         with blamed_on(self._wired.text()):
             value = driver.read(channel)
@@ -149,14 +152,15 @@ class Instrument:
             self._wired.id, channel, cast(V, value), typed=False, settling=settling
         )
 
-    def _module_for(self, channel: Channel[Any], near: Quantity | None) -> Text | str:
+    def _module_for(self, channel: Channel[Any], near: Quantity | None) -> str | None:
         """Of several modules the finest was found adequate, so the operator is told which."""
-        ranges = self._wired.ranges(channel.name)
-        if near is None or len({entry for entry, _ in ranges}) < 2:
-            return ""
-        errors = [(r.error_at(near), entry) for entry, r in ranges if r.covers(near)]
-        stated = [(error, entry) for error, entry in errors if error is not None]
-        return Text.of(", ") + min(stated, key=lambda pair: pair[0])[1].text() if stated else ""
+        wired = self._wired
+        if sum(bool(entry.ranges) for entry in wired.entries.values()) < 2:
+            return None
+        able = {key for key, _ in wired.ranges(channel.name)}
+        if len(able) == 1:
+            return able.pop()
+        return None if near is None else wired.finest(channel.name, near)
 
     def _driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
         driver = self._driver

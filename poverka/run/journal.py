@@ -17,6 +17,7 @@ from poverka.errors import BenchError, InputError
 JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
 
+_FIELDS = {"event", "time", "seconds", "data", "previous"}
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
@@ -99,8 +100,8 @@ def read_journal(folder: Path) -> tuple[list[Event], str]:
     for number, line in enumerate(lines or [b""], start=1):
         try:
             event = json.loads(line)
-            whole = event["previous"] == previous
-        except (ValueError, KeyError, TypeError):
+            whole = event.keys() == _FIELDS and event["previous"] == previous
+        except (ValueError, AttributeError):
             whole = False
         if not whole:
             raise InputError(

@@ -1,6 +1,7 @@
 """The operator, as a procedure meets them. Every answer is journalled."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, cast
 
@@ -10,12 +11,21 @@ from poverka.lab.station import OPERATOR
 from poverka.operator import answers
 from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
 from poverka.operator.prompt import Prompt
-from poverka.quantity import Quantity
+from poverka.quantity import Duration, Quantity
 from poverka.run.journal import Journal
 from poverka.run.readings import Readings, shown, sources_of
 from poverka.text import Text
 
 _MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
+
+
+@dataclass(frozen=True)
+class TimeReading:
+    moment: datetime
+    sources: tuple[int, ...]
+
+    def until(self, later: datetime) -> Duration:
+        return Duration((later - self.moment).total_seconds(), "s", sources=self.sources)
 
 
 class Operator:
@@ -44,12 +54,14 @@ class Operator:
         """A value that comes from no instrument of the station. The question is its label."""
         return self._take(None, channel, channel.label, plausible, settling=False)
 
-    def ask_time(self, key: str, question: Text) -> datetime:
+    def ask_time(self, key: str, question: Text) -> TimeReading:
         """A moment in the past."""
         prompt = Prompt("time", key, question)
         moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
-        self._readings.add(OPERATOR, Channel(key, str, question), moment.isoformat(), typed=True)
-        return moment
+        stamp = moment.isoformat()
+        channel = Channel(key, str, question, choices={stamp: Text.of(moment)})
+        typed = self._readings.add(OPERATOR, channel, stamp, typed=True)
+        return TimeReading(moment, sources_of(typed))
 
     def _confirm(self, key: str, question: Text) -> tuple[bool, int]:
         answer = self._dialogue.confirm(key, question)
@@ -82,6 +94,7 @@ class Operator:
         plausible: Callable[[V], bool] | None,
         *,
         settling: bool,
+        module: str | None = None,
     ) -> V:
         # What is expected is not told: the operator is to read the instrument, not the hint.
         doubt = Text(
@@ -91,7 +104,7 @@ class Operator:
         for _ in range(MOST_TRIES):
             typed = cast(V, self._typed_value(instrument, channel, question))
             value = self._readings.add(
-                instrument or OPERATOR, channel, typed, typed=True, settling=settling
+                instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
             )
             if plausible is None or plausible(value):
                 return value

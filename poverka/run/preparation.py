@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from poverka.errors import InputError, refusal
 from poverka.files import Settings, located, read_toml, validate
-from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles
+from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles, with_needed_parts
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure, Role
@@ -16,6 +17,10 @@ from poverka.lab.station import Station, Wired
 from poverka.text import Text
 
 EXAMPLE = "example.toml"
+_ONLY_AN_EXAMPLE = Text(
+    "это пример, он годится только для имитации; впишите свои данные и удалите эту строку",
+    "this is an example, for simulation only; enter your own data and delete this line",
+)
 
 
 @dataclass(frozen=True)
@@ -36,10 +41,14 @@ class Job:
     def folder(self) -> Path:
         return self.laboratory.procedures_folder / self.procedure.name
 
-    @property
+    def roles_of(self, instrument: str) -> list[Role]:
+        return [role for role in self.roles if self.station.roles.get(role.name) == instrument]
+
+    @cached_property
     def instruments(self) -> dict[str, Wired]:
-        keys = (self.station.roles.get(role.name) for role in self.roles)
-        return {key: self.station.instruments[key] for key in keys if key}
+        """Those that take part, each with the modules that this unit calls for."""
+        keys = filter(None, (self.station.roles.get(role.name) for role in self.roles))
+        return {k: with_needed_parts(self.station.instruments[k], self.roles_of(k)) for k in keys}
 
     @property
     def simulated(self) -> bool:
@@ -92,18 +101,17 @@ def prepare(
     return job
 
 
+def example_letterhead(station: Station) -> list[Text]:
+    return [
+        located(station.path, "laboratory.example", _ONLY_AN_EXAMPLE)
+    ] * station.letterhead.example
+
+
 def _examples(job: Job) -> list[Text]:
     if job.all_simulated:
         return []
-    cause = Text(
-        "это пример, он годится только для имитации; впишите свои данные и удалите эту строку",
-        "this is an example, for simulation only; enter your own data and delete this line",
-    )
-    problems = [
-        p for wired in job.instruments.values() for p in examples_in_use(job.station, wired)
-    ]
-    if job.station.letterhead.example:
-        problems.insert(0, located(job.station.path, "laboratory.example", cause))
-    if job.passport.example:
-        problems.insert(0, located(job.passport_path, "example", cause))
+    problems = [located(job.passport_path, "example", _ONLY_AN_EXAMPLE)] * job.passport.example
+    problems += example_letterhead(job.station)
+    for wired in job.instruments.values():
+        problems += examples_in_use(job.station, wired)
     return problems

@@ -51,16 +51,25 @@ class Readings:
         self._typed: set[int] = set()
 
     def add(
-        self, instrument: str, channel: Channel[V], value: V, *, typed: bool, settling: bool = False
+        self,
+        instrument: str,
+        channel: Channel[V],
+        value: V,
+        *,
+        typed: bool,
+        settling: bool = False,
+        module: str | None = None,
     ) -> V:
         """Journal a value, and give it back marked with its number."""
-        number = self._add(instrument, described(channel, value), typed, settling)
+        number = self._add(
+            instrument, {**described(channel, value), "module": module}, typed, settling
+        )
         if isinstance(value, Quantity):
             return cast(V, type(value)(value.value, value.unit, sources=(number,)))
         return cast(V, TextReading(cast(str, value), number))
 
     def add_answer(self, instrument: str, key: str, question: Text, answer: bool) -> int:
-        fields = {"channel": key, "label": question.words(), "value": answer}
+        fields = {"channel": key, "label": question.words(), "value": answer, "module": None}
         return self._add(instrument, {**fields, "text": None, "unit": ""}, True, False)
 
     def _add(self, instrument: str, fields: dict[str, object], typed: bool, settling: bool) -> int:

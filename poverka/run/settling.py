@@ -173,7 +173,8 @@ def _way_left(settled: Settled) -> float:
     watch = list(settled._samples)[-1]
     if watch.near is None or not watch.within or not watch.within.value:
         return 0
-    return settled[watch].distance(watch.near) / watch.within - 1
+    distance: Quantity = settled[watch].distance(watch.near)
+    return distance / watch.within - 1
 
 
 def _half_the_way(earlier: tuple[float, float] | None, later: tuple[float, float]) -> float:

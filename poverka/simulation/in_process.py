@@ -92,8 +92,10 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
             device.output.clear()
 
     backend = f"{Path(__file__).with_name('pyvisa_sim.yaml')}@sim"
-    # The library keeps its devices for the life of the process, so each gets a new name.
+    # The library may still have the devices of an earlier run, so each gets a new name.
     resource = f"TCPIP0::127.0.0.1::{next(_resource_numbers)}::SOCKET"
-    pyvisa.ResourceManager(backend).visalib.devices.add_device(resource, device)  # type: ignore[attr-defined]
+    # pyvisa caches it weakly: unless it is held, the device can be gone before it is opened.
+    manager = pyvisa.ResourceManager(backend)
+    manager.visalib.devices.add_device(resource, device)  # type: ignore[attr-defined]
     # pyvisa-sim waits in real time; an emulator either has answered already or never will.
     return EmulatedVisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))

@@ -67,20 +67,15 @@ def test_soak(verification: Verification, bench: Bench, operator: Operator) -> N
             "Since when have the corrector and the standards stood in the room's conditions",
         ),
     )
-
-    def soaked() -> Duration:
-        return Duration((bench.now() - since).total_seconds(), "s")
-
-    if soaked() < limits.SOAK:
+    if (left := limits.SOAK - since.until(bench.now())).value > 0:
         # The extra second covers the drift between the clock that waits and the one that tells.
-        left = limits.SOAK - soaked() + Duration(1, "s")
-        bench.wait(left, Text("выдержка в помещении", "soak in the room"))
+        bench.wait(left + Duration(1, "s"), Text("выдержка в помещении", "soak in the room"))
     verification.check(
         "τ",
-        soaked().in_unit("h"),
+        since.until(bench.now()).in_unit("h"),
         low=limits.SOAK,
         title=Text("Выдержка", "Soak"),
-        columns={Text("Начало выдержки", "Since"): Text.of(since)},
+        columns={Text("Начало выдержки", "Since"): Text.of(since.moment)},
         subject="bench",
     )
 

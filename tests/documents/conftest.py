@@ -80,7 +80,7 @@ def make_check():
             "low": -limit,
             "high": limit,
             "expected": None,
-            "passed": value is not None and abs(value) <= limit,
+            "passed": abs(value) <= limit,
             "formula": "2",
             "readings": [],
             "columns": [

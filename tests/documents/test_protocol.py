@@ -90,6 +90,7 @@ def test_a_run_that_never_began_draws_no_conclusion(run_records):
 
 def test_a_record_with_nothing_in_it_prints(unfit_record):
     unfit_record.update(conditions=[], readings=[], standards=[], changes=[], operations=[])
+    unfit_record.update(instruments={})
     unfit_record["unit"].update(particulars=[], year=None, type_approval=None)
     unfit_record["laboratory"].update(address=None, accreditation=None)
     assert missing(["Условия не измерялись", "Конец протокола"], pages(unfit_record)) == []

@@ -101,7 +101,7 @@ def test_series_differ_without_colour(make_check):
     [[(0.0, 0.0)], [(5.0, 0.1), (5.0, 0.1)], [(0.016, 0.1), (6500.0, -1e20)], [(-40.0, 1e-300)]],
 )
 def test_awkward_points_stay_inside_the_picture(make_check, points):
-    checks = [make_check(value, at=at) for at, value in [*points, (1.0, None), (1.0, 9.9e37)]]
+    checks = [make_check(value, at=at) for at, value in [*points, (1.0, 9.9e37)]]
     markers = [part for part in picture(checks) if part.get("stroke-width") == "0.7"]
     spots = [re.match(r"M(\S+) ([\d.]+)", marker.get("d")).groups() for marker in markers]
     assert len(spots) == len(points)

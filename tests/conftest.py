@@ -1,0 +1,17 @@
+import pytest
+
+pytest.register_assert_rewrite("laboratories")
+
+from laboratories import ROOT, Lab  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def shipped(tmp_path_factory):
+    """The laboratory as it ships. Its archive goes elsewhere."""
+    return Lab(ROOT, tmp_path_factory.mktemp("shipped"))
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A copy to edit, under a Cyrillic path."""
+    return Lab.copy(tmp_path)

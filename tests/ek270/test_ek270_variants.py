@@ -1,0 +1,171 @@
+"""Other units, and other benches."""
+
+import pytest
+
+PASSPORT, LAB2, REGISTER = (
+    "procedures/ek270/example.toml",
+    "stations/lab2.toml",
+    "instruments/register.toml",
+)
+RANGE = '["0.2 MPa", "1 MPa"]'
+MODEL = "sim/benches/ek270.py"
+
+
+def verify(lab, *more, station="lab2"):
+    return lab.pytest("procedures/ek270", f"--station={station}", "--lang=en", *more)
+
+
+def column(check, label):
+    return next(c["value"] for c in check["columns"] if c["label"]["en"] == label)
+
+
+def test_class_025_with_constant_k_down_to_minus_30(lab):
+    lab.edit(PASSPORT, '"0.15 %"', '"0,25 %"')
+    lab.edit(PASSPORT, '"gost30319.2"', '"constant"\nconstant_k = 0.98')
+    lab.edit(PASSPORT, '"-40 °C"', '"243.15 K"')
+    run = verify(lab, "--sim-fault=pressure-error=0.24")
+    run.assert_verdict("fit")
+    assert [(c["high"], column(c, "K")) for c in run.checks("9.3")] == [(0.28, 0.98)] * 4
+    assert column(run.checks("9.3")[3], "T ref") == pytest.approx(243.15, abs=1)
+    assert [c["value"] for c in run.commands("temperature_alarm_low")] == [-31, -15]
+    verify(lab, "--sim-fault=pressure-error=0.26").assert_stopped_at("9.1")
+
+
+def test_10_mpa_by_composition_has_no_fourth_point(lab):
+    lab.edit(PASSPORT, RANGE, '["20 bar", "100 bar"]')
+    lab.edit(PASSPORT, '"gost30319.2"', '"gost30319.3"')
+    run = verify(lab)
+    run.assert_verdict("fit")
+    assert len(run.checks("9.3")) == 3
+    assert column(run.checks("9.3")[2], "K") == pytest.approx(0.673848, rel=0.003)  # table А.4
+    assert max(c["value"] for c in run.commands("absolute_pressure")) == 10000
+
+
+@pytest.mark.parametrize("station", ["lab2", "sim", "manual"])
+def test_a_range_below_the_atmosphere_is_approached_from_below(lab, station):
+    lab.edit(PASSPORT, RANGE, '["0.08 MPa", "0.2 MPa"]')
+    run = verify(lab, "--sim-fault=hysteresis=0.1", station=station)
+    run.assert_verdict("fit")
+    first, *_, last = run.checks("9.1")
+    assert (first["value"], last["value"]) == pytest.approx((0, 0.1), abs=0.005)
+    pressures = [column(check, "p ref") for check in run.checks("9.3")]
+    assert pressures == pytest.approx([100, 150, 200, 200], rel=0.01)
+
+
+def test_a_pulse_weight_that_does_not_divide_evenly(lab):
+    lab.edit(PASSPORT, '"10 imp/m3"', '"3000 имп/м3"')
+    run = verify(lab, "-k", "pulse")
+    assert [(c["low"], c["high"]) for c in run.checks("7.4")] == [
+        (0.0066, 0.0067),
+        (3.3333, 3.3334),
+    ]
+    assert run.statuses["7.4"] == "passed"
+    assert verify(lab, "-k", "pulse", "--sim-fault=lost-hf-pulses=1").statuses["7.4"] == "failed"
+
+
+def test_the_cold_k_can_be_entered(lab):
+    lab.edit(LAB2, "[roles]", '[procedures.ek270]\ncold_k = "entered"\n[roles]')
+    run = verify(lab)
+    run.assert_verdict("fit")
+    cold = run.checks("9.3")[3]
+    assert column(cold, "K by")["en"] == "entered by the verifier"
+    assert column(cold, "K") in [
+        r["value"] for r in run.behind(cold) if r["channel"] == "entered_k"
+    ]
+
+
+def test_the_corrector_over_modbus(lab):
+    lab.edit(LAB2, "instruments.ek270:Ek270", "instruments.ek270_modbus:Ek270Modbus")
+    lab.edit(LAB2, 'serial = "COM3", line = "300 7E1"', 'modbus_tcp = "127.0.0.1:502", address = 1')
+    lab.edit(LAB2, 'settings = { customer_code = "0", supplier_code = "0" }', "")
+    run = verify(lab)
+    run.assert_verdict("fit")
+    assert not any(
+        r["typed"] for r in run.record["readings"] if r["channel"] == "conversion_factor"
+    )
+
+
+def test_addresses_from_the_station_spare_the_typing(lab):
+    addresses = 'addresses = { dp = "9:1", dp_uncorrected = "9:2", ambient_temperature = "9:3" }'
+    codes = 'input_modes = { hf = 9 }, k_methods = { "gost30319.2" = 9 }'
+    lab.edit(LAB2, 'customer_code = "0"', f"{addresses}, {codes}")
+    run = verify(lab)
+    run.assert_verdict("fit")
+    typed = {
+        r["channel"] for r in run.record["readings"] if r["typed"] and r["instrument"] == "ek270"
+    }
+    assert typed == {"software_version", "software_checksum"}
+
+
+def test_generic_drivers_and_a_channel_handed_to_the_operator(lab):
+    bath = """driver = "instruments.generic_modbus:GenericModbus"
+link = { modbus_tcp = "127.0.0.1:502", address = 1 }
+settings.channels.temperature = { register = 0, type = "int16", scale = 0.01, unit = "°C", writable = true, set_register = 1 }"""  # noqa: E501
+    thermometer = """driver = "instruments.generic_scpi:GenericScpi"
+settings = { identify.expect = "1502A", channels.temperature = { query = "T?", unit = "K" } }"""
+    lab.edit(LAB2, 'driver = "instruments.fluke_7341:Fluke7341"\nlink = { serial = "COM4" }', bath)
+    lab.edit(LAB2, 'driver = "instruments.fluke_1502a:Fluke1502A"', thermometer)
+    lab.edit(LAB2, 'standard = "hmp"', 'standard = "hmp"\ntyped = ["humidity"]')
+    run = verify(lab)
+    run.assert_verdict("fit")
+    typed = {r["channel"]: r["typed"] for r in run.record["readings"]}
+    assert (typed["humidity"], typed["air_temperature"]) == (True, False)
+
+
+def test_a_slow_sensor_is_waited_for(lab):
+    lab.edit(MODEL, "(8, 18, 25)", "(8, 120, 25)")
+    run = verify(lab, "-k", "test_temperature", "--sim-fault=temperature-error=0")
+    assert [c["value"] for c in run.checks("9.2")] == pytest.approx([0, 0, 0], abs=0.03)
+
+
+def test_a_bath_that_misses_its_point_is_a_fault_of_the_bench(lab):
+    lab.edit("sim/physics/bath.py", "_CONTROL_OFFSET = 0.04", "_CONTROL_OFFSET = 1.1")
+    run = verify(lab)
+    run.assert_stopped_at("9.2", "incomplete")
+    assert "did not settle" in run.reasons
+    assert run.commands("temperature")[-1]["value"] == 20
+
+
+def test_a_pressure_that_misses_its_point_is_a_fault_of_the_bench(lab):
+    lab.edit("sim/physics/pressure.py", 'pressure.to("Pa"), 0', 'pressure.to("Pa") * 0.988, 0')
+    verify(lab).assert_stopped_at("9.1", "incomplete")
+
+
+def test_a_gauge_standard_taken_for_absolute_sets_no_pressure(lab):
+    lab.edit("sim/physics/pressure.py", "self._source.line.value, 0", "self._source.gauge, 0")
+    run = verify(lab)
+    run.assert_stopped_at("9.1", "incomplete")
+    assert "absolute and gauge" in run.reasons
+    assert not run.commands("absolute_pressure")
+
+
+def test_a_substitute_value_does_not_condemn_the_unit(lab):
+    lab.edit("sim/physics/bath.py", "_CONTROL_OFFSET = 0.04", "_CONTROL_OFFSET = 0.9")
+    run = verify(lab, "--sim-fault=temperature-error=0.2")
+    run.assert_stopped_at("9.3", "incomplete")
+    assert "substitute" in run.reasons
+
+
+def test_a_setting_that_does_not_go_back_is_said_loudly(lab):
+    stubborn = (
+        'if (channel, str(value)) != ("input_mode", "lf"):\n            self.memory[channel] ='
+    )
+    lab.edit("sim/physics/corrector.py", "self.memory[channel] =", stubborn)
+    run = verify(lab)
+    run.assert_stopped_at("7.4", "incomplete")
+    assert "ATTENTION! Not done, do it by hand: Corrector: put mode of input DE1 back" in run.output
+    assert [change["restored"] for change in run.record["changes"]] == [None]
+    assert run.commands("close_lock")
+
+
+def test_a_setting_that_slips_later_is_caught_before_the_seal(lab):
+    slip = 'self._bench.corrector.memory["input_mode"] = "off"\n        self._bench.ambient_probe'
+    lab.edit(MODEL, "self._bench.ambient_probe", slip)
+    verify(lab).assert_stopped_at("10", "incomplete")
+
+
+def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
+    lab.edit(
+        "procedures/ek270/test_6_to_8_preparation.py", "bench.wait(left", "bench.wait(left * 0.5"
+    )
+    verify(lab).assert_stopped_at("7.1", "incomplete")

@@ -1,0 +1,71 @@
+"""The stored formats. `tests/archives/` holds a run of each, which must always open whole."""
+
+import json
+import shutil
+
+import pytest
+from laboratories import ROOT
+from poverka.documents.protocol import render_protocol
+
+from poverka import InputError
+from poverka.record_format import json_schema
+from poverka.run.record import record_of
+
+SAMPLES = sorted((ROOT / "tests/archives").iterdir())
+
+
+@pytest.fixture
+def lines(tmp_path):
+    shutil.copy(SAMPLES[0] / "journal.jsonl", tmp_path)
+    return (tmp_path / "journal.jsonl").read_bytes().splitlines(keepends=True)
+
+
+def record_from(folder, lines):
+    (folder / "journal.jsonl").write_bytes(b"".join(lines))
+    return record_of(folder)
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+def test_a_stored_run_opens_whole(sample):
+    stored = json.loads((sample / "record.json").read_bytes())
+    record = record_of(sample)
+    assert {key: record[key] for key in stored} == stored
+    assert render_protocol(stored, ROOT / "reports/templates", "ru").startswith(b"%PDF")
+
+
+def test_the_published_schema_is_the_codes():
+    published = json.loads((ROOT / "docs/record.schema.json").read_bytes())
+    assert published == json_schema(), (
+        "run: python -m poverka.record_format > docs/record.schema.json"
+    )
+
+
+def test_a_journal_cut_anywhere_is_never_fit(tmp_path, lines):
+    assert record_from(tmp_path, lines)["verdict"] == "fit"
+    for count in [*range(1, len(lines), 17), len(lines) - 2, len(lines) - 1]:
+        record = record_from(tmp_path, [*lines[:count], lines[count][:40]])
+        assert record["verdict"] == "incomplete"
+        assert len(record["readings"]) == sum(
+            b'"event":"reading"' in line for line in lines[:count]
+        )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda lines: [],
+        lambda lines: lines[:5] + lines[6:],
+        lambda lines: [*lines[:5], lines[6], lines[5], *lines[7:]],
+        lambda lines: [line.replace(b'"passed":true', b'"passed":false') for line in lines],
+        lambda lines: [b'{"previous":""}\n'],
+        lambda lines: [b"\xff\xfe\n"],
+    ],
+)
+def test_a_damaged_journal_is_refused(tmp_path, lines, damage):
+    with pytest.raises(InputError, match="damaged or altered"):
+        record_from(tmp_path, damage(lines))
+
+
+def test_a_newer_format_is_refused(tmp_path, lines):
+    with pytest.raises(InputError, match="newer"):
+        record_from(tmp_path, [lines[0].replace(b'"format":1', b'"format":2')])
