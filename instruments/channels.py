@@ -4,8 +4,10 @@ from poverka import (
     AbsolutePressure,
     Action,
     Channel,
+    Current,
     DifferentialPressure,
     Duration,
+    Flow,
     Frequency,
     GaugePressure,
     Number,
@@ -50,3 +52,12 @@ OUTPUT_OFF = Action("output_off", Text("выключите выход", "switch 
 
 ELAPSED = Channel("elapsed", Duration, Text("время выдержки", "time held"), "s")
 START = Action("start", Text("запустите отсчёт с нуля", "start timing from zero"))
+
+FREQUENCY = Channel("frequency", Frequency, Text("частота", "frequency"), "Hz")
+OUTPUT_ON = Action("output_on", Text("включите выход", "switch the output on"))
+PERIOD = Channel("period", Duration, Text("период импульсов", "period of the pulses"), "s")
+CURRENT = Channel("current", Current, Text("постоянный ток", "direct current"), "mA")
+
+# A piston calibrator gives these three, of the air inside it, for each stroke.
+MEASURE = Action("measure", Text("выполните одно измерение", "take one measurement"))
+FLOW = Channel("flow", Flow, Text("объёмный расход", "volume flow"), "m³/h")

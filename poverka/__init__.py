@@ -14,9 +14,12 @@ from poverka.metrology.deviation import reduced_error, relative_error
 from poverka.numbers import from_float32
 from poverka.quantity import (
     AbsolutePressure,
+    Area,
+    Current,
     Density,
     DifferentialPressure,
     Duration,
+    Flow,
     Frequency,
     GaugePressure,
     Number,
@@ -30,6 +33,7 @@ from poverka.quantity import (
     Volume,
 )
 from poverka.run.bench import Bench
+from poverka.run.exhibits import Curve, Rejected
 from poverka.run.instrument import Instrument
 from poverka.run.operator import Operator
 from poverka.run.settling import Settled, Timer, Watch
@@ -41,15 +45,19 @@ __all__ = [
     "MODBUS_LINKS",
     "AbsolutePressure",
     "Action",
+    "Area",
     "Bench",
     "BenchError",
     "Channel",
     "Clock",
+    "Current",
+    "Curve",
     "Day",
     "Density",
     "DifferentialPressure",
     "Driver",
     "Duration",
+    "Flow",
     "Frequency",
     "GaugePressure",
     "Identity",
@@ -69,6 +77,7 @@ __all__ = [
     "Procedure",
     "PulseWeight",
     "Quantity",
+    "Rejected",
     "Role",
     "RoomLimit",
     "Settings",

@@ -279,6 +279,29 @@ class Volume(Quantity):
     units = (Unit("m³", "м³"), Unit("L", "л", "0.001", aliases=("dm³", "дм³")))
 
 
+class Flow(Quantity):
+    """Volume per unit of time."""
+
+    units = (
+        Unit("m³/h", "м³/ч"),
+        Unit("L/h", "л/ч", "0.001"),
+        Unit("L/min", "л/мин", "0.06"),
+        Unit("mL/min", "мл/мин", "0.00006"),
+    )
+
+
+class Area(Quantity):
+    units = (Unit("m²", "м²"), Unit("cm²", "см²", "0.0001"))
+
+
+class Current(Quantity):
+    units = (
+        Unit("A", "А"),
+        Unit("mA", "мА", "0.001"),
+        Unit("µA", "мкА", "0.000001", aliases=("uA",)),
+    )
+
+
 class Density(Quantity):
     units = (Unit("kg/m³", "кг/м³"),)
 

@@ -4,7 +4,7 @@ Fields may be added within a format, as optional ones. Any other change takes a 
 """
 
 import json
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired
 
 from pydantic import JsonValue, TypeAdapter
 from typing_extensions import TypedDict
@@ -25,7 +25,7 @@ class Reading(TypedDict):
     time: str
     #: The clause during which it was taken; null before the first operation.
     clause: str | None
-    #: A key of the record's `instruments`, or "operator" for an answer to a question.
+    #: A key of the record's `instruments`; "operator" for an answer; "file" for `--readings`.
     instrument: str
     #: Which of the instrument's modules it was to be read on, as an id among `standards`.
     module: str | None
@@ -69,13 +69,15 @@ class Change(TypedDict):
 
 
 class Column(TypedDict):
-    """A figure that stands beside a check in its table."""
+    """A figure in a table, under its heading."""
 
     label: Words
     value: float | Words
     unit: str
     #: Whether the operator typed it, or a reading that it comes from.
     typed: bool
+    #: How many decimals to print, where the procedure says.
+    decimals: int | None
 
 
 class Abscissa(TypedDict):
@@ -113,6 +115,52 @@ class Check(TypedDict):
     series: Words | None
 
 
+class Row(TypedDict):
+    cells: list[Column]
+    readings: list[int]
+    #: Why it does not count, if it was set aside.
+    rejected: Words | None
+
+
+class Exhibit(TypedDict):
+    """Something that an operation shows besides its checks. It passes no judgement."""
+
+    title: Words
+    #: How many of the operation's checks come before it.
+    after_checks: int
+
+
+class Table(Exhibit):
+    kind: Literal["table"]
+    rows: list[Row]
+
+
+class Bars(Exhibit):
+    """A chart of shares, such as the contributions to an uncertainty. They have one unit."""
+
+    kind: Literal["bars"]
+    bars: list[Column]
+
+
+class Axis(TypedDict):
+    label: Words
+    unit: str
+
+
+class Curve(TypedDict):
+    name: Words
+    style: Literal["points", "line", "limit"]
+    #: Pairs of x and y.
+    points: list[list[float]]
+
+
+class Plot(Exhibit):
+    kind: Literal["plot"]
+    x: Axis
+    y: Axis
+    curves: list[Curve]
+
+
 class Operation(TypedDict):
     clause: str
     title: Words
@@ -124,6 +172,7 @@ class Operation(TypedDict):
     started: str | None
     finished: str | None
     checks: list[Check]
+    exhibits: list[Table | Bars | Plot]
     notes: list[Words]
 
 
@@ -157,6 +206,8 @@ class Standard(TypedDict):
     valid_until: str | None
     #: Range, error and rank, a line for each quantity that the procedure uses.
     characteristics: list[Words]
+    #: Certified values that a procedure calculates with, as the register has them.
+    constants: dict[str, JsonValue]
 
 
 class Instrument(TypedDict):
@@ -215,6 +266,8 @@ class Provenance(TypedDict):
     station: Source
     register: Source
     passport: Source
+    #: The file given with `--readings`. A copy is in the run's folder, under `readings/`.
+    readings: NotRequired[Source]
 
 
 class Simulation(TypedDict):

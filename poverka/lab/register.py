@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, JsonValue, field_validator, model_validator
 
 from poverka.errors import InputError, refusal
 from poverka.files import Day, Phrase, Settings, read_toml, validate
@@ -93,6 +93,8 @@ class Entry(Settings):
     #: An example serves simulation only.
     example: bool = False
     ranges: tuple[Range, ...] = ()
+    #: Certified values, whose names and kinds the role that it plays sets.
+    constants: dict[str, JsonValue] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _certificate_has_a_date(self) -> Self:

@@ -106,6 +106,7 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
         "standard_number": entry.standard_number,
         "certificate": entry.certificate,
         "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
+        "constants": entry.constants,
         "characteristics": [
             (labels[span.channel] + ": " + span.text()).words()
             for span in entry.ranges

@@ -77,6 +77,8 @@ class _Tally:
                 )
             case "check":
                 self._current()["checks"].append(cast(Any, {"time": time, **data}))
+            case "exhibit":
+                self._current()["exhibits"].append(data)
             case "note":
                 self._current()["notes"].append(data["text"])
             case "finish":
@@ -130,5 +132,6 @@ def _planned(step: dict[str, Any]) -> Operation:
         "started": None,
         "finished": None,
         "checks": [],
+        "exhibits": [],
         "notes": [],
     }

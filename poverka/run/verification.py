@@ -1,19 +1,21 @@
 """The verification of one unit, as a procedure meets it: checks and notes."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, Literal, cast
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeVar, cast
 
 from poverka.documents.phrases import check_line
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.operator.prompt import Display
 from poverka.quantity import Quantity
-from poverka.record_format import Check, Column, Kind
+from poverka.record_format import Check, Kind
+from poverka.run.exhibits import Cells, Curve, Exhibits, Rejected
 from poverka.run.failures import Unfit
 from poverka.run.instrument import Services
 from poverka.run.readings import described, shown, sources_of
 from poverka.text import Text
 
+Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
 _BLANK: dict[str, Any] = dict.fromkeys(
@@ -33,6 +35,8 @@ class Verification:
         self.passed_so_far = True
         self._display = display
         self._services = services
+        self._exhibits = Exhibits(services.readings)
+        self._kept: dict[str, Quantity] = {}
         self._begin(Text.of(""))
 
     def check(
@@ -45,7 +49,8 @@ class Verification:
         high: Quantity | None = None,
         title: Text | None = None,
         formula: str | None = None,
-        columns: Mapping[Text, Quantity | Text | str] | None = None,
+        columns: Cells | None = None,
+        decimals: Mapping[Text, int] | None = None,
         plot_against: Text | None = None,
         series: Text | None = None,
         subject: Subject = "unit",
@@ -68,7 +73,7 @@ class Verification:
             "low": None if low is None else low.to(value.unit),
             "high": None if high is None else high.to(value.unit),
             "formula": formula,
-            "columns": [self._column(label, cell) for label, cell in columns.items()],
+            "columns": self._exhibits.cells(columns, decimals or {}),
             "series": series and series.words(),
         }
         if plot_against:
@@ -113,16 +118,46 @@ class Verification:
         self._services.journal.write("note", {"text": text.words()})
         self._display.say(text)
 
+    def table(
+        self,
+        title: Text,
+        rows: Sequence[Cells | Rejected],
+        *,
+        decimals: Mapping[Text, int] | None = None,
+    ) -> None:
+        """Figures that have no limit of their own. `decimals` rounds columns for printing only."""
+        self._show(title, self._exhibits.table(rows, decimals or {}))
+
+    def bars(self, title: Text, shares: Mapping[Text, Quantity]) -> None:
+        self._show(title, self._exhibits.bars(shares))
+
+    def plot(self, title: Text, curves: Sequence[Curve], *, x: Text, y: Text) -> None:
+        self._show(title, self._exhibits.plot(curves, x, y))
+
+    def keep(self, key: str, value: Quantity) -> None:
+        """Hand a result on to a later operation. It goes through the journal."""
+        fields = {"value": value.value, "unit": value.unit, "readings": value.sources}
+        self._services.journal.write("kept", {"key": key, **fields})
+        self._kept[key] = value
+
+    def recall(self, key: str, kind: type[Q]) -> Q:
+        if key not in self._kept:
+            raise BenchError(
+                "нет результата «{key}»: операция, которая его даёт, не проводилась",
+                "there is no result '{key}': the operation that gives it was not run",
+                key=key,
+            )
+        kept = self._kept[key]
+        return kind(kept.value, kept.unit, sources=kept.sources)
+
+    def _show(self, title: Text, exhibit: Mapping[str, object]) -> None:
+        place = {"title": title.words(), "after_checks": self._checks}
+        self._services.journal.write("exhibit", {**place, **exhibit})
+
     def _begin(self, title: Text) -> None:
         self._title = title
         self._checks = 0
         self._failure: Unfit | BenchError | None = None
-
-    def _column(self, label: Text, cell: Quantity | Text | str) -> Column:
-        typed = self._services.readings.any_typed(cell)
-        if isinstance(cell, Quantity):
-            return {"label": label.words(), "value": cell.value, "unit": cell.unit, "typed": typed}
-        return {"label": label.words(), "value": Text.of(cell).words(), "unit": "", "typed": typed}
 
     def _record(
         self,
