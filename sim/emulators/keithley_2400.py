@@ -1,0 +1,10 @@
+"""A Keithley 2400."""
+
+from instruments.keithley_2400 import Keithley2400
+from sim.emulators.current_source import CurrentSourceEmulator
+
+
+class Keithley2400Emulator(CurrentSourceEmulator):
+    model = Keithley2400.model
+    identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,{serial},C30"
+    full_scale = 1.05
