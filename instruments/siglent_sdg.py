@@ -1,7 +1,8 @@
-"""Siglent SDG function generator, as a source of counted pulses.
+"""Siglent SDG function generator, as a source of counted pulses or of a continuous square wave.
 
 Outside burst mode the carrier runs free, and burst mode starts with a trigger that repeats. So
 the output is off during every change, and goes on only after the whole set-up has been read back.
+The one exception is a new frequency for a square wave. Setting up either mode forgets the other.
 """
 
 import re
@@ -50,6 +51,7 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
 
     _hertz: float | None = None
     _count: int | None = None
+    _square_hertz: float | None = None
     _busy_until = 0.0
 
     @cached_property
@@ -65,17 +67,12 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         return Identity(*fields[1:4])
 
     def set_pulse_frequency(self, value: Frequency) -> None:
-        self._hertz = None  # a burst must not go out on an earlier value if this one fails
-        if value.value <= 0:
-            raise BenchError(
-                "частота импульсов {value} должна быть больше нуля",
-                "the pulse frequency {value} must be greater than zero",
-                value=value,
-            )
-        self._set_up(value.to("Hz"), self._count)
+        # Nothing must go out on an earlier value if this one fails.
+        self._hertz = self._square_hertz = None
+        self._set_up(_in_hertz(value), self._count)
 
     def set_pulse_count(self, value: Number) -> None:
-        self._count = None
+        self._count = self._square_hertz = None
         count = value.to("")
         if count < 1 or not count.is_integer():
             raise BenchError(
@@ -101,41 +98,80 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         self._busy_until = self.clock.seconds() + self._count / self._hertz
         self._send("BTWV MTRIG")
 
+    def set_frequency(self, value: Frequency) -> None:
+        is_square = self._square_hertz is not None
+        self._hertz = self._count = self._square_hertz = None
+        hertz = _in_hertz(value)
+        if is_square:
+            self._send(f"BSWV FRQ,{plain(hertz)}")
+        else:
+            self._set_carrier("SQUARE", hertz)
+        try:
+            self._check_square(hertz)
+        except BenchError:
+            if is_square:  # it may be running, at a frequency that nobody asked for
+                self.do_output_off()
+            raise
+        self._square_hertz = hertz
+
+    def do_output_on(self) -> None:
+        if self._square_hertz is None:
+            raise BenchError(
+                "перед включением выхода нужно задать частоту непрерывного сигнала",
+                "set the frequency of the continuous wave before switching the output on",
+            )
+        self._check_square(self._square_hertz)
+        self._switch_output("ON")
+
     def do_output_off(self) -> None:
         self.link.drain()  # an abort may have left a reply unread
         self._switch_output("OFF")
 
     def _set_up(self, hertz: float | None, count: int | None) -> None:
-        self._switch_output("OFF")
-        self._send("BTWV STATE,OFF")
-        self._busy_until = 0.0
-        # The load comes before the levels, because changing it rescales them.
-        self._send("OUTP LOAD,HZ")
-        self._send("OUTP PLRT,NOR")
         # A pulse carrier rests at its low level; where a square one rests depends on its phase.
-        self._send("BSWV WVTP,PULSE")
-        for name, value in self._carrier(hertz).items():
-            self._send(f"BSWV {name},{plain(value)}")
-        self._send(f"BSWV DUTY,{_DUTY_PERCENT}")
+        self._set_carrier("PULSE", hertz)
         # Burst settings are ignored until burst mode is on.
         for setting in ("STATE,ON", "TRSR,MAN", "GATE_NCYC,NCYC", f"TIME,{count or 1}"):
             self._send(f"BTWV {setting}")
         self._check_set_up(hertz, count or 1)
         self._hertz, self._count = hertz, count
 
+    def _set_carrier(self, shape: str, hertz: float | None) -> None:
+        self._switch_output("OFF")
+        self._send("BTWV STATE,OFF")
+        self._busy_until = 0.0
+        # The load comes before the levels, because changing it rescales them.
+        self._send("OUTP LOAD,HZ")
+        self._send("OUTP PLRT,NOR")
+        self._send(f"BSWV WVTP,{shape}")
+        for name, value in self._carrier(hertz).items():
+            self._send(f"BSWV {name},{plain(value)}")
+        self._send(f"BSWV DUTY,{_DUTY_PERCENT}")
+
     def _carrier(self, hertz: float | None) -> dict[str, float]:
         high, low = self.settings.high.to("V"), self.settings.low.to("V")
         return ({"FRQ": hertz} if hertz else {}) | {"AMP": high - low, "OFST": (high + low) / 2}
 
     def _check_set_up(self, hertz: float | None, count: int) -> None:
-        shown = self._pairs([word for word in self._query("BTWV") if word != "CARR"])
+        words = {"STATE": "ON", "TRSR": "MAN", "GATE_NCYC": "NCYC", "WVTP": "PULSE"}
+        self._confirm(self._report("BTWV"), words, hertz, {"TIME": count, "COUNT": 1})
+
+    def _check_square(self, hertz: float) -> None:
+        shown = self._report("BTWV") | self._report("BSWV")
+        self._confirm(shown, {"STATE": "OFF", "WVTP": "SQUARE"}, hertz, {})
+
+    def _confirm(
+        self,
+        shown: dict[str, str],
+        words: dict[str, str],
+        hertz: float | None,
+        counts: dict[str, int],
+    ) -> None:
         # Not every series reports these two; COUNT is the number of bursts for one trigger.
         shown = {"COUNT": "1", "DUTY": str(_DUTY_PERCENT)} | shown
-        words = {"STATE": "ON", "TRSR": "MAN", "GATE_NCYC": "NCYC", "WVTP": "PULSE"}
         for name, word in words.items():
             if shown.get(name) != word:
                 raise not_accepted(name, word, shown.get(name, "—"))
-        counts = {"TIME": count, "COUNT": 1}
         for name, wanted in (self._carrier(hertz) | {"DUTY": _DUTY_PERCENT} | counts).items():
             match = re.fullmatch(f"({NUMBER})(?:HZ|V|%)?", shown.get(name, ""))
             if match is None or not (
@@ -148,7 +184,8 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         if (shown := self._query("OUTP")[0]) != state:
             raise not_accepted("OUTP", state, shown)
 
-    def _pairs(self, words: list[str]) -> dict[str, str]:
+    def _report(self, name: str) -> dict[str, str]:
+        words = [word for word in self._query(name) if word != "CARR"]
         if len(words) % 2:
             raise self.link.reject(",".join(words))
         return dict(zip(words[::2], words[1::2], strict=True))
@@ -160,3 +197,13 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
     def _send(self, command: str) -> None:
         self._talk.send(f"C{self.settings.channel}:{command}")
         self.clock.sleep(_PAUSE_SECONDS)
+
+
+def _in_hertz(value: Frequency) -> float:
+    if value.value <= 0:
+        raise BenchError(
+            "частота импульсов {value} должна быть больше нуля",
+            "the pulse frequency {value} must be greater than zero",
+            value=value,
+        )
+    return value.to("Hz")

@@ -1,7 +1,7 @@
 """A Siglent SDG, left on a free-running sine with its output off."""
 
 from instruments.siglent_sdg import SiglentSdgSettings
-from poverka import Frequency, Number
+from poverka import Frequency, Number, Quantity
 from poverka.simulation import LineEmulator
 
 _MOST_PULSES = 1_000_000
@@ -9,7 +9,7 @@ _SUFFIXES = {"FRQ": "HZ", "AMP": "V", "OFST": "V"}
 
 
 class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
-    """Only the station's channel is wired to the bench."""
+    """Only the station's channel is wired to the bench, whose model may lack either mode."""
 
     reply_ending = "\n"
 
@@ -31,12 +31,20 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
             return f"{channel}:OUTP {self._output},LOAD,HZ,PLRT,NOR"
         if name == "BTWV?":
             return f"{channel}:BTWV {self._burst_report()}"
+        if name == "BSWV?":
+            return f"{channel}:BSWV {self._carrier_report()}"
         was_running = self._runs_free()
         self._obey(name, *argument.partition(",")[::2])
         if self._runs_free() and not was_running:
-            # The bench model knows only bursts, so an endless train is the longest one.
-            self._emit(_MOST_PULSES)
+            self._run_free()
         return None
+
+    def _run_free(self) -> None:
+        if self.device.can("do", "output_on"):
+            self._tell("frequency", self._frequency())
+            self.device.do("output_on")
+        else:  # to a model that knows only bursts, an endless train is the longest one
+            self._emit(_MOST_PULSES)
 
     def _obey(self, name: str, key: str, value: str) -> None:
         if name == "OUTP" and key in ("ON", "OFF"):
@@ -46,7 +54,8 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
         elif name == "BSWV" and key in self._carrier:
             self._carrier[key] = value
             if key == "FRQ":
-                self.device.set("pulse_frequency", Frequency(float(value), "Hz"))
+                continuous = self._carrier["WVTP"] == "SQUARE" or self._runs_free()
+                self._tell("frequency" if continuous else "pulse_frequency", self._frequency())
         elif name == "BTWV" and key == "STATE":
             self._burst[key], self._busy_until = value, 0.0
         elif name == "BTWV" and self._burst["STATE"] == "ON":
@@ -55,7 +64,7 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
     def _obey_in_burst_mode(self, key: str, value: str) -> None:
         if key == "TIME":
             self._burst[key] = str(min(int(value), _MOST_PULSES))
-            self.device.set("pulse_count", Number(int(self._burst[key])))
+            self._tell("pulse_count", Number(int(self._burst[key])))
         elif key in self._burst:
             self._burst[key] = value
         elif key == "MTRIG" and self._armed() and self.clock.seconds() >= self._busy_until:
@@ -73,13 +82,24 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
         return self._output == "ON" and repeats
 
     def _emit(self, count: int) -> None:
-        self.device.set("pulse_frequency", Frequency(float(self._carrier["FRQ"]), "Hz"))
-        self.device.set("pulse_count", Number(count))
-        self.device.do("burst")
+        self._tell("pulse_frequency", self._frequency())
+        self._tell("pulse_count", Number(count))
+        if self.device.can("do", "burst"):
+            self.device.do("burst")
+
+    def _tell(self, name: str, value: Quantity) -> None:
+        if self.device.can("set", name):
+            self.device.set(name, value)
+
+    def _frequency(self) -> Frequency:
+        return Frequency(float(self._carrier["FRQ"]), "Hz")
 
     def _burst_report(self) -> str:
         if self._burst["STATE"] == "OFF":
             return "STATE,OFF"
         burst = (f"{key},{value}" for key, value in self._burst.items())
-        carrier = (f"{key},{value}{_SUFFIXES.get(key, '')}" for key, value in self._carrier.items())
-        return ",".join([*burst, "CARR", *carrier])
+        return ",".join([*burst, "CARR", self._carrier_report()])
+
+    def _carrier_report(self) -> str:
+        pairs = self._carrier.items()
+        return ",".join(f"{key},{value}{_SUFFIXES.get(key, '')}" for key, value in pairs)
