@@ -1,0 +1,61 @@
+"""The file behind `--readings`: its bytes, and which reader they need."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from poverka.errors import InputError
+from poverka.logged import limits
+from poverka.logged.field import Field
+from poverka.logged.row import LoggedRow
+from poverka.logged.sheet import Place, Sheet
+from poverka.text import Text
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_DOCUMENT = b"\xd0\xcf\x11\xe0"
+
+
+class LoggedFile:
+    """Read once, so that the bytes that are archived are the bytes that were used."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        try:
+            with self.path.open("rb") as stream:
+                self.content: bytes = stream.read(limits.FILE_BYTES + 1)
+        except FileNotFoundError:
+            raise Place(self.path).error(Text("нет такого файла", "no such file")) from None
+        except OSError as error:
+            cause = Text("файл не читается: {cause}", "cannot be read: {cause}")
+            raise Place(self.path).error(cause.format(cause=error.strerror)) from None
+        if len(self.content) > limits.FILE_BYTES:
+            cause = Text(
+                "файл больше {size} МБ; оставьте в нём только измерения",
+                "the file is larger than {size} MB; leave only the measurements in it",
+            )
+            raise Place(self.path).error(cause.format(size=limits.FILE_BYTES // limits.MEGABYTE))
+
+    def table(self, fields: Sequence[Field[Any]]) -> list[LoggedRow]:
+        """Every data row in the file's order: at least one, or an `InputError`."""
+        from poverka.logged.table import read_table
+
+        try:
+            sheets = self._sheets()
+        except InputError as error:
+            raise Place(self.path).error(error.message) from None
+        return read_table(self.path, sheets, fields)
+
+    def _sheets(self) -> list[Sheet]:
+        # The extension often lies, so only the content counts.
+        if self.content.startswith(_COMPOUND_DOCUMENT):
+            raise InputError(
+                "это старый формат .xls или книга с паролем; сохраните её как .xlsx без пароля",
+                "this is an old .xls file or has a password; save it as .xlsx with no password",
+            )
+        if self.content.startswith(_ZIP):
+            from poverka.logged.workbook import read_workbook
+
+            return read_workbook(self.content)
+        from poverka.logged.delimited import read_delimited
+
+        return read_delimited(self.content)

@@ -1,0 +1,41 @@
+"""One row of measurements, as a procedure gets it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+from poverka.driver import V
+from poverka.errors import InputError
+from poverka.logged.field import Field
+from poverka.logged.sheet import Column, Place
+from poverka.quantity import Quantity
+from poverka.text import Text
+
+NO_VALUE = Text("нет значения", "the value is missing")
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedRow:
+    """`number` is the row in Excel, or the line in an editor."""
+
+    number: int
+    _values: Mapping[Field[Any], Quantity | str | None]
+    _columns: Mapping[Field[Any], Column]
+    _place: Place
+
+    def __getitem__(self, field: Field[V]) -> V:
+        value = self.get(field)
+        if value is None:
+            raise self.error(field, NO_VALUE)
+        return value
+
+    def get(self, field: Field[V]) -> V | None:
+        """`None` where an optional column is absent or its cell is empty."""
+        return cast("V | None", self._values[field])
+
+    def error(self, field: Field[Any] | None, cause: Text) -> InputError:
+        """A complaint that names the file, this row and the field's column."""
+        column = None if field is None else self._columns.get(field)
+        if field is not None and column is None:
+            cause = field.channel.label + ": " + cause
+        return self._place.error(cause, self.number, column)
