@@ -12,7 +12,10 @@ from poverka import (
     AbsolutePressure,
     Action,
     Channel,
+    Current,
     DifferentialPressure,
+    Duration,
+    Flow,
     Frequency,
     GaugePressure,
     Number,
@@ -27,6 +30,7 @@ from poverka.testing import emulated
 
 Value = Quantity | str
 SERIAL = "4711"
+CELL = Channel("cell", str, Text("ячейка", "cell"))
 TAG = Channel("tag", str, Text("метка", "tag"))
 MODE = Channel(
     "mode", str, Text("режим", "mode"), choices={"run": Text.of("run"), "hold": Text.of("hold")}
@@ -63,6 +67,8 @@ class Case:
     sets: dict[Channel[Any], Value] = field(default_factory=dict)
     actions: tuple[Action, ...] = ()
     serial: str | None = SERIAL
+    #: What must be done before each round of readings.
+    before_reading: tuple[Action, ...] = ()
 
     def classes(self) -> tuple[Any, Any]:
         module, name = self.driver.split(":")
@@ -83,6 +89,17 @@ def controller(driver: str, channel: Channel[Any], shown: float, /, **settings: 
         {channel: (kind(1_234_567.89, "Pa"), kind(shown, "kPa"))},
         {channel: kind(2.5, "MPa")},
         (ch.VENT,),
+    )
+
+
+def source(driver: str, /, **settings: object) -> Case:
+    return Case(
+        driver,
+        settings,
+        {ch.CURRENT: (Current(0, "A"), Current(0, "mA"))},
+        {ch.CURRENT: Current(12.345, "mA")},
+        (ch.OUTPUT_OFF, ch.OUTPUT_ON),
+        before_reading=(ch.OUTPUT_ON,),
     )
 
 
@@ -112,6 +129,32 @@ CASES = [
         sets={ch.PULSE_FREQUENCY: Frequency(0.002, "kHz"), ch.PULSE_COUNT: Number(100)},
         actions=(ch.BURST, ch.OUTPUT_OFF),
     ),
+    Case(
+        "siglent_sdg:SiglentSdg",
+        sets={ch.FREQUENCY: Frequency(1.25, "kHz")},
+        actions=(ch.OUTPUT_ON, ch.OUTPUT_OFF),
+    ),
+    Case(
+        "drycal:DryCal",
+        reads={
+            ch.FLOW: (Flow(0.000_345_678, "m³/h"), Flow(5.7613, "mL/min")),
+            ch.TEMPERATURE: celsius(-20.2),
+            ch.ABSOLUTE_PRESSURE: (AbsolutePressure(100, "kPa"), AbsolutePressure(750.1, "mmHg")),
+            CELL: ("Cell:10", "Cell:10"),
+        },
+        actions=(ch.MEASURE,),
+        before_reading=(ch.MEASURE,),
+    ),
+    Case(
+        "keysight_53220a:Keysight53220A",
+        {"channel": 2},
+        {
+            ch.FREQUENCY: (Frequency(0.001_25, "kHz"), Frequency(1.25, "Hz")),
+            ch.PERIOD: (Duration(800, "ms"), Duration(0.8, "s")),
+        },
+    ),
+    source("keithley_2400:Keithley2400", terminator="CR"),
+    source("yokogawa_gs200:YokogawaGs200", voltage_limit="24 V"),
     Case(
         "ivtm7:Ivtm7",
         {"address": 26},
@@ -227,8 +270,13 @@ def exercise(case: Case, link: Any, *, tcp: bool) -> float:
         *case.classes(), device, case.settings, link=link, tcp=tcp, clock=clock, serial=SERIAL
     ) as driver:
         assert driver.identify().serial == case.serial
-        for channel, (_, shown) in [*case.reads.items()] * 2:
-            assert driver.read(channel) == shown
+        for _ in range(2):
+            assert device.moves == []
+            for action in case.before_reading:
+                driver.do(action)
+            device.moves.clear()
+            for channel, (_true, shown) in case.reads.items():
+                assert driver.read(channel) == shown
         assert device.moves == []
         for channel, value in case.sets.items():
             driver.set(channel, value)
@@ -248,11 +296,16 @@ def test_driver_and_emulator_agree_in_process_and_over_tcp(case: Case, link: Any
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.driver)
 def test_driver_claims_only_what_it_does(case: Case) -> None:
+    # The generator's two modes exclude each other, so each has a case of its own.
+    modes = [other for other in CASES if other.driver == case.driver]
+    reads = {channel.name for mode in modes for channel in mode.reads}
+    sets = {channel.name for mode in modes for channel in mode.sets}
+    actions = {action.name for mode in modes for action in mode.actions}
     with emulated(*case.classes(), case.device(), case.settings) as driver:
         for item in EVERYTHING:
-            assert driver.can("read", item.name) == (item in case.reads)
-            assert driver.can("set", item.name) == (item in case.sets)
-            assert driver.can("do", item.name) == (item in case.actions)
+            assert driver.can("read", item.name) == (item.name in reads)
+            assert driver.can("set", item.name) == (item.name in sets)
+            assert driver.can("do", item.name) == (item.name in actions)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.driver)

@@ -168,3 +168,86 @@ def test_bad_frequency_and_levels(bench: tuple[SiglentSdg, Counter]) -> None:
         bench[0].set_pulse_frequency(Frequency(0, "Hz"))
     with pytest.raises(ValueError, match="greater than low"):
         SiglentSdgSettings.model_validate({"high": "0 V"})
+
+
+SQUARE = "WVTP,SQUARE,FRQ,2HZ,PERI,0.5S,AMP,3V,OFST,1.5V,HLEV,3V,LLEV,0V,PHSE,0,DUTY,50"
+
+
+def square_report(report: str = SQUARE) -> Exchanges:
+    return query("BTWV", "STATE,OFF") + query("BSWV", report)
+
+
+SQUARE_SET = (
+    output("OFF")
+    + write("BTWV STATE,OFF", "OUTP LOAD,HZ", "OUTP PLRT,NOR", "BSWV WVTP,SQUARE", "BSWV FRQ,2")
+    + write("BSWV AMP,3", "BSWV OFST,1.5", "BSWV DUTY,50")
+    + square_report()
+)
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        query("BTWV", ARMED) + query("BSWV", SQUARE),
+        square_report(SQUARE.replace("SQUARE", "SINE")),
+        square_report(SQUARE.replace("2HZ", "3HZ")),
+        square_report(SQUARE.replace("AMP,3V", "AMP,6V")),
+        square_report("WVTP"),
+    ],
+)
+def test_a_changed_square_wave_never_reaches_the_output(report: Exchanges) -> None:
+    with transcript(SiglentSdg, SQUARE_SET + report) as generator:
+        generator.set_frequency(Frequency(2, "Hz"))
+        with pytest.raises(BenchError):
+            generator.do_output_on()
+
+
+def test_a_running_wave_is_switched_off_when_its_frequency_is_not_taken() -> None:
+    running = SQUARE_SET + square_report() + output("ON")
+    refused = write("BSWV FRQ,5") + square_report() + output("OFF")
+    with transcript(SiglentSdg, running + refused) as generator:
+        generator.set_frequency(Frequency(2, "Hz"))
+        generator.do_output_on()
+        with pytest.raises(BenchError, match="did not accept 'FRQ'"):
+            generator.set_frequency(Frequency(5, "Hz"))
+        with pytest.raises(BenchError, match="before switching"):
+            generator.do_output_on()
+
+
+def test_each_mode_forgets_the_other(bench: tuple[SiglentSdg, Counter]) -> None:
+    generator, counter = bench
+    prepare(generator)
+    generator.set_frequency(Frequency(50, "Hz"))
+    with pytest.raises(BenchError, match="before a burst"):
+        generator.do_burst()
+    prepare(generator)
+    with pytest.raises(BenchError, match="before switching"):
+        generator.do_output_on()
+    generator.do_burst()
+    assert counter.bursts == [(100, 2)]
+
+
+class FrequencyInput:
+    on = False
+
+    def set_frequency(self, value: Frequency) -> None:
+        self.frequency = value
+
+    def do_output_on(self) -> None:
+        self.on = True
+
+    def do_output_off(self) -> None:
+        self.on = False
+
+
+def test_a_wave_runs_through_a_new_frequency_but_not_into_a_burst_set_up() -> None:
+    unit = FrequencyInput()
+    with emulated(SiglentSdg, SiglentSdgEmulator, Device(unit)) as generator:
+        generator.set_frequency(Frequency(1, "Hz"))
+        assert not unit.on
+        generator.do_output_on()
+        generator.set_frequency(Frequency(10, "kHz"))
+        assert (unit.on, unit.frequency) == (True, Frequency(10, "kHz"))
+        prepare(generator)
+        generator.do_burst()
+        assert not unit.on
