@@ -1,10 +1,11 @@
-"""A table of checks as a web page to read and as CSV to calculate with. Text stays text in both."""
+"""A table as a web page to read and as CSV to calculate with. Text stays text in both."""
 
 import csv
 import io
 from html import escape
 
-from poverka.documents.phrases import STATUSES
+from poverka.documents.figures import for_spreadsheet
+from poverka.documents.phrases import STATUSES, TYPED_LEGEND, titled
 from poverka.documents.tables import Cell, Role, Table, TableColumn
 from poverka.text import Language, Text
 
@@ -16,16 +17,14 @@ _HEADINGS: dict[Role, Text] = {
     "limit": Text("Норма", "Required"),
     "formula": Text("Формула", "Formula"),
     "readings": Text("Отсчёты", "Readings"),
+    "rejected": Text("Строка отклонена", "Row rejected"),
 }
 _OUTCOME = Text("Результат", "Outcome")
-_TYPED = Text(
-    "* Введено поверителем вручную или рассчитано по введённому значению.",
-    "* Typed by the verifier, or calculated from a typed value.",
-)
 _STYLE = (
     "body{font:14px sans-serif;background:#fff;color:#000}table{border-collapse:collapse}"
     "td,th{border:1px solid #bbb;padding:3px 12px}th{background:#eee}"
     ".number{text-align:right;white-space:nowrap}.failed{color:#b00020;font-weight:bold}"
+    ".rejected{background:#eee}.rejected .figure{text-decoration:line-through}"
     "sup{position:absolute;line-height:1}"
 )
 
@@ -36,8 +35,8 @@ def heading(column: TableColumn, language: Language) -> str:
 
 
 def _headings(table: Table, language: Language) -> list[str]:
-    names = [", ".join(filter(None, (heading(c, language), c["unit"]))) for c in table["columns"]]
-    return [*names, _OUTCOME[language]]
+    names = [titled(heading(column, language), column["unit"]) for column in table["columns"]]
+    return [*names, _OUTCOME[language]] if table["passed"] else names
 
 
 def _rows(table: Table, language: Language) -> list[list[Cell]]:
@@ -45,24 +44,30 @@ def _rows(table: Table, language: Language) -> list[list[Cell]]:
         {"text": STATUSES["passed" if ok else "failed"][language], "number": False, "typed": False}
         for ok in table["passed"]
     ]
-    return [
-        list(row) for row in zip(*(c["cells"] for c in table["columns"]), outcomes, strict=True)
-    ]
+    columns = [column["cells"] for column in table["columns"]]
+    return [list(row) for row in zip(*columns, *filter(None, [outcomes]), strict=True)]
 
 
 def table_html(table: Table, language: Language) -> str:
     rows = _rows(table, language)
+    figures = {at for at, column in enumerate(table["columns"]) if column["role"] == "figure"}
     lines = ["<tr>" + "".join(f"<th>{escape(name)}</th>" for name in _headings(table, language))]
-    for row, passed in zip(rows, table["passed"], strict=True):
-        lines.append("<tr>" if passed else '<tr class="failed">')
-        for cell in row:
-            opening = '<td class="number">' if cell["number"] else "<td>"
-            lines.append(f"{opening}{escape(cell['text'])}{'<sup>*</sup>' * cell['typed']}</td>")
+    for number, row in enumerate(rows):
+        if table["rejected"][number]:
+            lines.append('<tr class="rejected">')
+        elif table["passed"] and not table["passed"][number]:
+            lines.append('<tr class="failed">')
+        else:
+            lines.append("<tr>")
+        for at, cell in enumerate(row):
+            classes = " ".join(["number"] * cell["number"] + ["figure"] * (at in figures))
+            star = "<sup>*</sup>" * cell["typed"]
+            lines.append(f'<td class="{classes}">{escape(cell["text"])}{star}</td>')
     typed = any(cell["typed"] for row in rows for cell in row)
     return (
         f'<!DOCTYPE html><html lang="{language}"><head><meta charset="utf-8"></head><body>'
         f"<style>{_STYLE}</style><table>{''.join(lines)}</table>"
-        f"{f'<p>{_TYPED[language]}</p>' if typed else ''}</body></html>"
+        f"{f'<p>{TYPED_LEGEND[language]}</p>' if typed else ''}</body></html>"
     )
 
 
@@ -73,7 +78,7 @@ def table_csv(table: Table, language: Language) -> str:
     writer.writerow(map(_inert, _headings(table, language)))
     for row in _rows(table, language):
         writer.writerow(
-            cell["text"].replace("−", "-").lstrip("+") if cell["number"] else _inert(cell["text"])
+            for_spreadsheet(cell["text"]) if cell["number"] else _inert(cell["text"])
             for cell in row
         )
     return "\ufeff" + output.getvalue()

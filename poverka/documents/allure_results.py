@@ -1,6 +1,7 @@
 """`allure-results/`, from the record and not from pytest, so that it agrees with the verdict."""
 
 import hashlib
+import itertools
 import json
 import shutil
 import uuid
@@ -13,6 +14,7 @@ from allure_commons import model2
 from allure_commons.logger import AllureFileLogger
 
 from poverka.documents.allure_attachments import heading, table_csv, table_html
+from poverka.documents.contents import Chart, contents
 from poverka.documents.phrases import STATUSES, VERDICTS, check_line, moment, with_unit
 from poverka.documents.plot import error_plots
 from poverka.documents.tables import Table, Tabulator
@@ -66,6 +68,7 @@ class _Writer:
         self._language: Language = language
         self._files = cast(Any, AllureFileLogger)(folder)  # it has no annotations
         self._tabulator = Tabulator(record, language)
+        self._attachments = itertools.count()
         self._last_start = _milliseconds(record["started"]) - 1
 
     def write(self) -> None:
@@ -126,22 +129,33 @@ class _Writer:
         result.descriptionHtml = "".join(
             f"<p>{escape(n[language])}</p>" for n in operation["notes"]
         )
-        tables = self._tabulator.tables(checks)
-        rows = [(table, row) for table in tables for row in range(len(table["passed"]))]
-        start = result.start
-        for check, (table, row) in zip(checks, rows, strict=True):
-            result.steps.append(self._step(check, table, row, start))
-            start = result.steps[-1].stop
+        tables, waiting, start = [], iter(checks), result.start
+        for part in contents(operation, self._tabulator, language, self._record["unit_names"]):
+            if part["kind"] == "checks":
+                tables.append(part)
+                for row in range(len(part["passed"])):
+                    result.steps.append(self._step(next(waiting), part, row, start))
+                    start = result.steps[-1].stop
+            else:
+                result.steps.append(self._exhibit(part, start))
         for plot in error_plots(checks, language, self._record["unit_names"]):
             name = f"{Text('График', 'Plot')[language]} {plot['symbol']}"
             self._attach(result, name, plot["svg"], "image/svg+xml", "svg")
         for table in tables:
             name = f"{Text('Таблица', 'Table')[language]} {table['symbol']}".rstrip()
-            self._attach(result, name, table_html(table, language), "text/html", "html")
-            # Allure would cut a Russian CSV into cells at its decimal commas.
-            kind = "text/plain" if language == "ru" else "text/csv"
-            self._attach(result, f"{name} (CSV)", table_csv(table, language), kind, "csv")
+            self._attach_table(result, name, table)
         return result
+
+    def _exhibit(self, part: Table | Chart, time: int) -> Any:
+        """A step, to stand among the checks. Without a status Allure would call it unknown."""
+        step = model2.TestStepResult(
+            name=part["title"], status="passed", stage="finished", start=time, stop=time
+        )
+        if part["kind"] == "chart":
+            self._attach(step, part["title"], part["svg"], "image/svg+xml", "svg")
+        else:
+            self._attach_table(step, part["title"], part)
+        return step
 
     def _step(self, check: Check, table: Table, row: int, start: int) -> Any:
         language = self._language
@@ -168,10 +182,17 @@ class _Writer:
             stop=max(start, _milliseconds(check["time"])),
         )
 
-    def _attach(self, result: Any, name: str, body: str, kind: str, extension: str) -> None:
-        source = f"{result.uuid}-{len(result.attachments) + 1}-attachment.{extension}"
+    def _attach_table(self, owner: Any, name: str, table: Table) -> None:
+        self._attach(owner, name, table_html(table, self._language), "text/html", "html")
+        # Allure would cut a Russian CSV into cells at its decimal commas.
+        kind = "text/plain" if self._language == "ru" else "text/csv"
+        self._attach(owner, f"{name} (CSV)", table_csv(table, self._language), kind, "csv")
+
+    def _attach(self, owner: Any, name: str, body: str, kind: str, extension: str) -> None:
+        key = f"{self._record['id']} {next(self._attachments)}"
+        source = f"{uuid.uuid5(uuid.NAMESPACE_OID, key)}-attachment.{extension}"
         (self._folder / source).write_bytes(body.encode())
-        result.attachments.append(model2.Attachment(name, source, kind))
+        owner.attachments.append(model2.Attachment(name, source, kind))
 
 
 def _environment(record: Record) -> list[tuple[Text, Text]]:
@@ -198,6 +219,9 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (Text("Лаборатория", "Laboratory"), Text(**record["laboratory"]["name"])),
         (Text("Поверитель", "Verifier"), Text(**record["verifier"])),
     ]
+    if logged := record["provenance"].get("readings"):
+        source = Text.of(f"{logged['name']}, SHA-256 {logged['sha256']}")
+        entries.append((Text("Файл отсчётов", "File of readings"), source))
     for number, standard in enumerate(record["standards"], start=1):
         entries.append((Text("Средство поверки", "Standard") + f" {number}", _standard(standard)))
     return [(key, value) for key, value in entries if value.ru or value.en]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from poverka.numbers import decimals_of, format_error, format_limits, format_number
+from poverka.documents.figures import are_alike, checked, checked_decimals, significant
+from poverka.numbers import decimals_of, format_limits, format_number
 from poverka.quantity import russian_unit_names
 from poverka.record_format import Check, Column, Reading, Status, Verdict
 from poverka.text import Language, Text
@@ -21,6 +22,10 @@ STATUSES: dict[Status, Text] = {
     "not_run": Text("не проводилась", "not run"),
 }
 YES_NO = {True: Text("да", "yes"), False: Text("нет", "no")}
+TYPED_LEGEND = Text(
+    "* Введено поверителем вручную или рассчитано по введённому значению.",
+    "* Typed by the verifier, or calculated from a typed value.",
+)
 UnitNames = Mapping[str, str] | None
 
 
@@ -31,6 +36,11 @@ def unit_name(unit: str, language: Language, names: UnitNames = None) -> str:
 
 def with_unit(number: str, unit: str) -> str:
     return f"{number}\u00a0{unit}" if unit and number else number
+
+
+def titled(label: str, unit: str) -> str:
+    """The heading of a column or an axis."""
+    return ", ".join(filter(None, (label, unit)))
 
 
 def moment(time: str, language: Language) -> str:
@@ -47,8 +57,11 @@ def reading_value(reading: Reading, language: Language, names: UnitNames = None)
         return YES_NO[value][language]
     if isinstance(value, str):
         return value
-    number = format_number(value, language, decimals_of(value, 14))
-    return with_unit(number, unit_name(reading["unit"], language, names))
+    return with_unit(as_read(value, language), unit_name(reading["unit"], language, names))
+
+
+def as_read(value: float, language: Language) -> str:
+    return format_number(value, language, decimals_of(value, 14))
 
 
 def check_value(check: Check, language: Language) -> str:
@@ -58,7 +71,8 @@ def check_value(check: Check, language: Language) -> str:
         return YES_NO[value][language]
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
-    return format_error(value, check["low"], check["high"], language)
+    limited = (value, check["low"], check["high"])
+    return checked(limited, checked_decimals([limited]), language)
 
 
 def check_requirement(check: Check, language: Language) -> str:
@@ -74,7 +88,12 @@ def _column(column: Column, language: Language, names: UnitNames) -> str:
     value = column["value"]
     if isinstance(value, dict):
         return value[language]
-    number = format_number(value, language, decimals_of(value, 7))
+    if column["decimals"] is not None:
+        number = format_number(value, language, column["decimals"])
+    elif are_alike([value]):
+        number = format_number(value, language, decimals_of(value, 7))
+    else:
+        number = significant(value, language)
     if not column["unit"]:
         return f"{column['label'][language].lower()} {number}"
     return f"{number} {unit_name(column['unit'], language, names)}".rstrip()

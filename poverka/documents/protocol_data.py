@@ -4,15 +4,22 @@ import itertools
 from datetime import date, datetime
 from typing import Any, cast
 
-from poverka.documents.phrases import moment, reading_value, unit_name
+from poverka.documents.appendix import listed_readings, runs
+from poverka.documents.citation import cited
+from poverka.documents.contents import Chart, contents
+from poverka.documents.figures import honest_for_all, shared_decimals
+from poverka.documents.phrases import as_read, moment, reading_value, unit_name
 from poverka.documents.plot import error_plots
-from poverka.documents.tables import ABSENT, Table, Tabulator, cell, honest_for_all, shared_decimals
+from poverka.documents.tables import ABSENT, Table, Tabulator, cell
 from poverka.documents.typography import Typesetter, printable, verbatim
 from poverka.numbers import format_limits, format_number
 from poverka.record_format import Condition, Operation, Reading, Record, Source, Standard
 from poverka.text import Language, Text, Words
 
 Data = dict[str, Any]
+
+# A folded run gives the number of every tenth value, so that any one can be found.
+_SIGNPOSTS = 10
 
 
 def protocol_data(record: Record, language: Language) -> Data:
@@ -89,6 +96,8 @@ class _Printer:
     def _instrument(self, key: str, module: str | None = None) -> str:
         if key == "operator":
             return ""
+        if key == "file":
+            return Text("файл", "file")[self._language]
         place = self._record["instruments"][key]["standards"].index(module) if module else 0
         return verbatim(self._instruments[key][place])
 
@@ -163,18 +172,24 @@ class _Printer:
 
     def _operation(self, operation: Operation) -> Data:
         checks = operation["checks"]
+        parts = contents(operation, self._tabulator, self._language, self._names)
         return {
             "clause": verbatim(operation["clause"]),
             "title": self._words(operation["title"]),
             "status": operation["status"],
             "reason": self._words(operation["reason"]),
-            "tables": [self._typeset_table(table) for table in self._tabulator.tables(checks)],
+            "body": [self._typeset_part(part) for part in parts],
             "plots": [
                 {**plot, "title": self._typeset(plot["title"]), "symbol": verbatim(plot["symbol"])}
                 for plot in error_plots(checks, self._language, self._names)
             ],
             "notes": [self._words(note) for note in operation["notes"]],
         }
+
+    def _typeset_part(self, part: Table | Chart) -> Table | Chart:
+        if part["kind"] == "chart":
+            return {**part, "title": self._typeset(part["title"])}
+        return self._typeset_table(part)
 
     def _typeset_table(self, table: Table) -> Table:
         table["title"] = self._typeset(table["title"])
@@ -207,17 +222,7 @@ class _Printer:
 
     def _appendix(self) -> Data:
         record = self._record
-        cited = {n for op in record["operations"] for c in op["checks"] for n in c["readings"]}
-        cited |= {condition["reading"] for condition in record["conditions"]}
-        cited |= {n for c in record["changes"] for n in (c["found"], c["restored"]) if n}
-        shown = [
-            reading
-            for reading in record["readings"]
-            if not reading["settling"]
-            or reading["typed"]
-            or reading["rejected"]
-            or reading["id"] in cited
-        ]
+        shown = listed_readings(record)
         groups = itertools.groupby(shown, lambda reading: (reading["clause"], reading["time"][:10]))
         return {
             "total": str(len(record["readings"])),
@@ -231,22 +236,36 @@ class _Printer:
                 {
                     "clause": verbatim(clause or ""),
                     "date": Text.of(date.fromisoformat(day))[self._language],
-                    "rows": [self._reading(reading) for reading in readings],
+                    "rows": [self._readings_row(run) for run in runs(list(readings))],
                 }
                 for (clause, day), readings in groups
             ],
         }
 
-    def _reading(self, reading: Reading) -> Data:
+    def _readings_row(self, run: list[Reading]) -> Data:
+        first, last = run[0], run[-1]
+        times = (f"{datetime.fromisoformat(end['time']):%H:%M:%S}" for end in (first, last))
+        labels = (self._words(end["label"]) for end in (first, last))
+        folded = len(run) > 1
+        unit = unit_name(first["unit"], self._language, self._names)
         return {
-            "id": str(reading["id"]),
-            "time": f"{datetime.fromisoformat(reading['time']):%H:%M:%S}",
-            "instrument": self._instrument(reading["instrument"], reading["module"]),
-            "label": self._words(reading["label"]),
-            "value": self._value(reading),
-            "typed": reading["typed"],
-            "rejected": self._words(reading["rejected"]),
+            "id": cited([reading["id"] for reading in run], self._language),
+            "time": "–".join(dict.fromkeys(times)),
+            "instrument": self._instrument(first["instrument"], first["module"]),
+            "label": " … ".join(dict.fromkeys(labels)),
+            "value": "" if folded else self._value(first),
+            "unit": verbatim(unit) if folded else "",
+            "values": self._folded(run) if folded else [],
+            "typed": first["typed"],
+            "rejected": self._words(first["rejected"]),
         }
+
+    def _folded(self, run: list[Reading]) -> list[Data]:
+        values = [as_read(cast(float, reading["value"]), self._language) for reading in run]
+        return [
+            {"id": str(run[at]["id"]), "text": "; ".join(values[at : at + _SIGNPOSTS])}
+            for at in range(0, len(run), _SIGNPOSTS)
+        ]
 
     def _sources(self) -> list[Data]:
         return [

@@ -1,4 +1,4 @@
-"""An operation's checks as tables of printed figures, for the protocol and for Allure alike."""
+"""Checks and exhibits as tables of printed figures, for the protocol and for Allure alike."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -6,14 +6,26 @@ from typing import Literal, TypeGuard
 
 from typing_extensions import TypedDict
 
+from poverka import record_format
+from poverka.documents.citation import cited
+from poverka.documents.figures import (
+    are_alike,
+    checked,
+    checked_decimals,
+    on_its_own,
+    shared_decimals,
+)
 from poverka.documents.phrases import check_requirement, check_value, unit_name, with_unit
-from poverka.numbers import decimals_of, format_error, format_number, honest_decimals
+from poverka.numbers import format_number
 from poverka.record_format import Check, Column, Record
 from poverka.text import Language
 
-Role = Literal["title", "series", "figure", "value", "limit", "formula", "readings"]
+Role = Literal["title", "series", "figure", "value", "limit", "formula", "readings", "rejected"]
+Align = Literal["left", "center", "digits"]
 
 ABSENT = "—"
+# Text longer than this is a phrase, and reads better from the left.
+_LONG = 24
 
 
 class Cell(TypedDict):
@@ -28,18 +40,23 @@ class TableColumn(TypedDict):
     #: Empty where the role says it all; each document has its own word for that.
     label: str
     unit: str
+    #: "digits" where the numbers stand under one another.
+    align: Align
     cells: list[Cell]
 
 
 class Table(TypedDict):
+    kind: Literal["checks", "table"]
     #: Empty for a list of separate checks, in which each row has its own.
     title: str
     symbol: str
     formula: str
     subject: str
     columns: list[TableColumn]
-    #: The outcome of each row.
+    #: The outcome of each row. Empty for an exhibit, which passes no judgement.
     passed: list[bool]
+    #: Whether each row is set aside.
+    rejected: list[bool]
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -50,41 +67,26 @@ def cell(text: str, *, number: bool = False, typed: bool = False) -> Cell:
     return {"text": text, "number": number, "typed": typed}
 
 
-def shared_decimals(values: Sequence[float]) -> int:
-    """A reading keeps all its digits; a calculated figure gets seven, or fewer if it is small."""
-    decimals = 0
-    largest = max(map(abs, values), default=0.0)
-    for value in values:
-        if (whole := decimals_of(value, 12)) == decimals_of(value, 15):
-            decimals = max(decimals, whole)
-        else:
-            enough = min(decimals_of(value, 7), 8 - _digits_before_point(largest))
-            decimals = max(decimals, enough, min(decimals_of(value, 3), 9))
-    return decimals
-
-
-def _digits_before_point(value: float) -> int:
-    return int(f"{value:e}".partition("e")[2]) + 1
-
-
-def honest_for_all(values: Sequence[tuple[float, float | None, float | None]], least: int) -> int:
-    """Decimals at which no value seems to be on the other side of its low and high limits."""
-    while (more := max((honest_decimals(*v, least) for v in values), default=least)) != least:
-        least = more
-    return least
-
-
-def _spans(numbers: Iterable[int]) -> str:
-    """ "4, 5, 9–12"."""
-    spans = []
-    for _, pairs in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        run = [str(number) for _, number in pairs]
-        spans += [f"{run[0]}–{run[-1]}"] if len(run) > 2 else run
-    return ", ".join(spans) or ABSENT
-
-
 def _column(role: Role, cells: Iterable[Cell], label: str = "", unit: str = "") -> TableColumn:
-    return {"role": role, "label": label, "unit": unit, "cells": list(cells)}
+    cells = list(cells)
+    align: Align = "digits" if any(entry["number"] for entry in cells) else "center"
+    wordy = role in ("figure", "rejected") and any(len(entry["text"]) > _LONG for entry in cells)
+    if role == "title" or (wordy and align == "center"):
+        align = "left"
+    return {"role": role, "label": label, "unit": unit, "align": align, "cells": cells}
+
+
+def _merged(rows: Iterable[Iterable[tuple[str, str]]]) -> list[tuple[str, str]]:
+    """The labels of all rows. One that earlier rows lack keeps its place among its neighbours."""
+    labels: list[tuple[str, str]] = []
+    for row in rows:
+        place = len(labels)
+        for label in reversed(list(row)):
+            if label in labels:
+                place = labels.index(label)
+            else:
+                labels.insert(place, label)
+    return labels
 
 
 class Tabulator:
@@ -104,6 +106,24 @@ class Tabulator:
             self._separate(list(group)) if symbol is None else self._points(list(group))
             for (symbol, _), group in groups
         ]
+
+    def exhibit(self, table: record_format.Table) -> Table:
+        rows = table["rows"]
+        columns = self._figure_columns([row["cells"] for row in rows])
+        columns += self._citations([row["readings"] for row in rows])
+        if any(row["rejected"] for row in rows):
+            reasons = (row["rejected"][self._language] if row["rejected"] else "" for row in rows)
+            columns.append(_column("rejected", map(cell, reasons)))
+        return {
+            "kind": "table",
+            "title": table["title"][self._language],
+            "symbol": "",
+            "formula": "",
+            "subject": "",
+            "columns": columns,
+            "passed": [],
+            "rejected": [row["rejected"] is not None for row in rows],
+        }
 
     def _unit(self, unit: str) -> str:
         return unit_name(unit, self._language, self._names)
@@ -135,10 +155,7 @@ class Tabulator:
         if any(check["series"] for check in checks):
             names = (c["series"][language] if c["series"] else ABSENT for c in checks)
             columns.append(_column("series", map(cell, names)))
-        rows = [{(c["label"]["ru"], c["label"]["en"]): c for c in k["columns"]} for k in checks]
-        for ru, en in dict.fromkeys(label for row in rows for label in row):
-            figures = [row.get((ru, en)) for row in rows]
-            columns.append(self._figures(ru if language == "ru" else en, figures))
+        columns += self._figure_columns([check["columns"] for check in checks])
         columns += self._values_and_limits(checks)
         formula = first["formula"] if len({check["formula"] for check in checks}) == 1 else None
         return self._table(checks, columns, title, first["symbol"], formula or "")
@@ -149,24 +166,37 @@ class Tabulator:
         if not formula and any(check["formula"] for check in checks):
             numbers = (f"({c['formula']})" if c["formula"] else ABSENT for c in checks)
             columns.append(_column("formula", map(cell, numbers)))
-        if any(check["readings"] for check in checks):
-            columns.append(_column("readings", (cell(_spans(c["readings"])) for c in checks)))
+        columns += self._citations([check["readings"] for check in checks])
         return {
+            "kind": "checks",
             "title": title,
             "symbol": symbol,
             "formula": formula,
             "subject": checks[0]["subject"],
             "columns": columns,
             "passed": [check["passed"] for check in checks],
+            "rejected": [False] * len(checks),
         }
 
+    def _citations(self, rows: Sequence[Sequence[int]]) -> list[TableColumn]:
+        cells = (cell(cited(numbers, self._language) or ABSENT) for numbers in rows)
+        return [_column("readings", cells)] if any(rows) else []
+
+    def _figure_columns(self, rows: Sequence[Sequence[Column]]) -> list[TableColumn]:
+        found = [{(c["label"]["ru"], c["label"]["en"]): c for c in row} for row in rows]
+        return [
+            self._figures(ru if self._language == "ru" else en, [r.get((ru, en)) for r in found])
+            for ru, en in _merged(found)
+        ]
+
     def _figures(self, label: str, figures: list[Column | None]) -> TableColumn:
-        numbers = [(f["value"], f["unit"]) for f in figures if f and is_number(f["value"])]
-        decimals = {
-            unit: shared_decimals([value for value, its in numbers if its == unit])
-            for unit in {unit for _, unit in numbers}
-        }
-        one_unit = len(decimals) == 1
+        free: dict[str, list[float]] = {}
+        for figure in figures:
+            if figure and is_number(figure["value"]):
+                values = free.setdefault(figure["unit"], [])
+                values += [figure["value"]] if figure["decimals"] is None else []
+        shared = {unit: shared_decimals(its) for unit, its in free.items() if are_alike(its)}
+        one_unit = len(free) == 1
         cells = []
         for figure in figures:
             if figure is None:
@@ -174,24 +204,30 @@ class Tabulator:
             elif isinstance(value := figure["value"], dict):
                 cells.append(cell(value[self._language], typed=figure["typed"]))
             else:
-                text = format_number(value, self._language, decimals[figure["unit"]])
+                decimals = figure["decimals"]
+                decimals = shared.get(figure["unit"]) if decimals is None else decimals
+                if decimals is None:
+                    text = on_its_own(value, self._language)
+                else:
+                    text = format_number(value, self._language, decimals)
                 text = text if one_unit else with_unit(text, self._unit(figure["unit"]))
                 cells.append(cell(text, number=one_unit, typed=figure["typed"]))
-        return _column("figure", cells, label, self._unit(numbers[0][1]) if one_unit else "")
+        column = _column("figure", cells, label, self._unit(next(iter(free))) if one_unit else "")
+        if len(shared) < len(free):
+            column["align"] = "center"
+        return column
 
     def _values_and_limits(self, checks: list[Check]) -> list[TableColumn]:
         one_unit = len({check["unit"] for check in checks}) == 1
         numbers = [(c["value"], c["low"], c["high"]) for c in checks if is_number(c["value"])]
-        alone = (format_error(*number, "en").partition(".")[2] for number in numbers)
-        decimals = honest_for_all(numbers, max(map(len, alone), default=0))
+        decimals = checked_decimals(numbers)
         values, limits = [], []
         for check in checks:
             unit = "" if one_unit else self._unit(check["unit"])
             # The mark stands where the typing was, if the table shows that figure.
             typed = self._rests_on_typed(check) and not any(c["typed"] for c in check["columns"])
             if is_number(value := check["value"]):
-                signed = (check["low"] or 0) < 0 < (check["high"] or 0)
-                text = format_number(value, self._language, decimals, signed=signed)
+                text = checked((value, check["low"], check["high"]), decimals, self._language)
                 values.append(cell(with_unit(text, unit), number=one_unit, typed=typed))
             else:
                 values.append(cell(check_value(check, self._language), typed=typed))

@@ -50,6 +50,7 @@
   limit: t("Норма", "Required"),
   formula: t("Формула", "Formula"),
   readings: t("Отсчёты", "Readings"),
+  rejected: t("Строка отклонена", "Row rejected"),
   outcome: t("Результат", "Outcome"),
 )
 #let sources = (
@@ -59,6 +60,7 @@
   station: t("Станция", "Station"),
   register: t("Перечень эталонов", "Register"),
   passport: t("Паспорт", "Passport"),
+  readings: t("Файл отсчётов", "File of readings"),
 )
 #let typed-legend = t(
   [\*~Введено поверителем вручную или рассчитано по введённому значению.],
@@ -107,6 +109,7 @@
 #show table: set text(9pt)
 #set figure(gap: 2pt, supplement: t[Рисунок][Figure])
 #set figure.caption(separator: [ — ])
+#show figure: set block(below: 11pt)
 #show figure.caption: set text(9pt)
 
 // ---------------------------------------------------------------- Parts
@@ -114,7 +117,8 @@
 // It takes no room, so that the digits of a column stay under one another.
 #let star = sym.wj + box(width: 0pt, align(left, "*"))
 #let marked(cell) = {
-  if cell.at("failed", default: false) { alarm(cell.text) } else { cell.text }
+  let style = if cell.at("failed", default: false) { alarm } else if "struck" in cell { strike }
+  if style == none { cell.text } else { style(cell.text) }
   if cell.typed { star }
 }
 #let outcome(passed) = (
@@ -133,9 +137,9 @@
   ..rows.pos().filter(row => row.last() != "").flatten(),
 )
 
-// Columns are (heading, cells, flush-left). Typst would print a table that is too wide with its
+// Columns are (heading, cells, align). Typst would print a table that is too wide with its
 // digits overlapping, so this one is set smaller, and then cut into parts with numbered rows.
-#let fitted-table(columns, legend: none) = context {
+#let fitted-table(columns, legend: none, shaded: ()) = context {
   let padding = 9pt
   let sized(column) = {
     let weight = if column.cells.any(cell => cell.at("failed", default: false)) { 700 } else { 400 }
@@ -144,7 +148,7 @@
     let digits = longest(column.cells.filter(cell => cell.number).map(cell => cell.text))
     let least = calc.min(55mm, calc.max(..(texts, (column.heading,)).map(longest-word).map(width)))
     let full = width(longest(texts))
-    column + (
+    (align: "digits") + column + (
       digits: width(digits),
       least: calc.max(least, calc.min(full, 20mm)),
       wanted: calc.max(least, calc.min(full, 110mm), calc.min(width(column.heading), 24mm)),
@@ -174,7 +178,7 @@
     let wish = part.map(column => (column.wanted - column.least) * scale)
     let granted = if wish.sum() > spare { spare / wish.sum() } else { 1 }
     let rest = spare - wish.sum() * granted
-    let wordy = part.position(column => column.at("flush-left", default: false))
+    let wordy = part.position(column => column.align == "left")
     let widths = part.enumerate().map(((x, column)) => {
       let extra = if wordy == none { rest / part.len() } else {
         rest * 0.5 / part.len() + if x == wordy { rest * 0.5 } else { 0pt }
@@ -190,11 +194,12 @@
     show table.cell: set text(9pt * scale, hyphenate: false)
     block(above: 4pt, breakable: rows > 12, sticky: legends != () and rows <= 12, table(
       columns: widths,
-      align: (x, y) => horizon + if x == wordy and y > 0 { left } else { center },
+      align: (x, y) => horizon + if part.at(x).align == "left" and y > 0 { left } else { center },
+      fill: (_, y) => if y == 0 or shaded.at(y - 1, default: false) { shade },
       table.header(..part.map(column => column.heading)),
       ..range(rows).map(y => part.zip(widths).map(((column, width)) => {
         let cell = column.cells.at(y)
-        if not cell.number { return marked(cell) }
+        if not cell.number or column.align != "digits" { return marked(cell) }
         let inset = (left: 0pt, right: (width - column.digits * scale) / 2)
         table.cell(align: right + horizon, inset: inset, marked(cell))
       })).flatten(),
@@ -203,6 +208,13 @@
   }
 }
 
+#let table-caption(body) = block(sticky: true, above: 8pt, below: 4pt, text(9.5pt, body))
+#let headed(column) = column + (
+  heading: with-unit(
+    if column.label == "" { headings.at(column.role) } else { column.label }, column.unit,
+  ),
+)
+
 #let check-table(checks, operation) = {
   let caption = (
     if checks.title not in ("", operation.title) { checks.title },
@@ -210,19 +222,26 @@
       checks.symbol + t(" — по формуле (", " from formula (") + checks.formula + ")"
     },
   ).filter(part => part != none)
-  if caption != () { block(sticky: true, above: 6pt, below: 4pt, text(9.5pt, caption.join("; "))) }
-  let columns = checks.columns.map(column => (
-    heading: with-unit(
-      if column.label == "" { headings.at(column.role) } else { column.label }, column.unit,
-    ),
-    cells: column.cells,
-    flush-left: column.role == "title",
-  ))
+  if caption != () { table-caption(caption.join("; ")) }
   fitted-table(
-    (..columns, (heading: headings.outcome, cells: checks.passed.map(outcome))),
+    (..checks.columns.map(headed), (heading: headings.outcome, cells: checks.passed.map(outcome))),
     legend: if checks.subject == "bench" { bench-legend },
   )
 }
+
+#let exhibit-table(exhibit) = {
+  let set-aside(column) = if column.role != "figure" { column } else {
+    column + (cells: column.cells.zip(exhibit.rejected).map(((cell, rejected)) => {
+      if rejected and cell.text != "—" { cell + (struck: true) } else { cell }
+    }))
+  }
+  table-caption(exhibit.title)
+  if exhibit.columns == () { small(t[Нет данных.][No data.]) } else {
+    fitted-table(exhibit.columns.map(headed).map(set-aside), shaded: exhibit.rejected)
+  }
+}
+
+#let chart(svg, caption) = figure(image(bytes(svg), format: "svg", width: 100%), caption: caption)
 
 #let warnings = if data.warnings != () {
   block(width: 100%, stroke: 2pt + rgb("#b00020"), inset: 8pt, above: 12pt, {
@@ -319,7 +338,7 @@
 
 #for operation in data.operations {
   let status = statuses.at(operation.status)
-  let has-body = operation.tables != () or operation.reason != "" or operation.notes != ()
+  let has-body = operation.body != () or operation.reason != "" or operation.notes != ()
   block(sticky: has-body, breakable: false, above: 13pt, below: 5pt, grid(
     columns: (1fr, auto), column-gutter: 6mm,
     text(hyphenate: false, strong[#t[п.~][]#operation.clause#h(0.6em)#operation.title]),
@@ -328,15 +347,16 @@
   if operation.reason != "" {
     block(above: 5pt, text(9.5pt)[#t[Причина][Reason]: #operation.reason])
   }
-  for checks in operation.tables { check-table(checks, operation) }
+  for part in operation.body {
+    if part.kind == "checks" { check-table(part, operation) }
+    if part.kind == "table" { exhibit-table(part) }
+    if part.kind == "chart" { chart(part.svg, part.title) }
+  }
   for note in operation.notes {
     block(above: 5pt, par(justify: true, text(9.5pt)[#emph(t[Примечание.][Note.]) #note]))
   }
   for plot in operation.plots {
-    figure(
-      image(bytes(plot.svg), format: "svg", width: 100%),
-      caption: [#plot.symbol #t[и~пределы][and its limits], #clause(operation.clause)],
-    )
+    chart(plot.svg, [#plot.symbol #t[и~пределы][and its limits], #clause(operation.clause)])
   }
 }
 
@@ -346,7 +366,7 @@
   #let lost = plain(t("не\u{a0}восстановлено", "not restored")) + (failed: true)
   #let column(heading, cell) = (heading: heading, cells: data.changes.map(cell))
   #let columns = (
-    column(t("Настройка", "Setting"), change => plain(change.label)) + (flush-left: true),
+    column(t("Настройка", "Setting"), change => plain(change.label)) + (align: "left"),
     column(t("Прибор", "Instrument"), change => plain(change.instrument)),
     column(t("Пункт", "Clause"), change => plain(change.clause)),
     column(t("Было", "As found"), change => change.found),
@@ -407,7 +427,8 @@
 ]
 
 #let readings = data.readings
-#let long = readings.groups.map(group => group.rows.len()).sum(default: 0) > 48
+#let rows = readings.groups.map(group => group.rows).sum(default: ())
+#let long = rows.map(row => 1 + row.values.len()).sum(default: 0) > 48
 
 = #t[Приложение Б. Отсчёты][Appendix B. Readings]
 
@@ -421,6 +442,12 @@
     )
     [ #readings.left_out.]
   }
+  #if rows.any(row => row.values != ()) {
+    t(
+      [В~сериях отсчётов перед каждым десятым значением стоит его номер в~скобках.],
+      [In a run of readings, every tenth value has its number before it in brackets.],
+    )
+  }
   #for (first, ..others) in readings.assemblies [
     \ #first — #t[в~комплекте с][together with] #others.join("; ").
   ]
@@ -432,10 +459,25 @@
   set par(leading: 0.35em)
   set text(hyphenate: false)
   let across(body, ..style) = table.cell(colspan: 4, align: left, ..style, body)
-  let row(reading) = (
+  let source(reading) = if reading.instrument == "" { t("поверитель", "verifier") } else {
+    reading.instrument
+  }
+  let rejection(reading) = if reading.rejected != "" {
+    emph[\ #t[Отклонён][Rejected]: #reading.rejected]
+  }
+  let folded(run) = across(breakable: run.values.len() > 4, inset: (y: 3pt), {
+    let heading = (run.id, run.time, source(run), with-unit(run.label, run.unit))
+    let values = run.values.map(ten => "[" + ten.id + "]\u{a0}" + ten.text).join("; ")
+    emph(heading.join(" · "))
+    if run.typed { "*" }
+    linebreak()
+    if run.rejected == "" { values } else { strike(values) }
+    rejection(run)
+  })
+  let row(reading) = if reading.values != () { folded(reading) } else { (
     reading.id,
     reading.time,
-    if reading.instrument == "" { t("поверитель", "verifier") } else {
+    if reading.instrument == "" { source(reading) } else {
       reading.instrument.replace(regex("[^ -]{9}"), long-word => long-word.text + "\u{200b}")
     },
     // One cell for both, so that either may take the room that the other leaves.
@@ -444,9 +486,9 @@
       reading.label + " " + box(width: 1fr) + sym.wj
       if reading.value.len() < 60 { box(value) } else { value }
       if reading.typed { star }
-      if reading.rejected != "" { emph[\ #t[Отклонён][Rejected]: #reading.rejected] }
+      rejection(reading)
     },
-  )
+  ) }
   let group(group) = (
     table.header(level: 2, across(fill: shade, strong(
       if group.clause == "" { group.date } else [#clause(group.clause), #group.date],
