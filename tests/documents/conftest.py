@@ -53,7 +53,11 @@ def run_records(run_folders):
 @pytest.fixture
 def unfit_record(run_records):
     """A short record that a test may change."""
-    return copy.deepcopy(run_records["unfit"])
+    record = copy.deepcopy(run_records["unfit"])
+    (failed,) = [c for o in record["operations"] for c in o["checks"] if not c["passed"]]
+    # Its last digit would follow the simulation's noise.
+    failed["value"] = 0.151
+    return record
 
 
 @pytest.fixture(scope="session")
@@ -89,6 +93,7 @@ def make_check():
                     "value": words(cell) if isinstance(cell, str) else cell[0],
                     "unit": "" if isinstance(cell, str) else cell[1],
                     "typed": False,
+                    "decimals": None,
                 }
                 for label, cell in cells.items()
             ],

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from poverka.documents.appendix import listed_readings
 from poverka.documents.protocol import render_protocol
 from poverka.documents.protocol_data import protocol_data
 from poverka.documents.typography import Typesetter
@@ -137,7 +138,7 @@ def test_the_same_record_gives_the_same_bytes_whenever_it_is_printed(unfit_recor
 def test_the_appendix_leaves_out_only_idle_settling_samples(unfit_record):
     def listed():
         appendix = protocol_data(unfit_record, "ru")["readings"]
-        rows = {int(row["id"]): row for group in appendix["groups"] for row in group["rows"]}
+        rows = {reading["id"]: reading for reading in listed_readings(unfit_record)}
         assert int(appendix["left_out"]) == len(unfit_record["readings"]) - len(rows)
         return rows
 

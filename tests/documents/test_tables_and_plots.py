@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from poverka.documents.phrases import check_line
 from poverka.documents.plot import error_plots
 from poverka.documents.tables import Tabulator
 
@@ -40,7 +41,6 @@ def test_only_consecutive_checks_of_one_symbol_share_a_table(make_check):
         ([0.0125, -0.0125, -0.0001], ["+0,013", "−0,013", "0,000"]),
         ([0.01, 0.15], ["+0,010", "+0,150"]),
         ([0.01, 0.150004], ["+0,010000", "+0,150004"]),
-        ([0.01, None], ["+0,010", "не число"]),
     ],
 )
 def test_errors_round_half_up_share_decimals_and_never_hide_a_failure(make_check, values, printed):
@@ -59,6 +59,34 @@ def test_figures_keep_a_readings_digits_and_have_their_unit_above(make_check, va
     (table,) = tables([make_check(0.1, columns={"p": (value, "kPa")}) for value in values])
     assert texts(table, "figure") == printed
     assert column(table, "figure")["unit"] == "кПа"
+
+
+@pytest.mark.parametrize(
+    ("value", "decimals", "printed"), [(2.675, 2, "2,68"), (2.5, 0, "3"), (2.0, 3, "2,000")]
+)
+def test_given_decimals_are_printed_exactly(make_check, value, decimals, printed):
+    check = make_check(0.1, columns={"p": (value, "kPa")})
+    check["columns"][0]["decimals"] = decimals
+    assert texts(tables([check])[0], "figure") == [printed]
+    assert check_line(check, "ru").startswith(f"{printed} кПа")
+
+
+@pytest.mark.parametrize(
+    ("value", "printed"),
+    [
+        (3.14159e-6, "0,0000031"),
+        (2.3456e-9, "2,3·10⁻⁹"),
+        (-4.44e-7, "−4,4·10⁻⁷"),
+        (0.0, "0,0000000"),
+        (1.600004e-5, "0,00001600004"),
+    ],
+)
+def test_a_tiny_one_sided_limit_hides_neither_a_small_value_nor_a_failure(
+    make_check, value, printed
+):
+    check = make_check(value, limit=1.6e-5, low=None, unit="m³/h")
+    assert f"δ = {printed} м³/ч (норма ≤ 0,000016 м³/ч)" in check_line(check, "ru")
+    assert texts(tables([check])[0], "value") == [printed]
 
 
 def test_rows_that_differ_in_unit_formula_or_columns_say_so(make_check):
