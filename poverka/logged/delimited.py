@@ -28,16 +28,7 @@ def read_delimited(content: bytes) -> list[Sheet]:
     text = _text(content)
     if declared := _DECLARED.match(text):
         return [_split(text[declared.end() :], declared[1])]
-    sheets, failures = [], []
-    for delimiter in _DELIMITERS:
-        if delimiter in text or delimiter == ";":
-            try:
-                sheets.append(_split(text, delimiter))
-            except InputError as error:
-                failures.append(error)
-    if failures and not any(len(line.cells) > 1 for sheet in sheets for line in sheet.lines):
-        raise failures[0]
-    return sheets
+    return [_split(text, mark) for mark in _DELIMITERS if mark in text] or [_split(text, ";")]
 
 
 def _text(content: bytes) -> str:

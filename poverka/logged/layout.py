@@ -57,6 +57,9 @@ def is_units_row(line: Line, matches: dict[int, list[Match]]) -> bool:
         for match in found
         if (kind := match.field.quantity) and (text := _unit_in(line, index))
     ]
+    if not pairs:
+        # Dashes stand for "no unit".
+        return any(line.text(index) in ("-", "–", "—") for index in matches)
     known = [fits(kind, text) for kind, text in pairs]
     return any(known) and all(
         fit or not re.match(r"[-+−]? ?[.,]?\d", text)

@@ -22,7 +22,7 @@ _NUMERAL = re.compile(
         [1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?![0-9])
       | [1-9][0-9]{0,2}(?:(?:,[0-9]{3})+(?=\.[0-9])|(?:\.[0-9]{3})+(?=,[0-9]))
       | [0-9]*)
-    (?:(?P<mark>[.,])(?P<fraction>(?:[0-9]{3}\ )+[0-9]{1,3}(?![0-9/])|[0-9]*))?
+    (?:(?P<mark>[.,])(?P<fraction>(?:[0-9]{3}\ )+[0-9]{1,3}(?![0-9/])|[0-9]+))?
     (?:\ ?[eEеЕ](?P<exponent>[-+]?[0-9]{1,3}))?
     \ ?(?P<unit>(?:1/|[^-+0-9.,:/'^ ]).*)?""",
     re.VERBOSE,
@@ -66,7 +66,7 @@ def read_numeral(cell: Cell) -> Numeral:
         value = float(f"{found['sign']}{digits}e{found['exponent'] or 0}")
         doubtful = len(fraction) == 3 and len(whole) <= 3 and whole[:1] not in ("", "0")
         if math.isfinite(value):
-            mark = found["mark"] if fraction else ""
+            mark = found["mark"] or ""
             return Numeral(value, found["unit"] or "", mark, doubtful and not found["exponent"])
     raise InputError("«{text}» — не число", "'{text}' is not a number", text=shortened(cell.text))
 
