@@ -3,7 +3,7 @@
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
-from poverka.files import Day, Phrase, Settings
+from poverka.files import Day, Phrase, Positive, Settings
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
@@ -73,6 +73,7 @@ __all__ = [
     "Passport",
     "Percent",
     "Phrase",
+    "Positive",
     "PoverkaError",
     "Procedure",
     "PulseWeight",

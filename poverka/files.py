@@ -9,7 +9,14 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+)
 from pydantic_core import ErrorDetails
 
 from poverka.errors import InputError, PoverkaError, refusal
@@ -29,6 +36,7 @@ class Settings(BaseModel):
     )
 
 
+T = TypeVar("T")
 S = TypeVar("S", bound=BaseModel)
 
 
@@ -59,6 +67,14 @@ def _phrase(value: object) -> Text:
     )
 
 
+def _above_zero(value: Any) -> Any:
+    if value.value <= 0:
+        raise InputError("должно быть больше нуля", "must be greater than zero")
+    return value
+
+
+#: `Positive[Flow]` is a flow above zero.
+Positive = Annotated[T, AfterValidator(_above_zero)]
 Day = Annotated[date, BeforeValidator(_day)]
 Phrase = Annotated[Text, PlainValidator(_phrase)]
 
@@ -94,7 +110,11 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        if data.startswith(codecs.BOM_UTF8):
+        # Russian in Windows-1251 is almost never valid UTF-8, so this is UTF-8 with a stray byte.
+        damaged = data.decode("utf-8", errors="replace")
+        if data.startswith(codecs.BOM_UTF8) or len(re.findall("[а-яА-Я]", damaged)) > damaged.count(
+            "\ufffd"
+        ):
             raise
         return data.decode("cp1251")
 
@@ -111,10 +131,11 @@ def read_toml(path: Path) -> dict[str, Any]:
             path=path,
             cause=error.strerror,
         ) from None
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         raise InputError(
-            "{path}: неизвестная кодировка; сохраните файл в UTF-8",
-            "{path}: unknown encoding; save the file as UTF-8",
+            "{path}: строка {line}: нарушена кодировка; исправьте и сохраните файл в UTF-8",
+            "{path}: line {line}: the encoding is broken; mend it and save the file as UTF-8",
+            line=error.object[: error.start].count(b"\n") + 1,
             path=path,
         ) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -19,7 +19,7 @@ _NUMBER_AND_UNIT = re.compile(
     re.ASCII | re.DOTALL,
 )
 # Cyrillic letters that look Latin, and the marks that people leave out or type otherwise.
-_LOOKALIKES = str.maketrans("АаСсКкМРр³²", "AaCcKkMPp32", " °º˚^.")
+_LOOKALIKES = str.maketrans("АСКМР³²º˚", "ACKMP32°°", " ^.")
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
 
 
@@ -236,13 +236,13 @@ class DifferentialPressure(Quantity):
 
 
 class TemperatureDifference(Quantity):
-    units = (Unit("K", "К"), Unit("°C", "°C"))
+    units = (Unit("K", "К"), Unit("°C", "°C", aliases=("C",)))
 
 
 class Temperature(Quantity):
     """A point on the scale. Two of them differ by a `TemperatureDifference`."""
 
-    units = (Unit("K", "К"), Unit("°C", "°C", offset="273.15"))
+    units = (Unit("K", "К"), Unit("°C", "°C", offset="273.15", aliases=("C",)))
 
     def __add__(self, other: TemperatureDifference) -> Self:  # type: ignore[override]
         return self._result(self._base() + TemperatureDifference(0, "K")._same_kind(other), other)

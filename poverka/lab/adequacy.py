@@ -8,8 +8,9 @@ from typing import get_args
 from poverka.clock import Clock
 from poverka.driver import Verb
 from poverka.errors import InputError
-from poverka.files import located, suggestion
+from poverka.files import located, suggestion, validate
 from poverka.lab.procedure import Need, Role
+from poverka.lab.register import Range
 from poverka.lab.station import Station, Wired
 from poverka.links.unwired import Unwired
 from poverka.quantity import Quantity
@@ -28,6 +29,7 @@ def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
         wired = station.instruments[station.roles[role.name]]
         causes = [*_inabilities(wired, role), *_shortcomings(wired, role)]
         problems += [located(station.path, field, wired.text() + ": " + c) for c in causes]
+        problems += _bad_constants(station, wired, role)
     for key in dict.fromkeys(station.roles[r.name] for r in roles if r.name in station.roles):
         problems += _stray_typed(station, station.instruments[key], roles)
     return problems
@@ -52,17 +54,24 @@ def _wanted(role: Role) -> list[tuple[Verb, str]]:
     return wanted + [("do", action.name) for action in role.does]
 
 
-def with_needed_parts(wired: Wired, roles: Sequence[Role]) -> Wired:
-    """Without the modules that no point falls to: they must not be listed as used."""
+def serving(wired: Wired, need: Need) -> str | None:
+    """The entry that meets the need at all its points, the finest if several do.
+
+    It takes a single one: a module cannot be changed under pressure, in the middle of a stroke.
+    """
+    keys = dict.fromkeys(key for key, _ in wired.ranges(need.channel.name))
     try:
-        needed = {
-            wired.finest(need.channel.name, value, need.rank)
-            for role in roles
-            for need in (*role.reads, *role.sets)
-            for value in need.at
-        }
+        able = [key for key in keys if need.at and not _shortcoming(wired, need, key)]
+        errors = [(wired.error_at(need.channel.name, need.at[0], key), key) for key in able]
     except InputError:  # `unfit_for_roles` tells of it
-        return wired
+        return None
+    stated = [(error, key) for error, key in errors if error is not None]
+    return min(stated)[1] if stated else next(iter(able), None)
+
+
+def with_needed_parts(wired: Wired, roles: Sequence[Role]) -> Wired:
+    """Without the modules that serve no need: they must not be listed as used."""
+    needed = {serving(wired, need) for role in roles for need in (*role.reads, *role.sets)}
     entries = {
         key: entry
         for key, entry in wired.entries.items()
@@ -123,20 +132,41 @@ def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
         return
     for entry in wired.entries.values():
         if role.certified and entry.certificate is None:
-            cause = Text("у {entry} нет свидетельства о поверке", "{entry} has no certificate")
-            yield cause.format(entry=entry)
+            lack = Text("у {entry} нет свидетельства о поверке", "{entry} has no certificate")
+            yield lack.format(entry=entry)
     for need in (*role.reads, *role.sets):
         try:
-            causes = (_shortcoming_at(wired, need, value) for value in need.at)
-            first = next(filter(None, causes), None)
+            cause = _shortcoming(wired, need, None)
         except InputError as error:  # a range in the units of another kind
-            first = Text("диапазон в реестре: ", "a range in the register: ") + error.message
-        if first:
-            yield need.channel.label + ": " + first
+            cause = Text("диапазон в реестре: ", "a range in the register: ") + error.message
+        if need.at and not cause and not serving(wired, need):
+            cause = Text(
+                "ни один модуль не годится для всех точек от {low} до {high}",
+                "no single module suits all the points from {low} to {high}",
+            ).format(low=min(need.at), high=max(need.at))
+        if cause:
+            yield need.channel.label + ": " + cause
 
 
-def _shortcoming_at(wired: Wired, need: Need, value: Quantity) -> Text | None:
-    listed = [span for _, span in wired.ranges(need.channel.name)]
+def _bad_constants(station: Station, wired: Wired, role: Role) -> list[Text]:
+    if role.constants is None or wired.entry is None:
+        return []
+    table = f"{next(iter(wired.entries))}.constants"
+    try:
+        constants = validate(role.constants, wired.entry.constants, station.register_path, table)
+    except InputError as error:
+        return [error.message]
+    causes = role.suits(constants) if role.suits else ()
+    return [located(station.register_path, table, cause) for cause in causes]
+
+
+def _shortcoming(wired: Wired, need: Need, only: str | None) -> Text | None:
+    """The first point that the instrument, or only that entry of it, is not good for."""
+    listed = [span for key, span in wired.ranges(need.channel.name) if only in (None, key)]
+    return next(filter(None, (_shortcoming_at(listed, need, value) for value in need.at)), None)
+
+
+def _shortcoming_at(listed: list[Range], need: Need, value: Quantity) -> Text | None:
     ranges = [span for span in listed if span.covers(value)]
     if not ranges:
         return Text(

@@ -1,7 +1,7 @@
 """A methodology as the framework sees it: its operations, and what they need of the bench."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -42,6 +42,10 @@ class Role:
     certified: bool = field(default=True, kw_only=True)
     #: The unit under verification, which is known by its passport and not by the register.
     is_unit: bool = field(default=False, kw_only=True)
+    #: The model of the `constants` that its entry in the register must have.
+    constants: type[Settings] | None = field(default=None, kw_only=True)
+    #: Given those constants, the reasons why they do not suit this unit.
+    suits: Callable[[Any], Iterable[Text]] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class RoomLimit:
     low: Quantity
     high: Quantity
     error: Quantity | None = None
+    #: The most that it may change in an hour.
+    drift: Quantity | None = None
 
     def as_role(self) -> Role:
         need = Need(self.channel, (self.low, self.high), self.error)
@@ -66,6 +72,7 @@ class Operation:
     function: Callable[..., None]
     unless: Callable[[Any], Text | None] | None
     in_room: bool
+    after: str | None
 
     def not_applicable(self, passport: Passport) -> Text | None:
         return self.unless(passport) if self.unless else None
@@ -99,15 +106,17 @@ class Procedure(Generic[P, Options]):
         en: str,
         unless: Callable[[P], Text | None] | None = None,
         in_room: bool = True,
+        after: str | None = None,
     ) -> Callable[[F], F]:
         """Mark a test as the operation of that clause.
 
         `unless` gives the reason why it does not apply to a unit, or `None` where it does.
         `in_room=False` is for paperwork, on which the room has no bearing.
+        `after` names a clause with a higher number that the methodology puts first.
         """
 
         def register(function: F) -> F:
-            operation = Operation(clause, Text(ru, en), function, unless, in_room)
+            operation = Operation(clause, Text(ru, en), function, unless, in_room, after)
             if (known := self._operations.get(clause)) and known.test != operation.test:
                 raise ValueError(f"clause {clause} has two tests: {known.test}, {operation.test}")
             self._operations[clause] = operation
@@ -118,7 +127,14 @@ class Procedure(Generic[P, Options]):
     @property
     def operations(self) -> list[Operation]:
         """In the methodology's order, wherever their tests stand: 7.2 comes before 7.10."""
-        return sorted(self._operations.values(), key=lambda op: _clause_order(op.clause))
+        return sorted(
+            self._operations.values(),
+            key=lambda op: (
+                _clause_order(op.after or op.clause),
+                op.after is not None,
+                _clause_order(op.clause),
+            ),
+        )
 
     def all_roles(self, passport: P, options: Options) -> list[Role]:
         return [*self.roles(passport, options), *(limit.as_role() for limit in self.room)]

@@ -68,15 +68,10 @@ class Wired:
         """Each with the key of its entry."""
         return [(k, r) for k, e in self.entries.items() for r in e.ranges if r.channel == channel]
 
-    def finest(self, channel: str, value: Quantity, rank: int | None = None) -> str | None:
-        """The key of the entry that measures a value best, among those of that rank or better."""
-        able = [
-            (span.error_at(value), key)
-            for key, span in self.ranges(channel)
-            if span.covers(value) and span.is_of_rank(rank)
-        ]
-        stated = [(error, key) for error, key in able if error is not None]
-        return min(stated)[1] if stated else next((key for _, key in able), None)
+    def error_at(self, channel: str, value: Quantity, entry: str | None) -> Quantity | None:
+        """The absolute error that this entry has at a value, if the register states one."""
+        spans = (span for key, span in self.ranges(channel) if key == entry and span.covers(value))
+        return min(filter(None, (span.error_at(value) for span in spans)), default=None)
 
     def text(self) -> Text:
         return Text.of(self.id) + (Text.of(" (") + self.entry.text() + ")" if self.entry else "")

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from poverka.errors import InputError
-from poverka.files import Settings
+from poverka.files import Positive, Settings
 from poverka.quantity import Duration
 
 LinkKind = Literal["visa", "serial", "modbus_rtu", "modbus_tcp"]
@@ -54,7 +54,7 @@ class Wiring(Settings):
     line: str | None = None
     address: int | None = Field(default=None, ge=1, le=255)
     backend: str = "@py"
-    timeout: Duration = Duration(3, "s")
+    timeout: Positive[Duration] = Duration(3, "s")
 
     @field_validator("line")
     @classmethod
@@ -68,13 +68,6 @@ class Wiring(Settings):
         if info.field_name == "modbus_tcp" or target.startswith("socket://"):
             split_address(target.removeprefix("socket://"))
         return target
-
-    @field_validator("timeout")
-    @classmethod
-    def _timeout_is_positive(cls, timeout: Duration) -> Duration:
-        if timeout.value <= 0:
-            raise InputError("должно быть больше нуля", "must be greater than zero")
-        return timeout
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

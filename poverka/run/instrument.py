@@ -1,11 +1,12 @@
 """An instrument in its role: what a role's fixture gives a procedure."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from poverka.driver import Action, Channel, Driver, V, Verb
+from poverka.driver import Action, Channel, Driver, S, V, Verb
 from poverka.errors import BenchError
+from poverka.lab.adequacy import serving
 from poverka.lab.procedure import Role
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, blamed_on
@@ -14,6 +15,8 @@ from poverka.run.operator import Operator
 from poverka.run.readings import Readings, described, shown, sources_of
 from poverka.run.safety import SafeState
 from poverka.text import Text
+
+_MOST_ENTRIES = 10
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Instrument:
         self._services = services
         entry = self._wired.entry
         self.name: Text = (entry.name + f" {entry.model}" if entry else role.label).capitalised()
+        self._constants = role.constants
+        self._serving = {n.channel.name: serving(self._wired, n) for n in (*role.sets, *role.reads)}
         #: The owner's value of each setting that `borrow` was asked for.
         self.found: dict[Channel[Any], Quantity | str] = {}
         self._borrowed: set[str] = set()
@@ -43,18 +48,69 @@ class Instrument:
         """Whether reading it takes the operator."""
         return self._driver_for("read", channel.name) is None
 
+    def named_for(self, channel: Channel[Any]) -> Text:
+        """Its name and, if it has several modules, the one that serves that channel."""
+        module = self._module_for(channel)
+        return Text.join(", ", [self.name, *([self._wired.entries[module]] if module else [])])
+
+    def error_at(self, channel: Channel[Any], value: Quantity) -> Quantity:
+        """Its absolute error or expanded uncertainty at a value, by the register."""
+        error = self._wired.error_at(channel.name, value, self._serving.get(channel.name))
+        if error is None:
+            raise BenchError(
+                "{name}: в реестре нет погрешности для {value}",
+                "{name}: the register has no error for {value}",
+                name=self._wired,
+                value=value,
+            )
+        return error
+
+    def constants(self, model: type[S]) -> S:
+        """Its certified values in the register. `model` is its role's."""
+        if model is not self._constants or self._wired.entry is None:
+            raise TypeError(f"the role does not declare the constants {model.__name__}")
+        return model.model_validate(self._wired.entry.constants)
+
     def read(
         self,
         channel: Channel[V],
         *,
         plausible: Callable[[V], bool] | None = None,
         from_display: bool = False,
+        twice: bool = False,
     ) -> V:
         """A typed value that is not `plausible` gets a question back.
 
-        `from_display` has it typed even if the driver could read it.
+        `from_display` has it typed even if the driver could read it. `twice` has a typed
+        value entered until two entries agree: for one that nothing else would show a slip in.
         """
-        return self._read(channel, plausible, from_display=from_display, settling=False)
+        value = self._read(channel, plausible, from_display=from_display, settling=False)
+        if not twice or not (from_display or self.is_typed(channel)):
+            return value
+        return self._confirmed(channel, value, plausible, from_display=from_display)
+
+    def _confirmed(
+        self,
+        channel: Channel[V],
+        value: V,
+        plausible: Callable[[V], bool] | None,
+        *,
+        from_display: bool,
+    ) -> V:
+        again = replace(channel, label=channel.label + Text(", ещё раз", ", once more"))
+        for _ in range(_MOST_ENTRIES):
+            repeated = self._read(again, plausible, from_display=from_display, settling=False)
+            if repeated == value:
+                return value
+            differs = Text("повторный ввод не совпал", "the second entry differs")
+            self._services.readings.reject(sources_of(value), differs)
+            value = repeated
+        raise BenchError(
+            "{name}: {what}: введённые значения не совпадают",
+            "{name}: {what}: the entries do not agree",
+            name=self.name,
+            what=channel.label,
+        )
 
     def set(self, channel: Channel[V], value: V) -> None:
         """A value beyond the range in the register is refused before it is sent."""
@@ -72,7 +128,7 @@ class Instrument:
             with blamed_on(self._wired.text()):
                 driver.set(channel, str(value) if isinstance(value, str) else value)
             return
-        text = Text("{name} — установите: {what} = {value}", "{name}: set the {what} to {value}")
+        text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
         self._services.operator._operate(self._wired.id, "set", channel.name, text, value)
 
@@ -87,13 +143,21 @@ class Instrument:
             text = self.name + ": " + action.instruction
             self._services.operator._operate(self._wired.id, "do", action.name, text)
 
-    def borrow(self, channel: Channel[V], value: V) -> None:
-        """Change a setting of the owner's until the operation ends, however it ends."""
+    def borrow(
+        self, channel: Channel[V], value: V, *, unless: Callable[[V], bool] | None = None
+    ) -> V:
+        """Change a setting of the owner's until the operation ends, however it ends.
+
+        `unless` tells whether the owner's own value will do. Returns the one that is in force.
+        """
         if channel.name not in self._borrowed:
             found = self.read(channel)
+            if found == value or (unless and unless(found)):
+                self.found.setdefault(channel, found)
+                return found
+            if self.is_typed(channel):  # it is about to be overwritten, and a slip would stay
+                found = self._confirmed(channel, found, None, from_display=False)
             self.found.setdefault(channel, found)
-            if found == value:
-                return
             journal = self._services.journal
             journal.write("change", {"instrument": self._wired.id, "found": sources_of(found)[0]})
             journal.sync()
@@ -101,7 +165,7 @@ class Instrument:
             what = what.format(name=self.name, what=channel.label, value=shown(channel, found))
             self._services.safety.add(what, lambda: self._put_back(channel, found), "operation")
             self._borrowed.add(channel.name)
-        self._set_and_read_back(channel, value)
+        return self._set_and_read_back(channel, value)
 
     def _put_back(self, channel: Channel[V], found: V) -> None:
         self._borrowed.discard(channel.name)
@@ -131,19 +195,16 @@ class Instrument:
         *,
         from_display: bool = False,
         settling: bool,
-        near: Quantity | None = None,
     ) -> V:
         driver = None if from_display else self._driver_for("read", channel.name)
         if driver is None:
-            module = self._module_for(channel, near)
-            name = Text.join(", ", [self.name, *([self._wired.entries[module]] if module else [])])
             return self._services.operator._take(
                 self._wired.id,
                 channel,
-                name + ": " + channel.label,
+                self.named_for(channel) + ": " + channel.label,
                 lambda v: self._in_range(channel, v) and (plausible is None or plausible(v)),
                 settling=settling,
-                module=module,
+                module=self._module_for(channel),
             )
         with blamed_on(self._wired.text()):
             value = driver.read(channel)
@@ -152,15 +213,11 @@ class Instrument:
             self._wired.id, channel, cast(V, value), typed=False, settling=settling
         )
 
-    def _module_for(self, channel: Channel[Any], near: Quantity | None) -> str | None:
-        """Of several modules the finest was found adequate, so the operator is told which."""
-        wired = self._wired
-        if sum(bool(entry.ranges) for entry in wired.entries.values()) < 2:
-            return None
-        able = {key for key, _ in wired.ranges(channel.name)}
-        if len(able) == 1:
-            return able.pop()
-        return None if near is None else wired.finest(channel.name, near)
+    def _module_for(self, channel: Channel[Any]) -> str | None:
+        module = self._serving.get(channel.name)
+        return (
+            None if module is None or self._wired.entries[module] is self._wired.entry else module
+        )
 
     def _driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
         driver = self._driver

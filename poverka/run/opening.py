@@ -136,13 +136,15 @@ def _confirm_unidentified(
     job: Job, connections: Mapping[str, Connection], dialogue: Dialogue
 ) -> None:
     """What cannot tell its serial number over a link is identified by its nameplate."""
-    layout = Text("{0} № {1}", "{0} No. {1}")
+    unit = Text("{model} № {serial}", "{model} No. {serial}")
     lines: list[Text] = []
     for connection in connections.values():
-        if connection.identity.serial is None:
-            papers = _papers(job, connection)
-            lines.append(Text(layout.ru.format(*papers), layout.en.format(*papers)))
-        lines += [part.text() for part in list(connection.wired.entries.values())[1:]]
+        entries = list(connection.wired.entries.values())
+        if connection.identity.serial is not None:
+            entries = entries[1:]
+        elif not entries:
+            lines.append(unit.format(model=job.passport.model, serial=job.passport.serial))
+        lines += [entry.name + " " + entry.text() for entry in entries]
     question = Text("Сверьте шильдики. На стенде стоят:", "Check the nameplates. The bench has:")
     if lines and not dialogue.confirm("identity", Text.join("\n    ", [question, *lines])):
         raise InputError(

@@ -1,6 +1,6 @@
 """The operator, as a procedure meets them. Every answer is journalled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, cast
@@ -39,9 +39,12 @@ class Operator:
         self._readings = readings
         self._clock = clock
 
-    def instruct(self, key: str, instruction: Text) -> None:
-        """Have something done by hand, and wait until it is."""
-        self._dialogue.ask(Prompt("instruction", key, instruction), str)
+    def instruct(self, key: str, instruction: Text, *, about: Quantity | str | None = None) -> None:
+        """Have something done by hand, and wait until it is.
+
+        `about` repeats, for the simulated operator, a value that the instruction names.
+        """
+        self._dialogue.ask(Prompt("instruction", key, instruction, value=about), str)
         fields = {"channel": key, "label": instruction.words(), "value": None, "text": None}
         self._journal.write(
             "command", {"instrument": OPERATOR, **fields, "unit": "", "typed": True}
@@ -79,6 +82,23 @@ class Operator:
                 return answer, number
             self._readings.reject((number,), _MISTYPED)
         raise no_answer(question)
+
+    def _vouch_for(self, numbers: Sequence[int], outcome: Text) -> bool:
+        """Before typed figures condemn a unit, the operator sees them all together."""
+        entries = self._readings.typed_figures(numbers)
+        opening = Text(
+            "{outcome}\n  Прибор будет признан непригодным. Всё ли введено верно?",
+            "{outcome}\n  The unit will be found unfit. Was all this typed rightly?",
+        ).format(outcome=outcome)
+        if not entries or self._dialogue.confirm(
+            "sure", Text.join("\n    ", [opening, *entries.values()])
+        ):
+            return True
+        self._readings.reject(
+            tuple(entries),
+            Text("оператор не подтвердил ввод", "the operator did not confirm the entry"),
+        )
+        return False
 
     def _operate(
         self, instrument: str, verb: Verb, key: str, text: Text, value: Quantity | str | None = None

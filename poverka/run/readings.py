@@ -1,5 +1,6 @@
 """Giving each reading its number and its line in the journal."""
 
+from collections.abc import Iterable
 from typing import Any, Self, cast
 
 from poverka.driver import Channel, V
@@ -49,6 +50,7 @@ class Readings:
         self._journal = journal
         self._count = 0
         self._typed: set[int] = set()
+        self._figures: dict[int, Text] = {}
 
     def add(
         self,
@@ -65,6 +67,8 @@ class Readings:
             instrument, {**described(channel, value), "module": module}, typed, settling
         )
         if isinstance(value, Quantity):
+            if typed:
+                self._figures[number] = channel.label + ": " + shown(channel, value)
             return cast(V, type(value)(value.value, value.unit, sources=(number,)))
         return cast(V, TextReading(cast(str, value), number))
 
@@ -87,3 +91,6 @@ class Readings:
 
     def any_typed(self, value: object) -> bool:
         return not self._typed.isdisjoint(sources_of(value))
+
+    def typed_figures(self, numbers: Iterable[int]) -> dict[int, Text]:
+        return {number: self._figures[number] for number in numbers if number in self._figures}

@@ -1,5 +1,6 @@
 """The record, and with it the verdict, from the journal alone."""
 
+import itertools
 from pathlib import Path
 from typing import Any, cast
 
@@ -109,7 +110,9 @@ class _Tally:
 
     def verdict(self) -> tuple[Verdict, list[Words]]:
         statuses = {op["status"] for op in self.operations.values()}
-        if "failed" in statuses:
+        ran = itertools.takewhile(lambda op: op["status"] != "not_run", self.operations.values())
+        # After a gap, say with no soak, a failure is not one by the methodology.
+        if any(op["status"] == "failed" for op in ran):
             return "unfit", self._reasons("failed")
         reasons = self._problems + self._reasons("error")
         if not reasons and not self._ended:

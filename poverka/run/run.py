@@ -18,7 +18,7 @@ from poverka.run.journal import Journal
 from poverka.run.operator import Operator
 from poverka.run.preparation import Job
 from poverka.run.readings import Readings
-from poverka.run.room import check_room
+from poverka.run.room import Room
 from poverka.run.safety import SafeState, Until
 from poverka.run.verification import Verification
 from poverka.text import Text
@@ -57,6 +57,7 @@ class Run:
         for connection in connections.values():
             what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
             self._safety.add(what + connection.wired.text(), connection.close, "run")
+        self._room = Room(job.procedure.room, self.instruments, journal, clock)
         self.stopped = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
@@ -142,8 +143,8 @@ class Run:
         return "passed", None
 
     def _check_room(self) -> None:
-        if limits := self.job.procedure.room:
-            self._display.say(check_room(limits, self.instruments, self._journal))
+        if self.job.procedure.room:
+            self._display.say(self._room.check())
 
     def _unwind(self, until: Until) -> list[Text]:
         with self._best_effort():

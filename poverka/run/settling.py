@@ -189,7 +189,7 @@ def _read(watch: Watch[Q], settled: Settled) -> Q:
     def plausible(value: Q) -> bool:
         return _on_target(watch, value) and (not watch.plausible or watch.plausible(value, settled))
 
-    return watch.instrument._read(watch.channel, plausible, settling=True, near=watch.near)
+    return watch.instrument._read(watch.channel, plausible, settling=True)
 
 
 def _wait_for(watches: Sequence[Watch[Any]]) -> Text:

@@ -170,14 +170,21 @@ class Verification:
     ) -> None:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         check = cast(Check, {**data, "passed": passed, "readings": sorted(set(readings))})
-        self._services.journal.write("check", check)
-        self._checks += 1
         failure: Unfit | BenchError | None = None
         if not passed:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
+            if subject == "unit" and not self._services.operator._vouch_for(
+                check["readings"], line
+            ):
+                self._failure = self._failure or BenchError(
+                    "в введённых значениях есть ошибка", "there is a slip in the typed values"
+                )
+                raise self._failure
             failure = Unfit(line) if subject == "unit" else BenchError("{c}", "{c}", c=line)
             # Kept here too, so that a procedure that catches it changes nothing.
             self._failure = self._failure or failure
+        self._services.journal.write("check", check)
+        self._checks += 1
         self._display.check(check)
         if failure:
             raise failure

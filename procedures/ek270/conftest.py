@@ -39,9 +39,10 @@ def thermostat(
     thermometer: Instrument,
     timer: Instrument,
     bench: Bench,
+    operator: Operator,
     options: Ek270Options,
 ) -> Thermostat:
-    return Thermostat(bath, thermometer, timer, bench, options)
+    return Thermostat(bath, thermometer, timer, bench, operator, options)
 
 
 @pytest.fixture

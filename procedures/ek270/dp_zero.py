@@ -1,21 +1,24 @@
 """9.4: the check and correction of the differential pressure sensor's zero."""
 
 from instruments import ek270_channels as channels
-from poverka import DifferentialPressure, Text, Verification
+from poverka import BenchError, DifferentialPressure, Text, Verification
 from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
 
-# A zero further off than this share of the span is more likely a slip in typing.
-_LIKELY_OFFSET = 0.02
+_MOST_CORRECTIONS = 3
 
 
-def correct_zero(hookup: Hookup, verification: Verification, span: DifferentialPressure) -> None:
-    """The correction is the one change that stays in the corrector, so the protocol tells of it."""
+def correct_zero(
+    hookup: Hookup,
+    verification: Verification,
+    limit: DifferentialPressure,
+    band: DifferentialPressure,
+) -> None:
+    """The correction is the one change that stays in the corrector, so the protocol tells of it.
+
+    `limit` is the sensor's permitted error, and `band` what its reading may flicker by.
+    """
     corrector, operator = hookup.corrector, hookup.operator
-
-    def small(value: DifferentialPressure) -> bool:
-        return abs(value) <= span * _LIKELY_OFFSET
-
     hookup.unlock()
     operator.instruct(
         "equalise",
@@ -27,31 +30,54 @@ def correct_zero(hookup: Hookup, verification: Verification, span: DifferentialP
     hookup.bench.wait(
         max(limits.EQUALISING, hookup.refresh), Text("выравнивание давления", "equalising")
     )
-    zero = corrector.read(channels.DP, plausible=small)
+    zero = corrector.read(channels.DP, plausible=lambda zero: abs(zero) <= limit * 10)
+    # Pressure trapped in the manifold must not be written in as the zero.
+    hookup.rule_out_bad_connection(zero, limit)
     if zero.value == 0:
         verification.note(
             Text("Коррекция нуля не нужна: dpТек = 0.", "The zero needs no correction.")
         )
     else:
-        old = corrector.read(channels.DP_CORRECTION, plausible=small)
-        new = -corrector.read(channels.DP_UNCORRECTED, plausible=small)
-        corrector.set(channels.DP_CORRECTION, new)
+        old, new, left = _correct(hookup, band)
         text = Text(
             "Нуль скорректирован при dpТек = {zero}: dpКор было {old}, стало {new} и остаётся в "
-            "корректоре.",
+            "корректоре. После коррекции dpТек = {left}.",
             "The zero was corrected at dpТек = {zero}: dpКор was {old}, is now {new}, and stays in "
-            "the corrector.",
+            "the corrector. After the correction dpТек = {left}.",
         )
-        values = {"zero": zero, "old": old, "new": new}
+        values = {"zero": zero, "old": old, "new": new, "left": left}
         verification.note(text.format(**{k: v.in_unit("kPa") for k, v in values.items()}))
-        hookup.await_refresh()
-        left = corrector.read(channels.DP, plausible=small).in_unit("kPa")
-        text = Text("После коррекции dpТек = {left}.", "After the correction dpТек = {left}.")
-        verification.note(text.format(left=left))
     operator.instruct(
         "open_manifold",
         Text(
             "Откройте вентиль «+», откройте «−», затем закройте уравнительный вентиль",
             "Open the valve '+', open '−', then close the equalising valve",
         ),
+    )
+
+
+def _correct(hookup: Hookup, band: DifferentialPressure) -> tuple[DifferentialPressure, ...]:
+    """The old correction, the new one and what is left of the zero. One that fails is undone."""
+    corrector = hookup.corrector
+    old = corrector.read(channels.DP_CORRECTION, twice=True)
+    held = False
+
+    def undo() -> None:
+        if not held:
+            corrector.set(channels.DP_CORRECTION, old)
+
+    hookup.bench.afterwards(
+        Text("вернуть dpКор = {old}", "put dpКор back to {old}").format(old=old), undo
+    )
+    for _ in range(_MOST_CORRECTIONS):
+        new = -corrector.read(channels.DP_UNCORRECTED)
+        corrector.set(channels.DP_CORRECTION, new)
+        hookup.await_refresh()
+        left = corrector.read(channels.DP)
+        if held := abs(left) <= band:
+            return old, new, left
+    raise BenchError(
+        "нуль не корректируется: dpТек = {left}; проверьте вентильный блок",
+        "the zero will not correct: dpТек = {left}; check the manifold",
+        left=left,
     )

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from poverka import Duration, Settings
+from poverka import Duration, Positive, Settings
 
 
 class Ek270Options(Settings):
@@ -16,5 +16,5 @@ class Ek270Options(Settings):
     accuracy_ratio: float = Field(default=3, ge=1, le=100)
     #: A reading is steady while it moves by no more than this share of the unit's limit.
     steadiness: float = Field(default=0.1, gt=0, le=0.5)
-    bath_timeout: Duration = Duration(4, "h")
-    pressure_timeout: Duration = Duration(10, "min")
+    bath_timeout: Positive[Duration] = Duration(4, "h")
+    pressure_timeout: Positive[Duration] = Duration(10, "min")

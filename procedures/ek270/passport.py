@@ -1,5 +1,6 @@
 """An EK270's passport. What table 1 does not allow is refused before the run."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, Literal, Self
 
@@ -14,6 +15,7 @@ from poverka import (
     Number,
     Passport,
     Percent,
+    Positive,
     PulseWeight,
     Quantity,
     Settings,
@@ -24,6 +26,9 @@ from poverka import (
 from poverka.metrology.gas import HIGHEST_GOST30319_2
 from procedures.ek270 import limits
 
+_INPUTS = {"lf": Text("НЧ", "LF"), "hf": Text("ВЧ", "HF")}
+_DP = Text("Разность давлений", "Differential pressure")
+_AMBIENT = Text("Температура окружающей среды", "Ambient temperature")
 _LIVE = {"pressure", "temperature", "ambient_temperature", "dp", "dp_uncorrected"}
 _LIVE |= {"conversion_factor", "working_volume"}
 
@@ -66,25 +71,43 @@ class AmbientSensor(Settings):
 class Meter(Settings):
     """The gas meter, where the corrector is verified as part of a measuring complex."""
 
-    pulse_weight: PulseWeight
+    pulse_weight: Positive[PulseWeight]
 
 
 class Ek270Passport(Passport):
-    software_version: str = Field(pattern=r"^[12]\.\d+$")
+    software_version: str
     software_checksum: str
     pressure_range: tuple[AbsolutePressure, AbsolutePressure]
     pressure_error: Percent
     lowest_temperature: Temperature
     k_method: Literal["gost30319.2", "gost30319.3", "constant"]
-    constant_k: Number | None = None
+    constant_k: Positive[Number] | None = None
     pulse_inputs: tuple[Literal["lf", "hf"], ...] = Field(default=("lf", "hf"), min_length=1)
+    pulse_weight: Positive[PulseWeight]
     #: The last digit of the volume counter.
-    volume_resolution: Volume = Volume(0.0001, "m³")
+    volume_resolution: Volume
     dp_sensor: DpSensor | None = None
     ambient_sensor: AmbientSensor | None = None
     meter: Meter | None = None
     #: Whatever else the passport says is in the memory, by channel name.
     stored: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("model")
+    @classmethod
+    def _is_an_ek270(cls, model: str) -> str:
+        if not re.search(r"[EЕ][KК][ -]?270(?!\d)", model, re.IGNORECASE):
+            raise InputError("методика — только для ЕК270", "the methodology is for the ЕК270 only")
+        return model
+
+    @field_validator("software_version")
+    @classmethod
+    def _is_of_a_known_line(cls, version: str) -> str:
+        if not re.fullmatch(r"[12]\.\d+", version, re.ASCII):
+            raise InputError(
+                'нужна версия 1.XX или 2.XX, например "2.00"',
+                'expected 1.XX or 2.XX, such as "2.00"',
+            )
+        return version
 
     @field_validator("pressure_range")
     @classmethod
@@ -130,21 +153,23 @@ class Ek270Passport(Passport):
             )
         return method
 
-    @field_validator("constant_k")
-    @classmethod
-    def _is_positive(cls, value: Number) -> Number:
-        if value.value <= 0:
-            raise InputError("должно быть больше нуля", "must be greater than zero")
-        return value
-
     @field_validator("volume_resolution")
     @classmethod
-    def _is_a_digit(cls, value: Volume) -> Volume:
+    def _is_a_digit(cls, value: Volume, info: ValidationInfo) -> Volume:
         if value not in [Volume(float(f"1e-{places}"), "m³") for places in range(7)]:
             raise InputError(
                 "нужна цена младшего разряда: 1; 0,1; 0,01 м³ и так далее",
                 "expected the value of the last digit: 1, 0.1, 0.01 m³ and so on",
             )
+        weight = info.data.get("pulse_weight")
+        for mode in info.data.get("pulse_inputs", ()):
+            count = limits.BURSTS[mode][0]
+            if weight and value * weight.value > Volume(count.value, "m³"):
+                raise InputError(
+                    "{count} импульсов по п. 7.4 не сдвинут такой счётчик: потерю не увидеть",
+                    "the {count} pulses of 7.4 would not move such a counter: no loss could show",
+                    count=count,
+                )
         return value.in_unit("m³")
 
     @field_validator("stored")
@@ -176,12 +201,13 @@ class Ek270Passport(Passport):
             (channels.PRESSURE_RANGE_LOW, low),
             (channels.PRESSURE_RANGE_HIGH, high),
             (channels.K_METHOD, self.k_method),
+            (channels.PULSE_WEIGHT, self.pulse_weight),
         ]
+        if self.firmware_line == 2:  # where it decides the coldest point
+            items.append((channels.TEMPERATURE_RANGE_LOW, self.lowest_temperature))
         if self.dp_sensor:
             items.append((channels.DP_RANGE_HIGH, self.dp_sensor.upper_limit))
         items += [(channels.CHANNELS[name], value) for name, value in self.stored.items()]
-        if self.meter:
-            items.append((channels.PULSE_WEIGHT, self.meter.pulse_weight))
         return items
 
     def particulars(self) -> dict[Text, object]:
@@ -204,13 +230,15 @@ class Ek270Passport(Passport):
                 self.k_method
             ],
         }
+        facts[Text("Импульсный вход", "Pulse input")] = Text.join(
+            ", ", (_INPUTS[mode] for mode in self.pulse_inputs)
+        )
+        facts[_DP] = facts[_AMBIENT] = Text("датчика нет", "no sensor")
         if self.dp_sensor:
             top = self.dp_sensor.upper_limit
-            facts[Text("Разность давлений", "Differential pressure")] = span(
-                top * 0, top, limits.DP_LIMIT
-            )
+            facts[_DP] = span(top * 0, top, limits.DP_LIMIT)
         if self.ambient_sensor:
-            facts[Text("Температура окружающей среды", "Ambient temperature")] = span(
+            facts[_AMBIENT] = span(
                 self.ambient_sensor.lowest_temperature, limits.HOT, limits.AMBIENT_LIMIT
             )
         return facts

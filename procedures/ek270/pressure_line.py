@@ -21,7 +21,7 @@ from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
 
 
-@dataclass(frozen=True)
+@dataclass
 class PressureLine:
     source: Instrument
     standard: Instrument
@@ -31,6 +31,7 @@ class PressureLine:
     operator: Operator
     passport: Ek270Passport
     options: Ek270Options
+    _atmosphere: AbsolutePressure | None = None
 
     @property
     def _channel(self) -> Channel[Any]:
@@ -46,11 +47,11 @@ class PressureLine:
         self.operator.instruct(
             "connect_pressure",
             Text(
-                "Подключите датчик абсолютного давления корректора к эталону давления. "
+                "Подключите датчик абсолютного давления корректора к эталону ({name}). "
                 "Задавая давление вручную, подходите к каждой точке без перебега",
-                "Connect the corrector's absolute pressure sensor to the pressure standard. "
+                "Connect the corrector's absolute pressure sensor to the standard ({name}). "
                 "When setting pressure by hand, approach each point without overshoot",
-            ),
+            ).format(name=self.standard.named_for(self._channel)),
         )
         return atmosphere
 
@@ -81,10 +82,10 @@ class PressureLine:
                 point=point,
             )
         point = point.in_unit("kPa")
-        atmosphere = self.barometer.read(channels.ATMOSPHERIC_PRESSURE) if self.barometer else None
+        band = point * self.passport.pressure_error.value * 0.01 * self.options.steadiness
+        atmosphere = self._read_barometer(self.barometer, band) if self.barometer else None
         target = point if atmosphere is None else point.above(atmosphere)
         self.source.set(self._channel, target)
-        band = point * self.passport.pressure_error.value * 0.01 * self.options.steadiness
         watch: Watch[Any] = Watch(
             self.standard,
             self._channel,
@@ -93,6 +94,16 @@ class PressureLine:
             within=type(target)((point * tolerance).value, "kPa"),
         )
         return SetPressure(watch, band, atmosphere, self.barometer)
+
+    def _read_barometer(self, barometer: Instrument, band: AbsolutePressure) -> AbsolutePressure:
+        """A slip here would go straight into the error, so each entry is held against the last."""
+        last = self._atmosphere
+        self._atmosphere = barometer.read(
+            channels.ATMOSPHERIC_PRESSURE,
+            plausible=None if last is None else lambda now: abs(now - last) <= band,
+            twice=last is None,
+        )
+        return self._atmosphere
 
 
 @dataclass(frozen=True)
@@ -110,8 +121,8 @@ class SetPressure:
 
     def measured(self, settled: Settled, nominal: AbsolutePressure) -> AbsolutePressure:
         """The absolute pressure, which must be at the methodology's point."""
-        pressure: AbsolutePressure = settled[self.watch]
-        if self._barometer:
+        pressure = self.estimate(settled)
+        if self._barometer and not self._barometer.is_typed(channels.ATMOSPHERIC_PRESSURE):
             pressure = self._barometer.read(channels.ATMOSPHERIC_PRESSURE) + settled[self.watch]
         if abs(pressure - nominal) > nominal * limits.PRESSURE_TOLERANCE:
             raise BenchError(

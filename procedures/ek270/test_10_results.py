@@ -17,6 +17,13 @@ def test_closing(verification: Verification, corrector: Instrument, operator: Op
     verification.note(
         Text("Настройки владельца возвращены.", "The owner's settings are as they were found.")
     )
+    operator.instruct(
+        "disconnect",
+        Text(
+            "Отключите корректор от стенда, выньте датчики из термостата, верните датчик импульсов",
+            "Disconnect the corrector, take its sensors from the bath, and refit its pulse sensor",
+        ),
+    )
     sealed = operator.confirm(
         "sealed",
         Text(

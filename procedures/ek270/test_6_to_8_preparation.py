@@ -16,6 +16,7 @@ from poverka import (
     Number,
     Operator,
     PulseWeight,
+    Quantity,
     Text,
     Verification,
     Volume,
@@ -27,7 +28,20 @@ from procedures.ek270.passport import Ek270Passport
 
 
 @EK270.operation("6", ru="Внешний осмотр средства измерений", en="External inspection")
-def test_inspection(verification: Verification) -> None:
+def test_inspection(
+    verification: Verification, operator: Operator, passport: Ek270Passport
+) -> None:
+    # 1.2: the factory configuration sets the scope, and the passport file must not narrow it.
+    question = Text(
+        "Заводская комплектация по паспорту и по самому прибору такова?",
+        "Is this the factory configuration, by the passport and by the unit itself?",
+    )
+    lines = (label + ": " + Text.of(value) for label, value in passport.particulars().items())
+    if not operator.confirm("configuration", Text.join("\n    ", [question, *lines])):
+        raise BenchError(
+            "файл паспорта не отвечает комплектации; исправьте его",
+            "the passport file does not match the configuration; mend it",
+        )
     verification.inspect(
         "appearance",
         Text(
@@ -96,8 +110,28 @@ def test_stored_settings(
     verification: Verification, corrector: Instrument, passport: Ek270Passport
 ) -> None:
     for channel, expected in passport.memory():
-        found = corrector.read(channel, plausible=expected.__eq__)
-        verification.check_equal(channel, found, expected)
+        agrees = partial(_agrees, expected)
+        found = corrector.read(channel, plausible=agrees)
+        if not agrees(found) and not corrector.is_typed(channel):
+            # A wrong address in the station file must not condemn the unit.
+            found = corrector.read(channel, plausible=agrees, from_display=True)
+        verification.check_equal(channel, found, expected, same=_same)
+        if isinstance(found, PulseWeight):
+            verification.keep("pulse_weight", found)
+    if passport.meter:
+        verification.check(
+            "Cp",
+            verification.recall("pulse_weight", PulseWeight),
+            low=passport.meter.pulse_weight,
+            high=passport.meter.pulse_weight,
+            title=Text("Коэффициент Cp против коэффициента счётчика", "Cp against the gas meter's"),
+        )
+
+
+def _agrees(expected: Quantity | str, found: Quantity | str) -> bool:
+    if isinstance(expected, str) and isinstance(found, str):
+        return _same(expected, found)
+    return found == expected
 
 
 @EK270.operation("7.4", ru="Отсутствие потерь счётных импульсов", en="No loss of pulses")
@@ -118,9 +152,7 @@ def test_pulse_loss(
             "Connect the generator to the corrector's input DE1 (DE1+, DE1−) in the sensor's place",
         ),
     )
-    weight = corrector.read(channels.PULSE_WEIGHT, plausible=lambda weight: weight.value > 0)
-    if weight.value <= 0:
-        raise BenchError("Cp = {cp}: объём не рассчитать", "Cp = {cp} gives no volume", cp=weight)
+    weight = passport.pulse_weight  # 7.3 has found it in the memory
     hookup.unlock()
     for mode in dict.fromkeys(passport.pulse_inputs):
         count, frequency = limits.BURSTS[mode]
@@ -133,7 +165,7 @@ def test_pulse_loss(
         generator.set(bench_channels.PULSE_FREQUENCY, frequency)
         generator.set(bench_channels.PULSE_COUNT, count)
         hookup.await_refresh()
-        before = corrector.read(channels.WORKING_VOLUME)
+        before = corrector.read(channels.WORKING_VOLUME, twice=True)
         generator.do(bench_channels.BURST)
         bench.wait(Duration(count.value / frequency.to("Hz"), "s"), Text("импульсы", "pulses"))
         hookup.await_refresh()
@@ -201,6 +233,7 @@ def test_software(
 
 
 def _same(approved: str, shown: str) -> bool:
-    """Letter case, a decimal comma and Cyrillic look-alikes of hex digits are only typing."""
+    """Letter case, leading zeros, a decimal comma and Cyrillic look-alikes are only spelling."""
     plain = str.maketrans("АВСЕ,", "ABCE.", " ")
-    return shown.upper().translate(plain) == approved.upper().translate(plain)
+    first, second = (text.upper().translate(plain).lstrip("0") for text in (approved, shown))
+    return first == second

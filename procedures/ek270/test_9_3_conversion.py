@@ -121,11 +121,10 @@ class _Alarm(Generic[Q]):
     def widened(
         cls, corrector: Instrument, lower: Channel[Q], upper: Channel[Q], low: Q, high: Q
     ) -> Self:
-        if (found_low := corrector.read(lower)) > low:
-            corrector.borrow(lower, low)
-        if (found_high := corrector.read(upper)) < high:
-            corrector.borrow(upper, high)
-        return cls(min(found_low, low), max(found_high, high))
+        return cls(
+            corrector.borrow(lower, low, unless=lambda found: found < low),
+            corrector.borrow(upper, high, unless=lambda found: found > high),
+        )
 
     def require_inside(self, corrector: Instrument, channel: Channel[Q]) -> None:
         value = corrector.read(channel, plausible=lambda value: self.low <= value <= self.high)

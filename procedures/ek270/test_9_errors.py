@@ -161,16 +161,17 @@ def test_dp_error(
             plot_against=POINT,
         )
 
-    correct_zero(hookup, verification, span)
+    correct_zero(hookup, verification, span * limit.value * 0.01, band)
     vent = Text("сбросить разность давлений", "vent the differential pressure")
     bench.afterwards(vent, lambda: dp_source.do(bench_channels.VENT))
     dp_source.do(bench_channels.VENT)
     operator.instruct(
         "connect_dp",
         Text(
-            "Подключите вход «плюс» датчика разности давлений к эталону; «минус» — в атмосферу",
-            "Connect the dp sensor's plus port to the standard; leave the minus port open",
-        ),
+            "Подключите вход «плюс» датчика разности давлений к эталону ({name}); "
+            "«минус» оставьте открытым",
+            "Connect the dp sensor's plus port to the standard ({name}); leave the minus port open",
+        ).format(name=dp_standard.named_for(channel)),
     )
     for point in points.differences(sensor):
         measure(point)

@@ -9,6 +9,7 @@ from poverka import (
     Channel,
     Duration,
     Instrument,
+    Operator,
     Settled,
     Temperature,
     TemperatureDifference,
@@ -27,6 +28,7 @@ class Thermostat:
     thermometer: Instrument
     timer: Instrument
     bench: Bench
+    operator: Operator
     options: Ek270Options
 
     def set(self, point: Temperature) -> Watch[Temperature]:
@@ -65,8 +67,11 @@ class Thermostat:
         return settled[standard].in_unit("K"), settled[unit].in_unit("K")
 
     def arrive(self, watch: Watch[Temperature]) -> None:
-        """Wait out the bath's travel, where that needs nobody."""
-        if not self.thermometer.is_typed(channels.TEMPERATURE):
+        """Wait out the bath's travel."""
+        if self.thermometer.is_typed(channels.TEMPERATURE):
+            text = Text("Дождитесь, пока термостат выйдет на {t}", "Wait until the bath is at {t}")
+            self.operator.instruct("steady", text.format(t=watch.near))
+        else:
             self.bench.settle(watch, hold=limits.HOLD * 0, timeout=self.options.bath_timeout)
 
     def hold(self, *watches: Watch[Any], refresh: Duration) -> Settled:

@@ -13,7 +13,6 @@ from poverka import (
     Duration,
     Number,
     Percent,
-    PulseWeight,
     Temperature,
     Text,
 )
@@ -47,6 +46,7 @@ _PLAIN_FAULTS = (
     "wrong-checksum",
     "hot-room",
     "loose-hose",
+    "wrong-passport",
 )
 
 
@@ -137,7 +137,6 @@ def _memory(passport: Ek270Passport, faults: Mapping[str, float]) -> dict[str, A
         "temperature_range_high": Temperature(60, "°C"),
         "base_pressure": AbsolutePressure(101.325, "kPa"),
         "base_temperature": Temperature(293.15, "K"),
-        "pulse_weight": PulseWeight(10, "imp/m³"),
         "measurement_cycle": Duration(20, "s"),
         "input_mode": passport.pulse_inputs[0],
         "pressure_alarm_low": low * 1.1,
@@ -183,6 +182,12 @@ class _Verifier:
 
     def read_connected(self) -> bool:
         return "loose-hose" not in self._bench.faults
+
+    def read_configuration(self) -> bool:
+        return "wrong-passport" not in self._bench.faults
+
+    def do_disconnect(self) -> None:
+        self._bench.generator.receiver = None
 
     def read_sealed(self) -> bool:
         return True

@@ -102,3 +102,13 @@ def test_one_file_of_the_procedure_is_a_subset_too(shipped):
     run.assert_verdict("incomplete")
     assert len(run.statuses) == 12
     assert [clause for clause, status in run.statuses.items() if status != "not_run"] == ["9.3"]
+
+
+def test_a_failure_after_a_gap_condemns_nobody(shipped):
+    run = verify(shipped, "pressure-error=0.3", "-k", "test_pressure")
+    run.assert_verdict("incomplete")
+    assert run.statuses["9.1"] == "failed"
+
+
+def test_a_passport_file_that_narrows_the_scope_stops_the_run(shipped):
+    verify(shipped, "wrong-passport").assert_stopped_at("6", "incomplete")

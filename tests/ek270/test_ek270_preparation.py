@@ -6,6 +6,7 @@ import pytest
 from laboratories import ROOT
 
 from poverka import InputError
+from poverka.files import read_toml
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.run.preparation import prepare
@@ -123,7 +124,14 @@ def test_a_room_barometer_is_too_coarse_to_add_to_gauge_pressure(problems):
         ('"1 MPa"', '"0.1 MPa"', "pressure_range: expected the lower limit, then the upper"),
         ('"1 MPa"', '"10 MPa"', "k_method: GOST 30319.2 ends at 7.5 MPa"),
         ('"2.00"', '"1.60"', "lowest_temperature: −40 °C: table 1 of the methodology allows: −23"),
-        ('"2.00"', '"3.00"', "software_version: does not match"),
+        ('"2.00"', '"3.00"', "software_version: expected 1.XX or 2.XX"),
+        ('"ЕК270"', '"ЕК260"', "model: the methodology is for"),
+        ('"10 imp/m3"', '"0 imp/m3"', "pulse_weight: must be greater than zero"),
+        (
+            '"10 imp/m3"',
+            '"300000 imp/m3"',
+            "volume_resolution: the 20 pulses of 7.4 would not move",
+        ),
         ('"16 kPa"', '"15 kPa"', "dp_sensor.upper_limit: 15 kPa: table 1"),
         ('"gost30319.2"', '"constant"', "constant_k: is given with"),
         ('["lf", "hf"]', "[]", "pulse_inputs: needs 1 or more"),
@@ -174,3 +182,18 @@ def test_a_real_run_takes_no_example_of_any_kind(problems):
     assert "passport.toml: example: this is an example" in message
     assert "station.toml: laboratory.example: this is an example" in message
     assert "register.toml: pace-absolute: PACE5000 No. 1001: this is an example" in message
+
+
+def test_modules_cannot_share_a_stroke(problems):
+    halves = [
+        ("register", "[metran518-1m]", '"-0.1 MPa"', '"0.15 MPa"'),
+        ("station", "parts = [\n", '"metran518-6m",', ""),
+        ("station", "parts = [\n", '"metran518-25m",', ""),
+    ]
+    assert "no single module suits all the points" in problems(*halves, station="manual")
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    (tmp_path / "file.toml").write_bytes('a = "Владелец"\n'.encode() + b"# \xe9\n")
+    with pytest.raises(InputError, match="line 2: the encoding is broken"):
+        read_toml(tmp_path / "file.toml")

@@ -209,7 +209,8 @@ def test_the_same_seed_gives_the_same_readings(runs):
 def test_only_the_modules_that_were_used_are_listed(runs):
     record = runs("manual").record
     listed = {s["id"] for s in record["standards"] if s["id"].startswith("metran518")}
-    assert listed == {reading["module"] for reading in record["readings"]} - {None}
+    assert listed == {r["module"] for r in record["readings"] if r["instrument"] == "calibrator"}
+    assert len({r["module"] for r in record["readings"] if r["channel"] == "gauge_pressure"}) == 1
     assert "metran518-25m" not in listed
 
 

@@ -169,3 +169,73 @@ def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
         "procedures/ek270/test_6_to_8_preparation.py", "bench.wait(left", "bench.wait(left * 0.5"
     )
     verify(lab).assert_stopped_at("7.1", "incomplete")
+
+
+def test_a_colder_sensor_than_the_passport_file_says(lab):
+    wider = '    memory["temperature_range_low"] = Temperature(-40, "°C")\n    if "wrong-settings"'
+    lab.edit(MODEL, '    if "wrong-settings"', wider)
+    lab.edit(PASSPORT, '"-40 °C"', '"-30 °C"')
+    run = verify(lab)
+    run.assert_stopped_at("7.3")
+    assert run.behind(run.checks("7.3")[-1])[0]["typed"]  # the display has the last word
+
+
+def test_cp_must_be_the_gas_meters(lab):
+    lab.edit(PASSPORT, '"10 imp/m3"', '"1 imp/m3"', after="[meter]")
+    verify(lab).assert_stopped_at("7.3")
+
+
+def test_leading_zeros_of_a_serial_number_are_no_difference(lab):
+    padded = '    memory["pressure_sensor_serial"] = "0001000001"\n    if "wrong-settings"'
+    lab.edit(MODEL, '    if "wrong-settings"', padded)
+    assert verify(lab, "-k", "stored").statuses["7.3"] == "passed"
+
+
+def slip(lab, channel, entry, typed):
+    """Have the simulated operator mistype the nth entry of a channel, and own up when asked."""
+    patch = f"""
+from poverka.simulation.operator import SimulatedOperator
+
+def answer(self, prompt, rightly=SimulatedOperator.answer, seen=[], slipped=[]):
+    if prompt.key == "sure" and slipped:
+        return slipped.pop()
+    slipped.clear()
+    text = rightly(self, prompt)
+    if (prompt.key, prompt.kind) == ({channel!r}, "value") and prompt.instrument != "room":
+        seen.append(prompt)
+    if len(seen) == {entry} and seen[-1] is prompt:
+        slipped.append("no")
+        return {typed!r}
+    return text
+
+SimulatedOperator.answer = answer
+"""
+    lab.write("conftest.py", (lab.root / "conftest.py").read_text("utf-8") + patch)
+
+
+@pytest.mark.parametrize(
+    ("channel", "entry", "typed"),
+    [
+        ("base_density", 1, "0,7415"),
+        ("working_volume", 1, "68276,6"),
+        ("dp_uncorrected", 1, "0,02"),
+        ("atmospheric_pressure", 1, "101,2"),
+        ("atmospheric_pressure", 4, "100,3"),
+        ("pressure", 2, "210"),
+    ],
+)
+def test_one_slip_in_typing_changes_nothing(lab, channel, entry, typed):
+    slip(lab, channel, entry, typed)
+    run = verify(lab, "--sim-fault=pressure-error=0", station="manual")
+    run.assert_verdict("fit")
+    assert float(typed.replace(",", ".")) in [r["value"] for r in run.record["readings"]]
+    assert run.commands("base_density")[-1]["value"] == 0.7145
+    for clause in ("9.1", "9.4"):
+        assert max(abs(check["value"]) for check in run.checks(clause)) < 0.005
+
+
+def test_a_zero_that_will_not_correct_is_put_back(lab):
+    lab.edit("sim/physics/corrector.py", 'raw + self.memory["dp_correction"].to("Pa")', "raw")
+    run = verify(lab)
+    run.assert_stopped_at("9.4", "incomplete")
+    assert run.commands("dp_correction")[-1]["value"] == 0

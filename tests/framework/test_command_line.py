@@ -75,7 +75,7 @@ def test_a_malformed_procedure_does_not_start(toy, body, decorator, words):
 def test_a_legacy_code_page_loses_no_sign(shipped):
     arguments = ["--station=lab2", "-k", "test_pressure", "--sim-fault=pressure-error=-0.2"]
     run = shipped.pytest("procedures/ek270", *arguments, PYTHONIOENCODING="cp866")
-    run.assert_verdict("unfit")
+    run.assert_verdict("incomplete")
     assert "dp = -0,2" in run.output or "dp = -0,19" in run.output
 
 

@@ -60,6 +60,11 @@ def test_kinds_do_not_mix(mix):
         mix()
 
 
+def test_degrees_are_not_seconds():
+    with pytest.raises(InputError):
+        Duration.parse("5 °С")
+
+
 def test_arithmetic_is_decimal_and_keeps_the_sources():
     gauge = GaugePressure(0.1, "MPa", sources=(2,))
     total = AbsolutePressure(100.2, "kPa", sources=(1,)) + gauge

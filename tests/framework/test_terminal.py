@@ -83,7 +83,7 @@ verification.check("Δt", shown - TEN, limit=ONE, columns={TOY.title: TEN})
 def test_a_real_run_typed_from_start_to_summary(toy):
     with terminal(toy.make_real().trial(TRIAL), "--unit=unit.toml", "--lang=ru") as screen:
         reach_the_trial(screen)
-        screen.answer("температура = 10 °C", "")
+        screen.answer("температура: установите 10 °C", "")
         screen.expect("00:02 прогрев")
         screen.type("да\n")  # typed ahead, so it must not answer the next question
         screen.expect("00:01 прогрев")
@@ -144,3 +144,14 @@ def test_a_person_at_a_simulated_bench_leaves_a_simulated_record(toy, mode):
     run.assert_verdict("fit")
     assert run.record["simulated"]
     assert ("на стенде: 50" in run.output) == (mode == "training")
+
+
+def test_typed_figures_are_shown_once_more_before_they_condemn(toy):
+    trial = 'verification.check("Δt", gauge.read(channels.TEMPERATURE) - TEN, limit=ONE)'
+    with terminal(toy.make_real().trial(trial), "--unit=unit.toml", "--lang=ru") as screen:
+        reach_the_trial(screen)
+        screen.answer("Прибор: температура", "19")
+        screen.answer("температура: 19 °C", "нет")
+        run = screen.finish()
+    run.assert_stopped_at("2", "incomplete")
+    assert run.record["readings"][-1]["rejected"]
