@@ -60,4 +60,5 @@ CURRENT = Channel("current", Current, Text("постоянный ток", "direc
 
 # A piston calibrator gives these three, of the air inside it, for each stroke.
 MEASURE = Action("measure", Text("выполните одно измерение", "take one measurement"))
+CELL = Channel("cell", str, Text("номер ячейки", "cell"))
 FLOW = Channel("flow", Flow, Text("объёмный расход", "volume flow"), "m³/h")

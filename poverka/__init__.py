@@ -33,7 +33,7 @@ from poverka.quantity import (
     Volume,
 )
 from poverka.run.bench import Bench
-from poverka.run.exhibits import Curve, Rejected
+from poverka.run.exhibits import Cells, Curve, Rejected
 from poverka.run.instrument import Instrument
 from poverka.run.operator import Operator
 from poverka.run.settling import Settled, Timer, Watch
@@ -48,6 +48,7 @@ __all__ = [
     "Area",
     "Bench",
     "BenchError",
+    "Cells",
     "Channel",
     "Clock",
     "Current",

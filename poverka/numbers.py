@@ -6,7 +6,7 @@ so sums and errors are worked out on the shortest decimal form of each float.
 
 import math
 import struct
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 # Wide enough to print any finite float in full.
 _PRINTING = Context(prec=400, rounding=ROUND_HALF_UP)
@@ -63,11 +63,20 @@ def format_number(
     return sign + (digits.replace(".", ",") if language == "ru" else digits)
 
 
+def _shortened(limit: float | None, rounding: str) -> float | None:
+    """A calculated limit, such as a third, is printed to four digits, and never looser."""
+    if limit is None or len(exact(limit).normalize().as_tuple().digits) <= 8:
+        return limit
+    return float(Context(prec=4, rounding=rounding).create_decimal(exact(limit)))
+
+
 def format_error(value: float, low: float | None, high: float | None, language: str) -> str:
     """A checked value: two digits finer than its limit's first digit, never hiding a failure."""
     if low == high:
         return format_number(value, language, honest_decimals(value, low, high, decimals_of(value)))
-    limits = [limit for limit in (low, high) if limit]
+    limits = [
+        limit for limit in (_shortened(low, ROUND_CEILING), _shortened(high, ROUND_FLOOR)) if limit
+    ]
     decimals = max(
         (max(decimals_of(limit), 2 - math.floor(math.log10(abs(limit)))) for limit in limits),
         default=decimals_of(value, 6),
@@ -79,6 +88,8 @@ def format_error(value: float, low: float | None, high: float | None, language: 
 
 def format_limits(low: float | None, high: float | None, language: str) -> str:
     """ "±0,15", "≤ 0,3", "15 … 25", or the one permitted value."""
+    if low != high:
+        low, high = _shortened(low, ROUND_CEILING), _shortened(high, ROUND_FLOOR)
     if low is None:
         return "" if high is None else f"≤ {format_number(high, language)}"
     if high is None:

@@ -87,6 +87,12 @@ class Quantity:
             raise InputError("«{text}» — не число", "'{text}' is not a number", text=text)
         return cls(float(match[1].replace(" ", "").replace(",", ".")), match[2] or default_unit)
 
+    @classmethod
+    def calculated(cls, value: float, unit: str, *inputs: "Quantity") -> Self:
+        """The result of a formula on bare numbers, which keeps the readings of its inputs."""
+        sources = dict.fromkeys(number for each in inputs for number in each.sources)
+        return cls(value, unit, sources=tuple(sources))
+
     def _in(self, unit: str) -> Decimal:
         own, other = self._by_symbol[self.unit], self.find_unit(unit)
         if own is other:
@@ -223,6 +229,9 @@ class AbsolutePressure(Quantity):
         if isinstance(other, GaugePressure):
             return self._result(self._base() + other._base(), other)
         return super().__add__(other)
+
+    def less(self, drop: "DifferentialPressure") -> Self:
+        return self._result(self._base() - DifferentialPressure(0, "Pa")._same_kind(drop), drop)
 
     def above(self, atmosphere: Self) -> GaugePressure:
         difference = self - atmosphere

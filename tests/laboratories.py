@@ -1,7 +1,9 @@
 """Running the product as a user does: in its own process, in a laboratory's folder."""
 
 import json
+import multiprocessing
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -11,6 +13,19 @@ from functools import cached_property
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+_LIMIT = 90
+_FORKS = None if sys.platform == "win32" else multiprocessing.get_context("forkserver")
+if _FORKS:
+    _LIBRARIES = [
+        "pytest",
+        "pyvisa_sim",
+        "pymodbus.client",
+        "rich.console",
+        "allure_commons.model2",
+    ]
+    _FORKS.set_forkserver_preload(
+        [*_LIBRARIES, "poverka.run.opening", "poverka.documents.protocol"]
+    )
 
 
 def environment(**extra):
@@ -48,6 +63,9 @@ class Outcome:
     def checks(self, clause):
         return self.operation(clause)["checks"]
 
+    def exhibits(self, clause, kind):
+        return [each for each in self.operation(clause)["exhibits"] if each["kind"] == kind]
+
     def behind(self, check):
         return [self.record["readings"][number - 1] for number in check["readings"]]
 
@@ -80,6 +98,11 @@ class Outcome:
         assert not self.folders
         for word in words:
             assert word in self.output, self.output
+
+
+def column(check_or_row, label):
+    cells = check_or_row.get("columns") or check_or_row["cells"]
+    return next(cell["value"] for cell in cells if cell["label"]["en"] == label)
 
 
 class Lab:
@@ -121,14 +144,30 @@ class Lab:
         return self._run(words, self.scratch / "no-archive", {})
 
     def _run(self, words, archive, variables):
-        done = subprocess.run(
-            words,
-            cwd=self.root,
-            env=environment(**variables),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            timeout=90,
-        )
-        encoding = variables.get("PYTHONIOENCODING", "utf-8")
-        return Outcome(done.returncode, done.stdout.decode(encoding), archive)
+        with tempfile.NamedTemporaryFile(dir=self.scratch, delete=False) as output:
+            if variables or _FORKS is None:
+                streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
+                env = environment(**variables)
+                code = subprocess.call(words, cwd=self.root, env=env, timeout=_LIMIT, **streams)
+            else:
+                process = _FORKS.Process(target=_as_command, args=(words, self.root, output.name))
+                process.start()
+                process.join(_LIMIT)
+                process.kill()
+                code = process.exitcode
+        text = Path(output.name).read_bytes().decode(variables.get("PYTHONIOENCODING", "utf-8"))
+        return Outcome(code, text, archive)
+
+
+def _as_command(words, folder, output):
+    """What `python -m …` does, in a process that has the slow libraries imported already."""
+    os.chdir(folder)
+    os.environ = environment()  # noqa: B003
+    sys.dont_write_bytecode = False
+    sys.path.insert(0, str(folder))
+    for number in (1, 2):
+        os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), number)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8")
+    sys.argv = words[2:]
+    runpy.run_module(words[2], run_name="__main__")

@@ -108,8 +108,13 @@ def check_line(check: Check, language: Language, names: UnitNames = None) -> str
         return f"{check['title'][language]}: {value} — {outcome}"
     if check["columns"]:
         point = [check["series"][language]] if check["series"] else []
-        point += [_column(column, language, names) for column in check["columns"][:1]]
-        value = f"{', '.join(point)}: {check['symbol']} = {value}"
+        first, *others = check["columns"]
+        point.append(_column(first, language, names))
+        figures = [f"{check['symbol']} = {value}"]
+        if len(others) == 2 and others[0]["unit"] == others[1]["unit"] != "":  # the two readings
+            pair = (f"{c['label'][language]} {_column(c, language, names)}" for c in others)
+            figures.insert(0, ", ".join(pair))
+        value = f"{', '.join(point)}: {'; '.join(figures)}"
     else:
         value = f"{check['title'][language]}: {value}"
     limit = Text("норма", "required")[language]

@@ -71,7 +71,7 @@ def serving(wired: Wired, need: Need) -> str | None:
 
 def with_needed_parts(wired: Wired, roles: Sequence[Role]) -> Wired:
     """Without the modules that serve no need: they must not be listed as used."""
-    needed = {serving(wired, need) for role in roles for need in (*role.reads, *role.sets)}
+    needed = {serving(wired, need) for role in roles for need in role.needs}
     entries = {
         key: entry
         for key, entry in wired.entries.items()
@@ -134,7 +134,7 @@ def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
         if role.certified and entry.certificate is None:
             lack = Text("у {entry} нет свидетельства о поверке", "{entry} has no certificate")
             yield lack.format(entry=entry)
-    for need in (*role.reads, *role.sets):
+    for need in role.needs:
         try:
             cause = _shortcoming(wired, need, None)
         except InputError as error:  # a range in the units of another kind

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from poverka.driver import Action, Channel
 from poverka.files import Settings
 from poverka.lab.passport import Passport
+from poverka.logged import LoggedFile
 from poverka.quantity import Quantity
 from poverka.text import Text
 
@@ -38,6 +39,10 @@ class Role:
     reads: Sequence[Need] = field(default=(), kw_only=True)
     sets: Sequence[Need] = field(default=(), kw_only=True)
     does: Sequence[Action] = field(default=(), kw_only=True)
+    #: What the register must vouch for, although it is neither read nor set.
+    covers: Sequence[Need] = field(default=(), kw_only=True)
+    #: Whether its channels can be read with nothing set up, as `poverka doctor` does.
+    reads_at_rest: bool = field(default=True, kw_only=True)
     #: Whether a certificate is needed. A hand pump, say, has none.
     certified: bool = field(default=True, kw_only=True)
     #: The unit under verification, which is known by its passport and not by the register.
@@ -46,6 +51,10 @@ class Role:
     constants: type[Settings] | None = field(default=None, kw_only=True)
     #: Given those constants, the reasons why they do not suit this unit.
     suits: Callable[[Any], Iterable[Text]] | None = field(default=None, kw_only=True)
+
+    @property
+    def needs(self) -> list[Need]:
+        return [*self.sets, *self.reads, *self.covers]
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,8 @@ class Procedure(Generic[P, Options]):
     options: type[Options]
     room: Sequence[RoomLimit]
     roles: Callable[[P, Options], Sequence[Role]]
+    #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
+    readings: Callable[[P, LoggedFile], object] | None = None
     _operations: dict[str, Operation] = field(default_factory=dict, init=False, repr=False)
 
     def operation(

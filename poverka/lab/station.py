@@ -140,7 +140,7 @@ class _Loader:
     simulate: bool
 
     def wire(self, key: str, table: _InstrumentTable) -> Wired:
-        if key == OPERATOR:
+        if key in (OPERATOR, "file"):
             raise self._error(key, "", Text("это имя занято", "this name is reserved"))
         driver = None if table.driver == OPERATOR else self._driver(key, table.driver)
         model = driver.settings_model if driver else Settings

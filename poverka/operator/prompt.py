@@ -28,6 +28,8 @@ class Prompt:
     instrument: str | None = None
     verb: Verb | None = None
     value: Quantity | str | None = None
+    #: It asks for the last answer once more, not for a new reading.
+    repeat: bool = False
 
 
 class Answerer(Protocol):

@@ -103,7 +103,7 @@ class Terminal:
         for operation in record["operations"]:
             status = STATUSES[operation["status"]][self._language]
             self._print(
-                f"  {operation['clause']:6} {status:16} {operation['title'][self._language]}"
+                f"  {operation['clause']:8} {status:16} {operation['title'][self._language]}"
             )
         self._print("")
         verdict = record["verdict"]

@@ -1,11 +1,10 @@
-"""The fixtures of a verification: one for each role, and five that are always there."""
+"""The fixtures of a verification: one for each role, and those that are always there."""
 
 from collections.abc import Callable, Iterable
 from types import ModuleType
 
 import pytest
 
-from poverka.errors import BenchError
 from poverka.run.run import Run
 
 _ALWAYS: dict[str, Callable[[Run], object]] = {
@@ -13,6 +12,7 @@ _ALWAYS: dict[str, Callable[[Run], object]] = {
     "operator": lambda run: run.operator,
     "verification": lambda run: run.verification,
     "passport": lambda run: run.job.passport,
+    "logged": lambda run: run.job.logged,
     "options": lambda run: run.job.options,
 }
 
@@ -28,14 +28,6 @@ def fixture_plugin(roles: Iterable[str], current: Callable[[], Run]) -> ModuleTy
 def _fixture(name: str, current: Callable[[], Run]) -> object:
     def provide() -> object:
         run = current()
-        if name in _ALWAYS:
-            return _ALWAYS[name](run)
-        if name not in run.instruments:
-            raise BenchError(
-                "процедура не объявила роль «{name}»",
-                "the procedure did not declare the role '{name}'",
-                name=name,
-            )
-        return run.instruments[name]
+        return _ALWAYS[name](run) if name in _ALWAYS else run.bench.role(name)
 
     return pytest.fixture(name=name)(provide)

@@ -51,8 +51,9 @@ def understand(
             "--unit: one run verifies one unit by one procedure",
         )
     unit = Path(option.unit[0]) if option.unit else None
+    readings = Path(option.readings) if option.readings else None
     work = [
-        (prepare(laboratory, station, procedure, unit, date.today()), steps)
+        (prepare(laboratory, station, procedure, unit, date.today(), readings), steps)
         for procedure, steps in selection.items()
     ]
     jobs = [job for job, _ in work]

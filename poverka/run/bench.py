@@ -1,23 +1,50 @@
 """The bench, as a procedure meets it: its time, its stability and its safe state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from poverka.clock import Clock
+from poverka.driver import V
+from poverka.errors import BenchError
+from poverka.logged import Field, LoggedRow
 from poverka.operator.prompt import Display
 from poverka.quantity import Duration
-from poverka.run.instrument import Services
+from poverka.run.instrument import Instrument, Services
 from poverka.run.safety import Until
 from poverka.run.settling import Settled, Settler, Timer, Watch
 from poverka.text import Text
 
 
 class Bench:
-    def __init__(self, clock: Clock, display: Display, services: Services) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        display: Display,
+        services: Services,
+        instruments: Mapping[str, Instrument],
+    ) -> None:
         self._clock = clock
         self._display = display
         self._services = services
+        self._instruments = instruments
+
+    def role(self, name: str) -> Instrument:
+        """The same as the role's fixture, for a role that only some units call for."""
+        if name not in self._instruments:
+            raise BenchError(
+                "процедура не объявила роль «{name}»",
+                "the procedure did not declare the role '{name}'",
+                name=name,
+            )
+        return self._instruments[name]
+
+    def take(self, row: LoggedRow, field: Field[V]) -> V:
+        """A value from the file of `--readings`, journalled as any reading is."""
+        place = Text(", строка {n}", ", row {n}").format(n=row.number)
+        channel = replace(field.channel, label=field.channel.label + place)
+        return self._services.readings.add("file", channel, row[field], typed=False)
 
     def now(self) -> datetime:
         return self._clock.now()

@@ -109,8 +109,7 @@ def _rig_for(
 
 
 def _channels(wired: Wired, jobs: Sequence[Job]) -> list[Channel[Any]]:
-    """What its roles read, apart from those that must be started first, as a timer must."""
-    roles = [role for job in jobs for role in job.roles_of(wired.id) if not role.does]
+    roles = [role for job in jobs for role in job.roles_of(wired.id) if role.reads_at_rest]
     return list({need.channel.name: need.channel for r in roles for need in r.reads}.values())
 
 

@@ -37,7 +37,7 @@ def heading(
 ) -> Heading:
     letterhead = job.station.letterhead
     entries = {k: e for wired in job.instruments.values() for k, e in wired.entries.items()}
-    labels = {n.channel.name: n.channel.label for r in job.roles for n in (*r.reads, *r.sets)}
+    labels = {n.channel.name: n.channel.label for r in job.roles for n in r.needs}
     return {
         "format": 1,
         "id": run_id,
@@ -118,14 +118,18 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
 def _provenance(job: Job) -> Provenance:
     drivers = (wired.driver for wired in job.instruments.values() if wired.driver)
     folders = {Path(cast(str, sys.modules[d.__module__].__file__)).parent for d in drivers}
-    return {
+    provenance: Provenance = {
         "framework": _code("poverka", VERSION, [Path(__file__).parents[1]]),
-        "procedure": _code(job.procedure.name, job.procedure.version, [job.folder]),
+        "procedure": _code(job.procedure.name, job.procedure.version, job.code_folders),
         "drivers": _code(", ".join(sorted(f.name for f in folders)) or "—", None, sorted(folders)),
         "station": _file(job.station.path, job.station.version),
         "register": _file(job.station.register_path, None),
         "passport": _file(job.passport_path, None),
     }
+    if file := job.logged_file:
+        digest = hashlib.sha256(file.content).hexdigest()
+        provenance["readings"] = {"name": file.path.name, "version": None, "sha256": digest}
+    return provenance
 
 
 def _file(path: Path, version: str | None) -> Source:

@@ -39,7 +39,7 @@ class Instrument:
         entry = self._wired.entry
         self.name: Text = (entry.name + f" {entry.model}" if entry else role.label).capitalised()
         self._constants = role.constants
-        self._serving = {n.channel.name: serving(self._wired, n) for n in (*role.sets, *role.reads)}
+        self._serving = {n.channel.name: serving(self._wired, n) for n in role.needs}
         #: The owner's value of each setting that `borrow` was asked for.
         self.found: dict[Channel[Any], Quantity | str] = {}
         self._borrowed: set[str] = set()
@@ -78,28 +78,28 @@ class Instrument:
         plausible: Callable[[V], bool] | None = None,
         from_display: bool = False,
         twice: bool = False,
+        settling: bool = False,
     ) -> V:
         """A typed value that is not `plausible` gets a question back.
 
         `from_display` has it typed even if the driver could read it. `twice` has a typed
         value entered until two entries agree: for one that nothing else would show a slip in.
+        `settling` marks a reading that only shows whether things are steady yet.
         """
-        value = self._read(channel, plausible, from_display=from_display, settling=False)
+        value = self._read(channel, plausible, from_display=from_display, settling=settling)
         if not twice or not (from_display or self.is_typed(channel)):
             return value
-        return self._confirmed(channel, value, plausible, from_display=from_display)
+        return self._confirmed(channel, value, from_display=from_display)
 
-    def _confirmed(
-        self,
-        channel: Channel[V],
-        value: V,
-        plausible: Callable[[V], bool] | None,
-        *,
-        from_display: bool,
-    ) -> V:
-        again = replace(channel, label=channel.label + Text(", ещё раз", ", once more"))
+    def _confirmed(self, channel: Channel[V], value: V, *, from_display: bool) -> V:
+        again = replace(
+            channel,
+            label=channel.label + Text(", то же значение ещё раз", ", the same value once more"),
+        )
         for _ in range(_MOST_ENTRIES):
-            repeated = self._read(again, plausible, from_display=from_display, settling=False)
+            repeated = self._read(
+                again, None, from_display=from_display, settling=False, repeat=True
+            )
             if repeated == value:
                 return value
             differs = Text("повторный ввод не совпал", "the second entry differs")
@@ -156,7 +156,7 @@ class Instrument:
                 self.found.setdefault(channel, found)
                 return found
             if self.is_typed(channel):  # it is about to be overwritten, and a slip would stay
-                found = self._confirmed(channel, found, None, from_display=False)
+                found = self._confirmed(channel, found, from_display=False)
             self.found.setdefault(channel, found)
             journal = self._services.journal
             journal.write("change", {"instrument": self._wired.id, "found": sources_of(found)[0]})
@@ -195,6 +195,7 @@ class Instrument:
         *,
         from_display: bool = False,
         settling: bool,
+        repeat: bool = False,
     ) -> V:
         driver = None if from_display else self._driver_for("read", channel.name)
         if driver is None:
@@ -204,6 +205,7 @@ class Instrument:
                 self.named_for(channel) + ": " + channel.label,
                 lambda v: self._in_range(channel, v) and (plausible is None or plausible(v)),
                 settling=settling,
+                repeat=repeat,
                 module=self._module_for(channel),
             )
         with blamed_on(self._wired.text()):

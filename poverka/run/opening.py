@@ -62,6 +62,9 @@ def open_run(
         folder = new_folder(
             choices.archive, job.procedure.name, job.passport.serial, clock.now(), job.simulated
         )
+        if file := job.logged_file:
+            (folder / "readings").mkdir()
+            (folder / "readings" / file.path.name).write_bytes(file.content)
         journal = Journal(folder, clock)
         undo.callback(journal.close)
         facts = heading(

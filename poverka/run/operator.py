@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from poverka.clock import Clock
 from poverka.driver import Channel, V, Verb
+from poverka.errors import BenchError
 from poverka.lab.station import OPERATOR
 from poverka.operator import answers
 from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
@@ -52,6 +53,11 @@ class Operator:
 
     def confirm(self, key: str, question: Text) -> bool:
         return self._confirm(key, question)[0]
+
+    def require(self, key: str, question: Text) -> None:
+        """A question about the bench or the papers. A "no" leaves the run incomplete."""
+        if not self.confirm(key, question):
+            raise BenchError("ответ «нет»: {q}", "the answer was no: {q}", q=question)
 
     def ask(self, channel: Channel[V], *, plausible: Callable[[V], bool] | None = None) -> V:
         """A value that comes from no instrument of the station. The question is its label."""
@@ -115,6 +121,7 @@ class Operator:
         *,
         settling: bool,
         module: str | None = None,
+        repeat: bool = False,
     ) -> V:
         # What is expected is not told: the operator is to read the instrument, not the hint.
         doubt = Text(
@@ -122,7 +129,7 @@ class Operator:
             "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
         )
         for _ in range(MOST_TRIES):
-            typed = cast(V, self._typed_value(instrument, channel, question))
+            typed = cast(V, self._typed_value(instrument, channel, question, repeat))
             value = self._readings.add(
                 instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
             )
@@ -134,10 +141,10 @@ class Operator:
         raise no_answer(question)
 
     def _typed_value(
-        self, instrument: str | None, channel: Channel[Any], question: Text
+        self, instrument: str | None, channel: Channel[Any], question: Text, repeat: bool
     ) -> Quantity | str:
         kind, ask = channel.kind, self._dialogue.ask
-        source: dict[str, Any] = {"instrument": instrument, "verb": "read"}
+        source: dict[str, Any] = {"instrument": instrument, "verb": "read", "repeat": repeat}
         if issubclass(kind, Quantity):
             unit = kind.find_unit(channel.unit)
             name = Text(unit.ru, unit.symbol)

@@ -1,7 +1,8 @@
 """All that can be checked on paper, before a link is opened."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure, Role
 from poverka.lab.station import Station, Wired
+from poverka.logged import LoggedFile
 from poverka.text import Text
 
 EXAMPLE = "example.toml"
@@ -36,10 +38,18 @@ class Job:
     passport_data: dict[str, Any]
     options: Settings
     roles: Sequence[Role]
+    logged_file: LoggedFile | None = None
+    #: What the procedure made of that file.
+    logged: object = None
 
     @property
-    def folder(self) -> Path:
-        return self.laboratory.procedures_folder / self.procedure.name
+    def code_folders(self) -> list[Path]:
+        """The procedure's own, then those beside it that it imports from."""
+        root = self.laboratory.procedures_folder
+        own = root / self.procedure.name
+        source = "".join(path.read_text("utf-8") for path in own.rglob("*.py"))
+        imported = set(re.findall(rf"\b{re.escape(self.laboratory.procedures)}\.(\w+)", source))
+        return [own, *sorted(root / name for name in imported - {own.name})]
 
     def roles_of(self, instrument: str) -> list[Role]:
         return [role for role in self.roles if self.station.roles.get(role.name) == instrument]
@@ -86,6 +96,7 @@ def prepare(
     procedure: Procedure[Any, Any],
     unit: Path | None,
     today: date,
+    readings: Path | None = None,
 ) -> Job:
     """A job that may start today; else an `InputError` with everything that stands in its way."""
     job = draft(laboratory, station, procedure, unit)
@@ -98,7 +109,18 @@ def prepare(
     problems = [*_examples(job), *unfit_for_roles(station, job.roles), *job.overdue(today)]
     if problems:
         raise refusal(problems)
-    return job
+    return _with_readings(job, readings) if readings else job
+
+
+def _with_readings(job: Job, path: Path) -> Job:
+    if job.procedure.readings is None:
+        raise InputError(
+            "--readings: процедура {name} не принимает показаний из файла",
+            "--readings: the procedure {name} takes no readings from a file",
+            name=job.procedure.name,
+        )
+    file = LoggedFile(path)
+    return replace(job, logged_file=file, logged=job.procedure.readings(job.passport, file))
 
 
 def example_letterhead(station: Station) -> list[Text]:

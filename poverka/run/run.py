@@ -48,12 +48,12 @@ class Run:
         readings, self._safety = Readings(journal), SafeState()
         self.operator = Operator(dialogue, journal, readings, clock)
         services = Services(journal, readings, self.operator, self._safety)
-        self.bench = Bench(clock, self._display, services)
         self.verification = Verification(kind, self._display, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
             for role in job.roles
         }
+        self.bench = Bench(clock, self._display, services, self.instruments)
         for connection in connections.values():
             what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
             self._safety.add(what + connection.wired.text(), connection.close, "run")
@@ -71,7 +71,7 @@ class Run:
 
     def begin(self, operation: Operation) -> None:
         plan = self.job.procedure.operations
-        self.verification.passed_so_far = all(
+        self.verification._passed_so_far = all(
             earlier.clause in self._passed or earlier.not_applicable(self.job.passport)
             for earlier in plan[: plan.index(operation)]
         )

@@ -31,8 +31,7 @@ class Verification:
 
     def __init__(self, kind: Kind, display: Display, services: Services) -> None:
         self.kind = kind
-        #: Whether every applicable operation before this one ran and passed.
-        self.passed_so_far = True
+        self._passed_so_far = True
         self._display = display
         self._services = services
         self._exhibits = Exhibits(services.readings)
@@ -112,6 +111,15 @@ class Verification:
         """Have the operator confirm a statement about the unit."""
         answer, reading = self._services.operator._inspect(key, statement + "?")
         self._record(key, statement, answer, "unit", [reading], {"value": answer})
+
+    def require_all_passed(self) -> None:
+        """For the closing operation: every applicable one before it ran and passed."""
+        title = Text(
+            "Все предыдущие операции проведены и пройдены", "Every earlier operation ran and passed"
+        )
+        self._record(
+            "complete", title, self._passed_so_far, "bench", [], {"value": self._passed_so_far}
+        )
 
     def note(self, text: Text) -> None:
         """A remark for the protocol, under this operation."""

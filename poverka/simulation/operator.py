@@ -18,6 +18,7 @@ class SimulatedOperator:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self._person = Device(rig.model.person())
+        self._noted = ""
 
     def answer(self, prompt: Prompt) -> str:
         if prompt.instrument is None and prompt.key in _STOCK_ANSWERS:
@@ -25,7 +26,9 @@ class SimulatedOperator:
         self._rig.model.clock.sleep(_SECONDS_PER_PROMPT)
         device = self._rig.device(prompt.instrument) if prompt.instrument else self._person
         if prompt.kind != "instruction":
-            return _as_typed(device.read(prompt.key), prompt.unit)
+            if not prompt.repeat:
+                self._noted = _as_typed(device.read(prompt.key), prompt.unit)
+            return self._noted
         if prompt.value is None:
             device.do(prompt.key)
         else:

@@ -18,7 +18,6 @@ def hookup(corrector: Instrument, bench: Bench, operator: Operator) -> Hookup:
 
 @pytest.fixture
 def pressure_line(
-    request: pytest.FixtureRequest,
     pressure_source: Instrument,
     pressure_standard: Instrument,
     bench: Bench,
@@ -27,7 +26,7 @@ def pressure_line(
     options: Ek270Options,
 ) -> PressureLine:
     gauge = options.pressure_reference == "gauge"
-    barometer = request.getfixturevalue("barometer") if gauge else None
+    barometer = bench.role("barometer") if gauge else None
     return PressureLine(
         pressure_source, pressure_standard, barometer, bench, operator, passport, options
     )

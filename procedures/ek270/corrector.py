@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from instruments import ek270_channels as channels
-from poverka import Bench, BenchError, Duration, Instrument, Operator, Quantity, Text
+from poverka import Bench, Duration, Instrument, Operator, Quantity, Text
+from procedures.formalities import rule_out_bad_connection
 
-# An error this many times the limit looks more like a loose hose than a bad sensor.
-_GROSS = 10
 _REFRESH_MARGIN = Duration(5, "s")
 
 
@@ -45,12 +44,4 @@ class Hookup:
         )
 
     def rule_out_bad_connection(self, error: Quantity, limit: Quantity) -> None:
-        """A sensor that is not connected must not condemn the unit."""
-        question = Text(
-            "Корректор сильно расходится с эталоном. Проверьте соединения, вентили и положение "
-            "датчика. Всё собрано верно?",
-            "The corrector is far from the standard. Check the connections, the valves and where "
-            "the sensor is. Is everything set up rightly?",
-        )
-        if abs(error) > limit * _GROSS and not self.operator.confirm("connected", question):
-            raise BenchError("схема поверки собрана неверно", "the bench was not set up rightly")
+        rule_out_bad_connection(self.operator, error, limit)

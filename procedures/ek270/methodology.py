@@ -104,7 +104,13 @@ def _temperature_roles(passport: Ek270Passport, options: Ek270Options) -> list[R
     return [
         Role("bath", Text("термостат", "bath"), sets=[bath]),
         Role("thermometer", Text("эталон температуры", "reference thermometer"), reads=[standard]),
-        Role("timer", Text("секундомер", "timer"), reads=[_TIMER], does=[channels.START]),
+        Role(
+            "timer",
+            Text("секундомер", "timer"),
+            reads=[_TIMER],
+            does=[channels.START],
+            reads_at_rest=False,
+        ),
     ]
 
 

@@ -1,7 +1,6 @@
 """An EK270's passport. What table 1 does not allow is refused before the run."""
 
 import re
-from collections.abc import Iterable
 from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -25,22 +24,13 @@ from poverka import (
 )
 from poverka.metrology.gas import HIGHEST_GOST30319_2
 from procedures.ek270 import limits
+from procedures.formalities import one_of
 
 _INPUTS = {"lf": Text("НЧ", "LF"), "hf": Text("ВЧ", "HF")}
 _DP = Text("Разность давлений", "Differential pressure")
 _AMBIENT = Text("Температура окружающей среды", "Ambient temperature")
 _LIVE = {"pressure", "temperature", "ambient_temperature", "dp", "dp_uncorrected"}
 _LIVE |= {"conversion_factor", "working_volume"}
-
-
-def _one_of(value: Quantity, allowed: Iterable[Quantity]) -> None:
-    if value not in allowed:
-        raise InputError(
-            "{value}: по таблице 1 методики допустимо: {allowed}",
-            "{value}: table 1 of the methodology allows: {allowed}",
-            value=value,
-            allowed=Text.join("; ", allowed),
-        )
 
 
 def _firmware_line(info: ValidationInfo) -> int | None:
@@ -54,7 +44,7 @@ class DpSensor(Settings):
     @field_validator("upper_limit")
     @classmethod
     def _listed(cls, value: DifferentialPressure) -> DifferentialPressure:
-        _one_of(value, limits.DP_RANGES)
+        one_of(value, limits.DP_RANGES)
         return value.in_unit("kPa")
 
 
@@ -64,7 +54,7 @@ class AmbientSensor(Settings):
     @field_validator("lowest_temperature")
     @classmethod
     def _listed(cls, value: Temperature) -> Temperature:
-        _one_of(value, limits.LOWEST_AMBIENT_TEMPERATURES)
+        one_of(value, limits.LOWEST_AMBIENT_TEMPERATURES)
         return value.in_unit("°C")
 
 
@@ -131,14 +121,14 @@ class Ek270Passport(Passport):
     @field_validator("pressure_error")
     @classmethod
     def _class_is_listed(cls, value: Percent) -> Percent:
-        _one_of(value, limits.CONVERSION_LIMITS)
+        one_of(value, limits.CONVERSION_LIMITS)
         return value
 
     @field_validator("lowest_temperature")
     @classmethod
     def _suits_the_firmware(cls, value: Temperature, info: ValidationInfo) -> Temperature:
         if line := _firmware_line(info):
-            _one_of(value, limits.LOWEST_TEMPERATURES[line])
+            one_of(value, limits.LOWEST_TEMPERATURES[line])
         return value.in_unit("°C")
 
     @field_validator("k_method")

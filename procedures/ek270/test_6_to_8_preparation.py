@@ -9,7 +9,6 @@ from instruments import channels as bench_channels
 from instruments import ek270_channels as channels
 from poverka import (
     Bench,
-    BenchError,
     Channel,
     Duration,
     Instrument,
@@ -25,23 +24,14 @@ from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.methodology import EK270
 from procedures.ek270.passport import Ek270Passport
+from procedures.formalities import confirm_configuration, same_code
 
 
 @EK270.operation("6", ru="Внешний осмотр средства измерений", en="External inspection")
 def test_inspection(
     verification: Verification, operator: Operator, passport: Ek270Passport
 ) -> None:
-    # 1.2: the factory configuration sets the scope, and the passport file must not narrow it.
-    question = Text(
-        "Заводская комплектация по паспорту и по самому прибору такова?",
-        "Is this the factory configuration, by the passport and by the unit itself?",
-    )
-    lines = (label + ": " + Text.of(value) for label, value in passport.particulars().items())
-    if not operator.confirm("configuration", Text.join("\n    ", [question, *lines])):
-        raise BenchError(
-            "файл паспорта не отвечает комплектации; исправьте его",
-            "the passport file does not match the configuration; mend it",
-        )
+    confirm_configuration(operator, passport)  # 1.2
     verification.inspect(
         "appearance",
         Text(
@@ -115,7 +105,7 @@ def test_stored_settings(
         if not agrees(found) and not corrector.is_typed(channel):
             # A wrong address in the station file must not condemn the unit.
             found = corrector.read(channel, plausible=agrees, from_display=True)
-        verification.check_equal(channel, found, expected, same=_same)
+        verification.check_equal(channel, found, expected, same=same_code)
         if isinstance(found, PulseWeight):
             verification.keep("pulse_weight", found)
     if passport.meter:
@@ -130,7 +120,7 @@ def test_stored_settings(
 
 def _agrees(expected: Quantity | str, found: Quantity | str) -> bool:
     if isinstance(expected, str) and isinstance(found, str):
-        return _same(expected, found)
+        return same_code(expected, found)
     return found == expected
 
 
@@ -228,12 +218,5 @@ def test_software(
     }
     for channel, approved in identity.items():
         # 8.1 and 8.3 ask for the display, so the link does not answer for it.
-        shown = corrector.read(channel, plausible=partial(_same, approved), from_display=True)
-        verification.check_equal(channel, shown, approved, same=_same)
-
-
-def _same(approved: str, shown: str) -> bool:
-    """Letter case, leading zeros, a decimal comma and Cyrillic look-alikes are only spelling."""
-    plain = str.maketrans("АВСЕ,", "ABCE.", " ")
-    first, second = (text.upper().translate(plain).lstrip("0") for text in (approved, shown))
-    return first == second
+        shown = corrector.read(channel, plausible=partial(same_code, approved), from_display=True)
+        verification.check_equal(channel, shown, approved, same=same_code)

@@ -232,10 +232,5 @@ class _Verifier:
     def do_steady(self) -> None:
         bench = self._bench
         moving = (bench.bath.liquid, bench.gas_probe.element, bench.ambient_probe.element)
-        while True:
-            bench.clock.sleep(10)
-            bench.world.catch_up()
-            lines = max(bench.pressure.line.gap, bench.dp.line.gap)
-            if lines < 0.1 and max(part.gap for part in moving) < 0.005:
-                break
+        bench.world.wait_until_still({0.1: (bench.pressure.line, bench.dp.line), 0.005: moving})
         bench.clock.sleep(25)  # for the corrector to measure once more

@@ -11,7 +11,8 @@ _DAY_SECONDS = 86400
 class Room:
     """Its air swings slowly over the day. Plain numbers are true values, in K and Pa."""
 
-    def __init__(self, clock: Clock, noise: Random, celsius: float = 21.5) -> None:
+    def __init__(self, clock: Clock, noise: Random, celsius: float, per_hour: float = 0) -> None:
+        self._per_hour = per_hour
         self._clock, self._noise, self._celsius = clock, noise, celsius
 
     def _swing(self) -> float:
@@ -19,17 +20,26 @@ class Room:
 
     @property
     def kelvins(self) -> float:
-        return 273.15 + self._celsius + 0.6 * self._swing()
+        return (
+            273.15
+            + self._celsius
+            + 0.6 * self._swing()
+            + self._per_hour * self._clock.seconds() / 3600
+        )
 
     @property
     def pascals(self) -> float:
         return 100_200 - 60 * self._swing()
 
+    @property
+    def humidity(self) -> float:
+        return 48 - 2 * self._swing()
+
     def read_air_temperature(self) -> Temperature:
         return Temperature(round(self.kelvins - 273.15 + self._noise.gauss(0, 0.03), 1), "°C")
 
     def read_humidity(self) -> Percent:
-        return Percent(round(48 - 2 * self._swing() + self._noise.gauss(0, 0.2), 1), "%")
+        return Percent(round(self.humidity + self._noise.gauss(0, 0.2), 1), "%")
 
     def read_atmospheric_pressure(self) -> AbsolutePressure:
         return AbsolutePressure(round(self.pascals + self._noise.gauss(0, 0.3)), "Pa")

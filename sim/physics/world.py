@@ -1,7 +1,7 @@
 """Time on a simulated bench: its parts are stepped up to the clock whenever one is looked at."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
 from poverka import Clock
 
@@ -25,6 +25,14 @@ class World:
             elapsed, self.seconds = following - self.seconds, following
             for step in self._parts:
                 step(elapsed)
+
+    def wait_until_still(self, parts: Mapping[float, Iterable["Follower"]]) -> None:
+        """Until each of these parts is within the gap that it is listed under of its target."""
+        while True:
+            self.clock.sleep(10)
+            self.catch_up()
+            if all(part.gap < gap for gap, listed in parts.items() for part in listed):
+                return
 
 
 class Follower:

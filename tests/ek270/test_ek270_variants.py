@@ -1,6 +1,7 @@
 """Other units, and other benches."""
 
 import pytest
+from laboratories import column
 
 PASSPORT, LAB2, REGISTER = (
     "procedures/ek270/example.toml",
@@ -13,10 +14,6 @@ MODEL = "sim/benches/ek270.py"
 
 def verify(lab, *more, station="lab2"):
     return lab.pytest("procedures/ek270", f"--station={station}", "--lang=en", *more)
-
-
-def column(check, label):
-    return next(c["value"] for c in check["columns"] if c["label"]["en"] == label)
 
 
 def test_class_025_with_constant_k_down_to_minus_30(lab):

@@ -25,6 +25,7 @@ from laboratories import Lab, environment
             ["No. 10019", "PACE5000 No. 1001", "270000019"],
         ),
         (["--station=lab2", "-k", "nothing"], ["no operation is selected"]),
+        (["--station=lab2", "--readings=x.csv"], ["takes no readings"]),
         (["--station=lab2", "-n2"], ["split between processes"]),
         (["--station=lab2", "--archive=README.md/x"], ["--archive"]),
         (["--station=lab2", "tests/framework/test_quantity.py"], ["not an operation"]),
@@ -98,7 +99,7 @@ def test_another_project_never_loads_poverka(tmp_path):
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize("arguments", [["lab2"], ["sim", "--simulate=tcp"], ["manual"]])
+@pytest.mark.parametrize("arguments", [["lab2"], ["sim", "--simulate=tcp"], ["manual"], ["rigs"]])
 def test_the_doctor_passes_the_shipped_stations(shipped, arguments):
     done = shipped.poverka("doctor", "--lang=en", "--station", *arguments)
     assert (done.code, done.output.splitlines()[-1]) == (0, "The bench is ready."), done.output

@@ -45,6 +45,10 @@ def test_limits():
     ]
 
 
+def test_a_calculated_limit_is_short_and_never_looser():
+    assert format_limits(1 / 3, 2 / 3, "en") == "0.3334 … 0.6666"
+
+
 def test_a_text_takes_each_languages_form_and_leaves_braces_in_values_alone():
     text = Text("{a} {b} {c}", "{a} {b} {c}").format(
         a=Temperature(1.5, "K"), b=date(2027, 12, 31), c="{a}"

@@ -1,0 +1,64 @@
+"""Steps that every methodology has in much the same form. It is no procedure itself."""
+
+from collections.abc import Collection
+from typing import TypeVar
+
+from poverka import InputError, Operator, Passport, Quantity, Text, Verification
+
+Q = TypeVar("Q", bound=Quantity)
+
+# An error this many times the limit looks more like a loose hose than a bad sensor.
+_GROSS = 10
+
+
+def one_of(value: Q, allowed: Collection[Q]) -> Q:
+    """For a passport's field that table 1 of its methodology lists the values of."""
+    if value not in allowed:
+        raise InputError(
+            "{value}: по таблице 1 методики допустимо: {allowed}",
+            "{value}: table 1 of the methodology allows: {allowed}",
+            value=value,
+            allowed=Text.join("; ", allowed),
+        )
+    return value
+
+
+def same_code(approved: str, shown: str) -> bool:
+    """Letter case, leading zeros, a decimal comma and Cyrillic look-alikes are only spelling."""
+    plain = str.maketrans("АВСЕ,", "ABCE.", " ")
+    first, second = (text.upper().translate(plain).lstrip("0") for text in (approved, shown))
+    return first == second
+
+
+def confirm_configuration(operator: Operator, passport: Passport) -> None:
+    """The factory configuration sets the scope, and the passport file must not narrow it."""
+    question = Text(
+        "Комплектация по паспорту и по самому прибору такова?",
+        "Is this the configuration, by the passport and by the unit itself?",
+    )
+    lines = (label + ": " + Text.of(value) for label, value in passport.particulars().items())
+    operator.require("configuration", Text.join("\n    ", [question, *lines]))
+
+
+def rule_out_bad_connection(operator: Operator, error: Quantity, limit: Quantity) -> None:
+    """A sensor that is not connected must not condemn the unit."""
+    if abs(error) > limit * _GROSS:
+        question = Text(
+            "Прибор сильно расходится с эталоном. Проверьте соединения, вентили и положение "
+            "датчика. Всё собрано верно?",
+            "The unit is far from the standard. Check the connections, the valves and where the "
+            "sensor is. Is everything set up rightly?",
+        )
+        operator.require("connected", question)
+
+
+def ask_for_the_mark(operator: Operator, verification: Verification) -> None:
+    question = Text(
+        "Прибор прошёл поверку. Нанесите знак поверки по описанию типа. Знак нанесён?",
+        "The unit has passed. Apply the mark as the type description says. Is it applied?",
+    )
+    verification.note(
+        Text("Знак поверки нанесён.", "The verification mark is applied.")
+        if operator.confirm("sealed", question)
+        else Text("Знак поверки ещё не нанесён.", "The verification mark is not applied yet.")
+    )

@@ -1,0 +1,76 @@
+"""The rig with air flowing."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from instruments import rig_channels as channels
+from poverka import (
+    AbsolutePressure,
+    BenchError,
+    Channel,
+    Duration,
+    Flow,
+    Quantity,
+    Temperature,
+    Text,
+)
+from procedures.irvis_upg import limits
+from procedures.irvis_upg.passport import IrvisPassport
+from procedures.nozzle_rigs.passport import CertifiedNozzle, nozzles_for
+from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.room import COLDEST, HOTTEST
+
+# So that a reading over a link is not the same one again. The methodology names no interval.
+BETWEEN_READINGS = Duration(3, "s")
+FLOW, NOZZLES = Text("Расход", "Flow"), Text("Сопла", "Nozzles")
+Q = TypeVar("Q", bound=Quantity)
+
+
+def use_widest_line(rig: Rig) -> None:
+    rig.operator.instruct(
+        "widest_line",
+        Text(
+            "Соберите измерительную магистраль наибольшего диаметра",
+            "Put together the measuring line of the largest diameter",
+        ),
+    )
+
+
+def run_at(rig: Rig, passport: IrvisPassport, flow: Flow) -> list[CertifiedNozzle]:
+    nozzles = nozzles_for(flow, passport.nozzles)
+    rig.run(flow, nozzles)
+    return nozzles
+
+
+def receiver(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
+    """The air in the receiver, which must be as 5.2 says."""
+    low, high = limits.AIR_PRESSURES
+    pressure = rig.display.read(channels.INLET_PRESSURE, plausible=lambda p: low <= p <= high)
+    air = rig.display.read(channels.TEMPERATURE, plausible=lambda t: COLDEST <= t <= HOTTEST)
+    if not (low <= pressure <= high and COLDEST <= air <= HOTTEST):
+        raise BenchError(
+            "воздух в ресивере, {p} и {t}, вне условий п. 5.2",
+            "the air in the receiver, at {p} and {t}, is outside the conditions of 5.2",
+            p=pressure,
+            t=air,
+        )
+    return pressure.in_unit("kPa"), air.in_unit("°C")
+
+
+def several(
+    rig: Rig,
+    channel: Channel[Q],
+    count: int,
+    plausible: Callable[[Q], bool],
+    interval: Duration = BETWEEN_READINGS,
+) -> list[Q]:
+    """That many readings of the screen, each after the interval."""
+    readings = []
+    for _ in range(count):
+        rig.bench.wait(interval, Text("отсчёты", "sampling"))
+        readings.append(rig.display.read(channel, plausible=plausible).in_unit(channel.unit))
+    return readings
+
+
+def numbered(readings: Sequence[Q]) -> dict[Text, Q]:
+    return {Text.of(number): reading for number, reading in enumerate(readings, start=1)}

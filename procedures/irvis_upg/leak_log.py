@@ -1,0 +1,72 @@
+"""7.3: the samples of a leak test that were logged elsewhere, from `--readings`."""
+
+from itertools import pairwise
+
+from instruments import rig_channels as channels
+from poverka import Channel, Duration, InputError, Temperature, Text
+from poverka.logged import Field, LoggedFile, LoggedRow
+from procedures.irvis_upg import limits
+from procedures.irvis_upg.passport import IrvisPassport
+from procedures.nozzle_rigs.room import COLDEST, HOTTEST
+
+BLOCK = Field(Channel("block", str, Text("блок", "block")), ["block", "блок"], required=False)
+TIME = Field(
+    Channel("time", Duration, Text("время", "time"), "s"),
+    ["time_s|s", "time", "время", "τ", "tau"],
+    unit="s",
+)
+PRESSURE = Field(
+    channels.INLET_PRESSURE,
+    ["p_pa|Pa", "p_kpa|kPa", "P", "pressure", "давление", "абсолютное давление"],
+)
+TEMPERATURE = Field(channels.TEMPERATURE, ["t_c|°C", "t_k|K", "T", "temperature", "температура"])
+# A logger's clock may jitter by this share of a step.
+_JITTER = 0.5
+
+LeakLog = dict[str, list[LoggedRow]]
+
+
+def read_leak_log(passport: IrvisPassport, file: LoggedFile) -> LeakLog:
+    """The rows of each block that the file has. The other blocks are measured in the run."""
+    names = {block.name.casefold(): block.name for block in passport.blocks}
+    name = passport.blocks[0].name if len(names) == 1 else None
+    log: LeakLog = {}
+    for row in file.table([BLOCK, TIME, PRESSURE, TEMPERATURE]):
+        if (given := row.get(BLOCK)) is not None:  # else it is the block of the row above
+            name = names.get(given.casefold())
+        if name is None:
+            cause = Text(
+                "нужно имя блока из паспорта: {all}", "needs a block of the passport: {all}"
+            )
+            raise row.error(BLOCK if given else None, cause.format(all=", ".join(names.values())))
+        log.setdefault(name, []).append(row)
+    for name, rows in log.items():
+        if len(rows) < limits.LEAK_SAMPLES:
+            raise InputError(
+                "{path}: у блока {name} отсчётов {n}, а нужно {wanted}",
+                "{path}: the block {name} has {n} samples, and needs {wanted}",
+                path=file.path,
+                name=name,
+                n=len(rows),
+                wanted=limits.LEAK_SAMPLES,
+            )
+        _check_rows(rows, passport)
+    return log
+
+
+def _check_rows(rows: list[LoggedRow], passport: IrvisPassport) -> None:
+    outside = Text("{value}: нужно от {low} до {high}", "{value}: it must be {low} to {high}")
+    low, high = limits.LEAK_PRESSURES[passport.leak_test]
+    if not low <= rows[0][PRESSURE] <= high:
+        raise rows[0].error(PRESSURE, outside.format(value=rows[0][PRESSURE], low=low, high=high))
+    for row in rows:
+        air: Temperature = row[TEMPERATURE]
+        if not COLDEST <= air <= HOTTEST:
+            raise row.error(TEMPERATURE, outside.format(value=air, low=COLDEST, high=HOTTEST))
+    for earlier, later in pairwise(rows):
+        step = later[TIME] - earlier[TIME]
+        if abs(step - limits.LEAK_STEP) > limits.LEAK_STEP * _JITTER:
+            cause = Text(
+                "шаг {step}, а нужен {wanted}", "a step of {step}, where {wanted} is needed"
+            )
+            raise later.error(TIME, cause.format(step=step, wanted=limits.LEAK_STEP))

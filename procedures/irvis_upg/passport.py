@@ -1,0 +1,143 @@
+"""An IRVIS-UPG-M's passport."""
+
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from poverka import (
+    AbsolutePressure,
+    Area,
+    Day,
+    DifferentialPressure,
+    Flow,
+    InputError,
+    Passport,
+    Percent,
+    Positive,
+    Settings,
+    TemperatureDifference,
+    Text,
+    Volume,
+)
+from procedures.irvis_upg import limits
+from procedures.nozzle_rigs.passport import (
+    Certified,
+    CertifiedNozzle,
+    FlowRange,
+    Nozzles,
+    Software,
+    distinct,
+)
+
+
+class Block(Settings):
+    """A block of large flows (БРБ) or of small ones (БРМ)."""
+
+    name: str
+    #: Closed off in the leak test.
+    volume: Positive[Volume]
+    nozzles: Nozzles[CertifiedNozzle]
+
+    @property
+    def smallest(self) -> CertifiedNozzle:
+        return min(self.nozzles, key=lambda nozzle: (nozzle.flow, nozzle.uncertainty))
+
+
+class PressureSensor(Certified):
+    upper_limit: Positive[AbsolutePressure]
+    #: Of the upper limit, by the sensor's own documents.
+    error: Positive[Percent]
+
+
+class DropSensor(Settings):
+    """ИРВИС-ИДД is verified here. Any other sensor comes with its certificate."""
+
+    serial: str
+    upper_limit: Positive[DifferentialPressure]
+    error: Positive[Percent]
+    irvis_idd: bool = False
+    certificate: str | None = None
+    valid_until: Day | None = None
+
+    @model_validator(mode="after")
+    def _is_vouched_for(self) -> Self:
+        if not self.irvis_idd and not (self.certificate and self.valid_until):
+            raise InputError(
+                "нужны certificate и valid_until, либо irvis_idd = true",
+                "needs certificate and valid_until, or irvis_idd = true",
+            )
+        return self
+
+
+class Thermohygrometer(Certified):
+    temperature_error: Positive[TemperatureDifference]
+    humidity_error: Positive[Percent]
+
+
+class IrvisSoftware(Software):
+    """7.2.2 reads all five."""
+
+    name: str
+    checksum: str
+    algorithm: str
+
+
+class IrvisPassport(Passport, FlowRange):
+    modification: Literal["БРМ", "1000", "2500", "5000", "7500", "12000", "16000"]
+    leak_test: Literal["vacuum", "overpressure"]
+    receiver_area: Positive[Area]
+    largest_throttling: float = Field(gt=0, lt=1)
+    #: Of the nozzles' material, per kelvin, and its relative error.
+    expansion: float = Field(gt=0, lt=1e-3)
+    expansion_error: float = Field(default=limits.EXPANSION_ERROR, ge=0)
+    #: The limits that the rig's passport sets. The last is only for a rig that converts.
+    pressure_error: Positive[Percent]
+    flow_error: Positive[Percent]
+    standard_flow_error: Positive[Percent] | None = None
+    pressure_sensor: PressureSensor
+    dp_sensor: DropSensor
+    thermohygrometer: Thermohygrometer
+    software: IrvisSoftware
+    blocks: tuple[Block, ...] = Field(min_length=1)
+
+    @field_validator("modification", mode="before")
+    @classmethod
+    def _without_the_type(cls, name: object) -> str:
+        return str(name).upper().removeprefix("ИРВИС-УПГ-М-")
+
+    @field_validator("blocks")
+    @classmethod
+    def _are_distinct(cls, blocks: tuple[Block, ...]) -> tuple[Block, ...]:
+        distinct([nozzle for block in blocks for nozzle in block.nozzles])
+        if len({block.name.casefold() for block in blocks}) < len(blocks):
+            raise InputError("имена блоков повторяются", "the blocks' names are repeated")
+        return blocks
+
+    @property
+    def nozzles(self) -> list[CertifiedNozzle]:
+        return [nozzle for block in self.blocks for nozzle in block.nozzles]
+
+    @property
+    def flow_points(self) -> list[Flow]:
+        """7.5.8 and 7.5.10."""
+        return [self.lowest_flow, self.highest_flow * 0.5, self.highest_flow]
+
+    def particulars(self) -> dict[Text, object]:
+        converts = self.standard_flow_error
+        return {
+            Text("Модификация", "Modification"): f"ИРВИС-УПГ-М-{self.modification}",
+            Text("Диапазон расходов", "Range of flow"): self.flows(),
+            Text("Погрешность при рабочих условиях", "Error at working conditions"): Text.of("±")
+            + self.flow_error.text(),
+            Text("Погрешность при стандартных условиях", "Error at standard conditions"): (
+                Text.of("±") + converts.text()
+                if converts
+                else Text("нет приведения", "no conversion")
+            ),
+            Text("Блоки", "Blocks"): ", ".join(block.name for block in self.blocks),
+            Text("Датчик перепада давления", "Pressure drop sensor"): (
+                "ИРВИС-ИДД"
+                if self.dp_sensor.irvis_idd
+                else Text("поверен отдельно", "verified apart")
+            ),
+        }

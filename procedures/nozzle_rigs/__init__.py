@@ -1,0 +1,1 @@
+"""What the procedures of the critical-nozzle rigs share. It is no procedure itself."""

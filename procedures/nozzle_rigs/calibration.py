@@ -1,0 +1,73 @@
+"""A nozzle's characteristic and its uncertainty: SPU-5 10.4.2, UPRA 10.2.1."""
+
+from dataclasses import dataclass
+
+from instruments import channels
+from poverka import Cells, Flow, GaugePressure, Number, Percent, Text
+from poverka.metrology.nozzles import type_a
+from poverka.metrology.statistics import mean
+from poverka.metrology.uncertainty import Term, combined, expanded
+from procedures.nozzle_rigs.comparator import Comparison
+from procedures.nozzle_rigs.humidity import Humidity
+from procedures.nozzle_rigs.options import CalibrationOptions
+from procedures.nozzle_rigs.passport import Nozzle
+from procedures.nozzle_rigs.piston import PistonMeasurement
+from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.standards import place_for
+
+NOZZLE = Text("Сопло", "Nozzle")
+CHARACTERISTIC = Text.of("Q20,60")
+NOZZLE_UNCERTAINTY = Text("Расширенная неопределённость сопла", "A nozzle's expanded uncertainty")
+_PARTS = (Text.of("uA"), Text.of("uB"), Text.of("uc"))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    rig: Rig
+    options: CalibrationOptions
+    humidity: Humidity
+    #: How far below the atmosphere the piston calibrator's pump must draw.
+    least_vacuum: GaugePressure
+    limit: Percent
+    formula: str
+
+    def calibrate(self, nozzle: Nozzle) -> tuple[Flow, Percent]:
+        """Measure it, and check its expanded uncertainty. Returns the flow and that uncertainty."""
+        rig, place = self.rig, place_for(nozzle.flow)
+        standard = rig.bench.role(place.role)
+        title = Text("Сопло № {serial}, {flow}: {place}", "Nozzle No. {serial}, {flow}: {place}")
+        title = title.format(serial=nozzle.serial, flow=nozzle.flow, place=place)
+        stop = Text(
+            "Выключите насос эталонной установки и верните сопла на место",
+            "Stop the standard's pump, and put the nozzles back into the rig",
+        )
+        rig.bench.afterwards(stop, lambda: rig.operator.instruct("stop_standard", stop))
+        mount = title + Text(". Установите сопло и соберите схему", ". Mount the nozzle and set up")
+        rig.operator.instruct("mount", mount, about=nozzle.serial)
+        if place.cell:
+            flows = PistonMeasurement(
+                rig, standard, place.cell, nozzle, self.options, self.humidity, self.least_vacuum
+            ).measure(title)
+        else:
+            flows = Comparison(rig, standard, nozzle, self.options).measure(title)
+        rated = standard.error_at(channels.FLOW, nozzle.flow) / nozzle.flow
+        scatter = Term("uA", title, type_a(flows), "combined")
+        of_standard = Term("uB", title, Percent(rated, "%") * 100, "normal")
+        parts = scatter.standard, of_standard.standard, combined(scatter, of_standard)
+        flow, uncertainty = mean(flows), expanded(scatter, of_standard)
+        columns: Cells = {
+            NOZZLE: nozzle.text(),
+            Text.of("n"): Number(len(flows)),
+            CHARACTERISTIC: flow,
+            **dict(zip(_PARTS, parts, strict=True)),
+        }
+        rig.verification.check(
+            "U",
+            uncertainty,
+            high=self.limit,
+            title=NOZZLE_UNCERTAINTY,
+            formula=self.formula,
+            columns=columns,
+            decimals=dict.fromkeys(_PARTS, 4),
+        )
+        return flow, uncertainty

@@ -1,0 +1,106 @@
+"""A nozzle against two reference nozzles on ЭУ-2 or ЭУ-3: SPU-5 10.4.2, UPRA 10.2.1.1."""
+
+from dataclasses import dataclass
+from typing import cast
+
+from instruments import channels
+from poverka import Cells, DifferentialPressure, Duration, Flow, Instrument, Number, Rejected, Text
+from poverka.metrology.nozzles import compared_flow
+from poverka.metrology.statistics import mean
+from procedures.nozzle_rigs.annulment import annulment, given_up
+from procedures.nozzle_rigs.options import CalibrationOptions
+from procedures.nozzle_rigs.passport import Nozzle
+from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.standards import ReferenceNozzles
+
+_WARMING = Duration(5, "min")
+_FIRST_STAGE_WAIT, _LATER_STAGE_WAIT = Duration(60, "s"), Duration(30, "s")
+_SAMPLES, _SAMPLING = 11, Duration(30, "s")
+# A typed drop this far from the first of its stage is more likely a slip than a sample.
+_LIKELY_SPREAD = 0.01
+_DROPS = (Text.of("ΔP"), Text.of("ΔP1"), Text.of("ΔP2"))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    rig: Rig
+    standard: Instrument
+    nozzle: Nozzle
+    options: CalibrationOptions
+
+    def measure(self, title: Text) -> list[Flow]:
+        """The flow by each cycle that counts. The protocol gets the annulled ones too."""
+        bank = self.standard.constants(ReferenceNozzles)
+        lower, upper = (cast(tuple[str, Flow], bank.nearest(self.nozzle.flow, s)) for s in (-1, 1))
+        warm = Text(
+            "Откройте клапан компаратора. Пять минут поочерёдно открывайте проверяемое сопло и "
+            "эталонные {lower} и {upper}; нажмите Enter, когда начнёте",
+            "Open the comparator's valve. For five minutes open in turn the nozzle under test and "
+            "the references {lower} and {upper}; press Enter as you begin",
+        )
+        self.rig.operator.instruct("warm", warm.format(lower=lower[0], upper=upper[0]))
+        self.rig.bench.wait(_WARMING, Text("выравнивание температуры", "the temperature evens out"))
+        flows: list[Flow] = []
+        rows: list[Cells | Rejected] = []
+        try:
+            while len(flows) < self.options.cycles:
+                flow, cells, reason = self._cycle(len(rows) + 1, lower, upper)
+                rows.append(Rejected(cells, reason) if reason else cells)
+                if not reason:
+                    flows.append(flow)
+                elif len(rows) - len(flows) > self.options.most_annulled:
+                    raise given_up(self.nozzle.serial, reason)
+        finally:
+            references = Text(
+                "; Qэт1 = {q1} ({n1}), Qэт2 = {q2} ({n2})", "; Q1 = {q1} ({n1}), Q2 = {q2} ({n2})"
+            )
+            title += references.format(n1=lower[0], q1=lower[1], n2=upper[0], q2=upper[1])
+            if rows:
+                self.rig.verification.table(title, rows, decimals=dict.fromkeys(_DROPS, 2))
+        return flows
+
+    def _cycle(
+        self, number: int, lower: tuple[str, Flow], upper: tuple[str, Flow]
+    ) -> tuple[Flow, Cells, Text | None]:
+        only_tested = Text(
+            "Этап 1: оставьте открытыми только компаратор и проверяемое сопло",
+            "Stage 1: leave only the comparator and the nozzle under test open",
+        )
+        self.rig.operator.instruct("open_tested", only_tested)
+        self._await_comparator(_FIRST_STAGE_WAIT)
+        before = self.standard.read(channels.TEMPERATURE)
+        drops = [self._drop()]
+        for stage, (names, flow) in enumerate((lower, upper), start=2):
+            text = Text(
+                "Этап {n}: оставьте открытыми только компаратор и эталонные сопла {names}",
+                "Stage {n}: leave only the comparator and the reference nozzles {names} open",
+            )
+            self.rig.operator.instruct("references", text.format(n=stage, names=names), about=flow)
+            self._await_comparator(_LATER_STAGE_WAIT)
+            drops.append(self._drop())
+        after = self.standard.read(channels.TEMPERATURE)
+        flow = compared_flow(drops[0], (lower[1], drops[1]), (upper[1], drops[2]))
+        cells: Cells = {
+            Text("Цикл", "Cycle"): Number(number),
+            Text("t до", "t before"): before.in_unit("°C"),
+            Text("t после", "t after"): after.in_unit("°C"),
+            **dict(zip(_DROPS, drops, strict=True)),
+            Text.of("Q20,60"): flow,
+        }
+        return flow, cells, annulment([before, after])
+
+    def _await_comparator(self, duration: Duration) -> None:
+        self.rig.bench.wait(duration, Text("компаратор стабилизируется", "the comparator settles"))
+
+    def _drop(self) -> DifferentialPressure:
+        first = self.standard.read(channels.DIFFERENTIAL_PRESSURE)
+        samples = [first]
+        while len(samples) < _SAMPLES:
+            self.rig.bench.wait(_SAMPLING.divided(_SAMPLES - 1), Text("отсчёты", "sampling"))
+            samples.append(
+                self.standard.read(
+                    channels.DIFFERENTIAL_PRESSURE,
+                    plausible=lambda drop: abs(drop - first) <= abs(first) * _LIKELY_SPREAD,
+                )
+            )
+        return mean(samples).in_unit("Pa")

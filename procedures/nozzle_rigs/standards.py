@@ -1,0 +1,136 @@
+"""Tables 4 to 6 of SPU-5 and UPRA: the standard, comparator and cell for a nozzle."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from pydantic import Field
+
+from instruments import channels
+from poverka import Channel, Flow, InputError, Need, Positive, Role, Settings, Text
+from procedures.nozzle_rigs.passport import Nozzle
+
+LOWEST_NOZZLE = Flow(0.0003, "m³/h")
+# Table 3: the largest expanded uncertainty of ГЭТ 118-2017.
+_LARGEST_UNCERTAINTY = 0.0011
+_WIDEST_BRACKET = 0.10
+# Reference nozzles are picked this far off, to bracket even a nozzle that is off its nominal flow.
+_BEST_BRACKET = 0.05
+_LARGEST_SET = 6
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where nozzles up to a flow, inclusive, are measured."""
+
+    up_to: float
+    role: str
+    standard: str
+    #: The cell of the piston calibrator, or else the comparators.
+    cell: str | None = None
+    comparators: str | None = None
+
+    def text(self) -> Text:
+        if self.cell:
+            return Text.of(f"{self.standard}, SL-800-{self.cell}")
+        return Text("{eu}, компаратор № {n}", "{eu}, comparator No. {n}").format(
+            eu=self.standard, n=self.comparators
+        )
+
+
+_PLACES = (
+    Place(0.03, "eu5_cell_10", "ЭУ-5", cell="10"),
+    Place(1, "eu5_cell_44", "ЭУ-5", cell="44"),
+    Place(6, "eu3", "ЭУ-3", comparators="1"),
+    Place(20, "eu3", "ЭУ-3", comparators="2"),
+    Place(60, "eu2", "ЭУ-2", comparators="4"),
+    Place(200, "eu2", "ЭУ-2", comparators="4+5"),
+    Place(400, "eu2", "ЭУ-2", comparators="4+5+6"),
+    Place(600, "eu2", "ЭУ-2", comparators="4+5+6+7"),
+    Place(800, "eu2", "ЭУ-2", comparators="4+5+6+7+8"),
+    Place(2000, "eu2", "ЭУ-2", comparators="4+5+6+7+8+9"),
+)
+
+
+def place_for(flow: Flow) -> Place:
+    for place in _PLACES:
+        if LOWEST_NOZZLE <= flow <= Flow(place.up_to, "m³/h"):
+            return place
+    raise InputError(
+        "{flow}: по таблице 4 сопла калибруют от {low} до {high} м³/ч",
+        "{flow}: table 4 calibrates nozzles of {low} to {high} m³/h",
+        flow=flow,
+        low=LOWEST_NOZZLE.value,
+        high=_PLACES[-1].up_to,
+    )
+
+
+class ReferenceNozzles(Settings):
+    """The `constants` of ЭУ-2 and ЭУ-3 in the register: each nozzle's actual flow, by its name."""
+
+    nozzles: dict[str, Positive[Flow]] = Field(min_length=2, max_length=30)
+
+    def nearest(self, flow: Flow, side: int) -> tuple[str, Flow] | None:
+        """The fewest nozzles whose sum is below (−1) or above (+1) a flow, within 10 % of it."""
+        for size in range(1, _LARGEST_SET + 1):
+            sets = list(self._sets(flow, side, size))
+            if sets:
+                return min(sets, key=lambda each: abs(abs(each[1] / flow - 1) - _BEST_BRACKET))
+        return None
+
+    def _sets(self, flow: Flow, side: int, size: int) -> Iterator[tuple[str, Flow]]:
+        usable = {n: q.to("m³/h") for n, q in self.nozzles.items() if q < flow * 1.2}
+        for names in itertools.combinations(usable, size):
+            if abs(sum(usable[name] for name in names) / flow.to("m³/h") - 1) < 0.2:
+                flows = [self.nozzles[name] for name in names]
+                total = sum(flows[1:], flows[0])
+                if flow * 0 < (total - flow) * side <= flow * _WIDEST_BRACKET:
+                    yield " + ".join(names), total
+
+
+def calibration_roles(nozzles: Sequence[Nozzle]) -> list[Role]:
+    flows: dict[str, list[Flow]] = {}
+    for nozzle in nozzles:
+        flows.setdefault(place_for(nozzle.flow).role, []).append(nozzle.flow)
+    roles = [_role(place_for(served[0]), served) for served in flows.values()]
+    if any(place_for(nozzle.flow).cell for nozzle in nozzles):
+        label = Text("давление перед соплом и за ним на ЭУ-5", "pressures round the nozzle on ЭУ-5")
+        reads = [Need(channels.ABSOLUTE_PRESSURE), Need(channels.GAUGE_PRESSURE)]
+        roles.append(Role("eu5_line", label, reads=reads))
+    return roles
+
+
+def _role(place: Place, flows: list[Flow]) -> Role:
+    rated = Need(channels.FLOW, flows, lambda flow: flow * _LARGEST_UNCERTAINTY)
+    if place.cell:
+        others: tuple[Channel[Any], ...] = (
+            channels.TEMPERATURE,
+            channels.ABSOLUTE_PRESSURE,
+            channels.CELL,
+        )
+        return Role(
+            place.role,
+            place.text(),
+            reads=[rated, *map(Need, others)],
+            does=[channels.MEASURE],
+            reads_at_rest=False,
+        )
+    return Role(
+        place.role,
+        Text.of(place.standard),
+        reads=[Need(channels.DIFFERENTIAL_PRESSURE), Need(channels.TEMPERATURE)],
+        covers=[rated],
+        constants=ReferenceNozzles,
+        suits=partial(_unbracketed, flows),
+    )
+
+
+def _unbracketed(flows: Sequence[Flow], bank: ReferenceNozzles) -> Iterator[Text]:
+    for flow in flows:
+        if not (bank.nearest(flow, -1) and bank.nearest(flow, +1)):
+            yield Text(
+                "нет эталонных сопел ниже и выше {flow} в пределах 10 %",
+                "there are no reference nozzles below and above {flow} within 10 %",
+            ).format(flow=flow)

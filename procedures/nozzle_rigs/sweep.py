@@ -1,0 +1,75 @@
+"""Putting a rig's pressure transducers on a pressure standard: SPU-5 10.1, IRVIS-UPG-M 7.5.3.1."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from instruments import channels
+from poverka import Channel, Duration, Instrument, Need, Quantity, Role, Settled, Text, Watch
+from procedures.nozzle_rigs.rig import Rig
+
+STEADY_FOR = Duration(10, "s")
+_TIMEOUT = Duration(10, "min")
+POINT = Text("Точка", "Point")
+STANDARD = Text("Эталон", "Standard")
+RIG = Text("Установка", "Rig")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    rig: Rig
+    #: The stem of the two roles, `…_source` and `…_standard`.
+    line: str
+    #: What the source and the standard work in.
+    channel: Channel[Any]
+    band: Quantity
+
+    @property
+    def _source(self) -> Instrument:
+        return self.rig.bench.role(f"{self.line}_source")
+
+    @property
+    def _standard(self) -> Instrument:
+        return self.rig.bench.role(f"{self.line}_standard")
+
+    def connect(self, instruction: Text) -> None:
+        """`instruction` has the field {standard}. It is all undone when the operation ends."""
+        bench, operator = self.rig.bench, self.rig.operator
+        refit = Text(
+            "Отключите эталон давления и верните преобразователи в установку",
+            "Disconnect the pressure standard, and put the transducers back into the rig",
+        )
+        bench.afterwards(refit, lambda: operator.instruct("refit", refit))
+        vent = Text("сбросить давление: ", "vent the pressure: ") + self.channel.label
+        bench.afterwards(vent, self.vent)
+        self.vent()
+        standard = self._standard.named_for(self.channel)
+        operator.instruct("connect", instruction.format(standard=standard), about=self.line)
+
+    def vent(self) -> None:
+        self._source.do(channels.VENT)
+
+    def set(self, target: Quantity, within: Quantity) -> Watch[Any]:
+        """Set off for a pressure. The watch tells when the standard is steady at it."""
+        if target.value == 0:
+            self.vent()
+        else:
+            self._source.set(self.channel, target)
+        return Watch(self._standard, self.channel, self.band, near=target, within=within)
+
+    def settle(self, *watches: Watch[Any], hold: Duration) -> Settled:
+        return self.rig.bench.settle(*watches, hold=hold, timeout=_TIMEOUT)
+
+
+def pressure_roles(line: str, standard: Need) -> list[Role]:
+    """The source and the standard of a line, both over the standard's points."""
+    label, source = standard.channel.label, Need(standard.channel, standard.at)
+    return [
+        Role(
+            f"{line}_source",
+            Text("задатчик: ", "source: ") + label,
+            sets=[source],
+            does=[channels.VENT],
+            certified=False,
+        ),
+        Role(f"{line}_standard", Text("эталон: ", "standard: ") + label, reads=[standard]),
+    ]

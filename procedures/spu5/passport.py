@@ -1,0 +1,60 @@
+"""An SPU-5's passport."""
+
+from typing import Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from poverka import Flow, InputError, Passport, Percent, Positive, Text, Volume
+from procedures.formalities import one_of
+from procedures.nozzle_rigs.passport import FlowRange, Nozzle, Nozzles, Software
+from procedures.nozzle_rigs.standards import place_for
+from procedures.spu5 import limits
+
+
+class Spu5Nozzle(Nozzle):
+    """With a certificate it is taken as certified; without one it is calibrated."""
+
+    certificate: str | None = None
+    uncertainty: Positive[Percent] | None = None
+
+    @model_validator(mode="after")
+    def _can_be_used(self) -> Self:
+        if (self.certificate is None) != (self.uncertainty is None):
+            raise InputError(
+                "поля certificate и uncertainty заполняют вместе",
+                "certificate and uncertainty go together",
+            )
+        if self.certificate is None:
+            place_for(self.flow)
+        return self
+
+
+class Spu5Passport(Passport, FlowRange):
+    modification: Literal[1, 2]
+    #: Of the section from the inlet to the nozzles' valves.
+    section_volume: Positive[Volume]
+    dp_transducers: int = Field(ge=0, le=8)
+    temperature_transducers: int = Field(ge=1, le=8)
+    software: Software
+    nozzles: Nozzles[Spu5Nozzle]
+
+    @field_validator("lowest_flow", "highest_flow")
+    @classmethod
+    def _is_listed(cls, flow: Flow, info: ValidationInfo) -> Flow:
+        allowed = limits.LOWEST_FLOWS if info.field_name == "lowest_flow" else limits.HIGHEST_FLOWS
+        return one_of(flow, allowed)
+
+    @property
+    def to_calibrate(self) -> list[Spu5Nozzle]:
+        return [nozzle for nozzle in self.nozzles if nozzle.certificate is None]
+
+    def particulars(self) -> dict[Text, object]:
+        return {
+            Text("Модификация", "Modification"): self.modification,
+            Text("Диапазон расходов", "Range of flow"): self.flows(),
+            Text("Доверительные границы", "Confidence bounds"): Text.of("±")
+            + limits.CONFIDENCE_BOUNDS[self.modification].text(),
+            Text("Сопел", "Nozzles"): len(self.nozzles),
+            Text("Датчиков перепада давления", "Pressure drop transducers"): self.dp_transducers,
+            Text("Датчиков температуры", "Temperature transducers"): self.temperature_transducers,
+        }

@@ -1,0 +1,105 @@
+"""Sections 7 to 9: inspection, leak test, trial and software."""
+
+from instruments import channels as bench_channels
+from instruments import rig_channels as channels
+from poverka import AbsolutePressure, DifferentialPressure, Instrument, Text
+from poverka.metrology.nozzles import permitted_leak
+from procedures.formalities import confirm_configuration
+from procedures.nozzle_rigs import inspection, trial
+from procedures.nozzle_rigs.humidity import Humidity
+from procedures.nozzle_rigs.leak import Sample, Section, check_leak
+from procedures.nozzle_rigs.passport import nozzles_for
+from procedures.nozzle_rigs.rig import Rig
+from procedures.spu5 import limits
+from procedures.spu5.methodology import SPU5, Spu5Options
+from procedures.spu5.passport import Spu5Passport
+
+
+@SPU5.operation("7.1.1", ru="Проверка документации", en="Documents")
+def test_documents(rig: Rig, passport: Spu5Passport) -> None:
+    confirm_configuration(rig.operator, passport)
+    hygrometer = Text(
+        "Есть сведения о действующей поверке измерителя влажности и температуры",
+        "The humidity and temperature meter has a record of a valid verification",
+    )
+    inspection.check_documents(rig.verification, {"parts_verified": hygrometer})
+
+
+@SPU5.operation("7.1.2", ru="Внешний осмотр средства измерений", en="External inspection")
+def test_inspection(rig: Rig) -> None:
+    inspection.inspect_and_prepare(rig, inspection.COMPLETE)
+
+
+def _pressures(
+    rig: Rig, passport: Spu5Passport, room_pressure: Instrument, *, twice: bool = False
+) -> tuple[AbsolutePressure, AbsolutePressure]:
+    """The atmosphere, and the pressure before the nozzles."""
+    absolute = rig.display.read(channels.ABSOLUTE_PRESSURE, twice=twice)
+    if passport.dp_transducers:
+        return absolute, absolute.less(rig.display.read(channels.DP, twice=twice))
+    # With no transducer of the drop, the absolute one must be the one before the nozzles.
+    return room_pressure.read(bench_channels.ATMOSPHERIC_PRESSURE), absolute
+
+
+@SPU5.operation("8.1", ru="Проверка герметичности", en="Leak test")
+def test_leak(
+    rig: Rig, room_pressure: Instrument, passport: Spu5Passport, options: Spu5Options
+) -> None:
+    def sample(twice: bool) -> Sample:
+        atmosphere, inside = _pressures(rig, passport, room_pressure, twice=twice)
+        time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
+        drop = DifferentialPressure((atmosphere - inside).to("kPa"), "kPa")
+        return Sample(time, inside, temperature, drop)
+
+    low, high = limits.LEAK_TEST_DROP
+    instruction = Text(
+        "Заглушите вход. В утилите «проверка герметичности» создайте перепад от {low} до {high}; "
+        "нажмите Enter, когда арматура закроется и насос выключится",
+        "Plug the inlet. With the leak test utility draw a drop of {low} to {high}; press Enter "
+        "once the valves have closed and the pump is off",
+    )
+    section = Section(
+        key="vacuum",
+        instruction=instruction.format(low=low, high=high),
+        volume=passport.section_volume,
+        direction=+1,
+        permitted=permitted_leak(
+            passport.lowest_flow, limits.CONFIDENCE_BOUNDS[passport.modification]
+        ),
+        formula="1",
+        sample=sample,
+        typed=rig.display.is_typed(channels.ABSOLUTE_PRESSURE),
+        reach=(low, high),
+        least=low,
+    )
+    check_leak(rig, section, options.leak_settling, options.leak_measuring)
+
+
+@SPU5.operation("8.2.1", ru="Проверка функциональных возможностей", en="Function")
+def test_function(rig: Rig) -> None:
+    trial.check_function(rig)
+
+
+@SPU5.operation(
+    "8.2.2", ru="Критический режим и диапазон расходов", en="Critical regime and range of flow"
+)
+def test_regime_and_range(
+    rig: Rig, humidity: Humidity, room_pressure: Instrument, passport: Spu5Passport
+) -> None:
+    for title, flow in (
+        (trial.LOWEST, passport.lowest_flow),
+        (trial.HIGHEST, passport.highest_flow),
+    ):
+        margin = flow * limits.FLOW_TOLERANCE
+        nozzles = nozzles_for(flow, passport.nozzles)
+        point = trial.FlowPoint(title, flow, nozzles, flow - margin, flow + margin)
+        rig.run(flow, nozzles)
+        atmosphere, inlet = _pressures(rig, passport, room_pressure)
+        outlet = atmosphere.less(rig.display.read(channels.VACUUM))
+        trial.check_critical_ratio(rig, point, inlet, outlet)
+        trial.check_flow(rig, point, humidity, inlet, atmosphere)
+
+
+@SPU5.operation("9", ru="Проверка программного обеспечения", en="Software identity")
+def test_software(rig: Rig, passport: Spu5Passport) -> None:
+    inspection.check_software(rig, passport.software)

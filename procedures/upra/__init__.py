@@ -1,0 +1,1 @@
+"""УПРА verification rigs, by МП 1721-13-2024."""

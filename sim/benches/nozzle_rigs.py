@@ -1,0 +1,170 @@
+"""What the benches of the three nozzle rigs share. It is the model of no procedure itself."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+from poverka import Clock, Flow, Passport, Text
+from poverka.simulation import BenchModel, Fault
+from procedures.nozzle_rigs.passport import Nozzle, Software
+from sim.physics.closed_section import ClosedSection
+from sim.physics.flow_standard import FlowStandard, NozzleLine
+from sim.physics.nozzle_rig import NozzleRig, RigFlaws
+from sim.physics.room import Room
+from sim.physics.world import World
+
+P = TypeVar("P", bound=Passport)
+
+OF_READING = Text("% показания", "% of reading")
+OF_SPAN = Text("% диапазона", "% of span")
+_OF_PASSPORT = Text("% от паспортного", "% of the passport's")
+RIG_FAULTS = (
+    Fault("leak", Text("допустимых утечек", "times the permitted leak"), 0, 1e6),
+    Fault("lowest-flow-error", _OF_PASSPORT, -50, 50),
+    Fault("highest-flow-error", _OF_PASSPORT, -50, 50),
+    *map(Fault, ("subcritical", "wrong-software", "missing-documents", "damaged", "dead-display")),
+    *map(Fault, ("hot-room", "room-drift")),
+)
+CALIBRATION_FAULTS = tuple(
+    map(
+        Fault,
+        ("scattered-nozzle", "scattered-large-nozzle", "temperature-drift", "temperature-step"),
+    )
+)
+# Each flaw of the rig, the fault that sets it, and its size in a good rig.
+_FLAWS = {
+    "pressure": ("pressure-error", 0.08),
+    "vacuum": ("vacuum-error", 0.2),
+    "dp": ("dp-error", 0.04),
+    "temperature": ("temperature-error", 0.12),
+    "time": ("time-error", 0.006),
+    "frequency": ("frequency-error", 0.003),
+    "current": ("current-error", 0.03),
+    "lowest_flow": ("lowest-flow-error", 0),
+    "highest_flow": ("highest-flow-error", 0),
+}
+_ORDINARY_LEAK = 0.15
+
+
+class RigBench(BenchModel[P]):
+    """It is its own person, too: the `read_…`, `set_…` and `do_…` methods answer the prompts."""
+
+    def __init__(self, passport: P, clock: Clock, seed: int, faults: Mapping[str, float]) -> None:
+        super().__init__(passport, clock, seed, faults)
+        self.world = world = World(clock)
+        celsius = 32 if "hot-room" in faults else 21.5
+        self.room = room = Room(clock, self.noise("room"), celsius, 3 * ("room-drift" in faults))
+        flaws = self._flaws()
+        self.rig = NozzleRig(world, room, self._true_nozzles(flaws), flaws, self.noise("rig"))
+        self.rig.software = self.software().model_dump(exclude_none=True)
+        if "wrong-software" in faults:
+            self.rig.software["version"] += "1"
+        self.standard = FlowStandard(world, room, self.noise("standard"))
+        if "temperature-drift" in faults:
+            self.standard.warming, self.standard.warming_seconds = 0.0015, 4000
+        if "temperature-step" in faults:
+            self.standard.warming, self.standard.warming_seconds = 0.0015, 500
+        self.set_up()
+
+    def nozzles(self) -> Sequence[Nozzle]:
+        raise NotImplementedError
+
+    def software(self) -> Software:
+        raise NotImplementedError
+
+    def section(self, key: str) -> tuple[float, float, float]:
+        """Its volume, m³; the leak that its methodology permits, m³/h; its pressure, Pa."""
+        raise NotImplementedError
+
+    def set_up(self) -> None:
+        """Add what only this bench has."""
+
+    def _flaws(self) -> RigFlaws:
+        noise, faults = self.noise("flaws"), self.faults
+        sizes = {
+            flaw: faults.get(fault, size * noise.uniform(0.4, 1) * noise.choice((-1, 1)))
+            for flaw, (fault, size) in _FLAWS.items()
+        }
+        scatter = faults.get("flow-scatter", RigFlaws.flow_scatter)
+        return RigFlaws(**sizes, flow_scatter=scatter, weak_pump="subcritical" in faults)
+
+    def _true_nozzles(self, flaws: RigFlaws) -> dict[str, float]:
+        """A nozzle is never made exactly to its nominal flow."""
+        noise, smallest = self.noise("nozzles"), min(self.nozzles(), key=lambda n: n.flow)
+        return {
+            nozzle.serial: nozzle.flow.to("m³/h")
+            * (1 + noise.uniform(-0.001, 0.001))
+            * (1 + (flaws.lowest_flow if nozzle is smallest else flaws.highest_flow) / 100)
+            for nozzle in self.nozzles()
+        }
+
+    def roles(self) -> Mapping[str, object]:
+        return {
+            **dict.fromkeys(("room_temperature", "room_humidity", "room_pressure"), self.room),
+            **dict.fromkeys(("eu2", "eu3", "eu5_cell_10", "eu5_cell_44"), self.standard),
+            "eu5_line": NozzleLine(self.room, self.standard),
+        }
+
+    def person(self) -> object:
+        return self
+
+    def __getattr__(self, name: str) -> Callable[..., bool | None]:
+        """The questions to which a sound rig's answer is yes, and steps that change nothing."""
+        verb, _, key = name.partition("_")
+        if verb == "read" and key in _ANSWERS:
+            return lambda: _ANSWERS[key] not in self.faults
+        if verb == "do" and key in _IDLE_STEPS:
+            return lambda: None
+        raise AttributeError(name)
+
+    def do_stop(self) -> None:
+        self.world.catch_up()
+        self.rig.open, self.rig.supply, self.rig.section = [], None, None
+
+    def set_close_off(self, key: str) -> None:
+        self.do_stop()
+        volume, permitted, pascals = self.section(key)
+        leak = permitted * self.faults.get("leak", _ORDINARY_LEAK)
+        self.rig.section = ClosedSection(self.world, self.room, volume, leak, pascals)
+
+    def set_nozzles(self, serials: str) -> None:
+        self.rig.open = serials.split(", ")
+
+    def do_refit(self) -> None:
+        self.rig.fed.clear()
+
+    def set_mount(self, serial: str) -> None:
+        flows = self.rig.nozzles
+        faulty = {
+            "scattered-nozzle": min(flows.values()),
+            "scattered-large-nozzle": max(flows.values()),
+        }
+        scattered = any(
+            flows[serial] == flow for name, flow in faulty.items() if name in self.faults
+        )
+        self.standard.mount(flows[serial], 0.012 if scattered else 0.0002)
+
+    def do_open_tested(self) -> None:
+        self.standard.open(None)
+
+    def set_references(self, flow: Flow) -> None:
+        self.standard.open(flow.to("m³/h"))
+
+    def do_evacuate(self) -> None:
+        self.standard.evacuated = True
+
+    def do_stop_standard(self) -> None:
+        self.standard.evacuated, self.standard.flowing = False, 0
+
+
+# Each question, and the fault that makes its answer no.
+_ANSWERS = {
+    **dict.fromkeys(("configuration", "connected", "sealed", "log_is_right"), ""),
+    **dict.fromkeys(
+        ("last_verification", "parts_verified", "certificates", "stopwatch_record"), ""
+    ),
+    **dict.fromkeys(("appearance", "coatings", "cables", "clean", "valves"), ""),
+    "documents": "missing-documents",
+    "undamaged": "damaged",
+    "indication": "dead-display",
+}
+_IDLE_STEPS = {"prepare", "open_about", "exercise", "warm", "vacuum_line", "widest_line"}
