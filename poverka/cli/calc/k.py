@@ -1,20 +1,19 @@
-"""`poverka calc`: the calculations of a verification, one subcommand for each quantity."""
+"""`poverka calc k`: the compressibility ratio K of a gas and its conversion factor C."""
 
 import argparse
 import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
 
-from poverka.cli import add_language
+from poverka.cli.calc.options import naming, quantity, single_values
 from poverka.errors import InputError, refusal
 from poverka.metrology import gas
 from poverka.numbers import format_number
-from poverka.quantity import AbsolutePressure, Density, Number, Percent, Quantity, Temperature
+from poverka.quantity import AbsolutePressure, Density, Number, Percent, Temperature
 from poverka.text import Language, Text
 
-Q = TypeVar("Q", bound=Quantity)
+SUMMARY = "коэффициенты сжимаемости K и коррекции C / compressibility K and conversion factor C"
 
 # Each method's title, and the options that it needs besides the point.
 _METHODS = {
@@ -35,7 +34,7 @@ _METHODS = {
     ),
     "constant": (Text("условно-постоянное значение K", "an entered constant K"), ("k",)),
 }
-_K_OPTIONS = {
+OPTIONS = {
     "method": " | ".join(_METHODS),
     "pressure": 'абсолютное давление / absolute pressure: "2.5 MPa"',
     "temperature": 'температура / temperature: "278.15 K", "-20 °C"',
@@ -47,30 +46,11 @@ _K_OPTIONS = {
 }
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    quantities = parser.add_subparsers(dest="quantity", required=True)
-    summary = "коэффициенты сжимаемости K и коррекции C / compressibility K and conversion factor C"
-    k = quantities.add_parser("k", help=summary, description=summary, allow_abbrev=False)
-    # argparse would take "-20C" for an option, and has no public way to say otherwise.
-    k._negative_number_matcher = re.compile(r"-[.,]?\d")
-    for option, description in _K_OPTIONS.items():
-        # Collected and checked here: argparse lets the last repeat win, and speaks only English.
-        k.add_argument(f"--{option}", action="append", help=description)
-    k.add_argument("--json", action="store_true", help="вывести JSON / print JSON")
-    add_language(k)
-    k.set_defaults(calculate=_calculate_k)
-
-
-def run(arguments: argparse.Namespace) -> int:
-    print(arguments.calculate(arguments))
-    return 0
-
-
-def _calculate_k(arguments: argparse.Namespace) -> str:
-    given = _k_options(arguments)
+def calculate(arguments: argparse.Namespace) -> str:
+    given = _options(arguments)
     method = given["method"]
-    pressure = _quantity(given, "pressure", AbsolutePressure)
-    temperature = _quantity(given, "temperature", Temperature)
+    pressure = quantity(given, "pressure", AbsolutePressure)
+    temperature = quantity(given, "temperature", Temperature)
     k = _k(given, pressure, temperature)
     c = gas.conversion_factor(pressure, temperature, k)
     if arguments.json:
@@ -99,10 +79,9 @@ def _calculate_k(arguments: argparse.Namespace) -> str:
     )[language]
 
 
-def _k_options(arguments: argparse.Namespace) -> dict[str, str]:
+def _options(arguments: argparse.Namespace) -> dict[str, str]:
     """The options as typed, once it is known that they are the method's own, each given once."""
-    typed = {name: values for name in _K_OPTIONS if (values := getattr(arguments, name))}
-    method = typed.get("method", [""])[0]
+    method = (arguments.method or [""])[0]
     if method not in _METHODS:
         raise InputError(
             "--method: укажите один из методов: {known}",
@@ -110,25 +89,21 @@ def _k_options(arguments: argparse.Namespace) -> dict[str, str]:
             known=", ".join(_METHODS),
         )
     needed = ("method", "pressure", "temperature", *_METHODS[method][1])
-    problems = []
-    for name in _K_OPTIONS:
-        if name in typed and name not in needed:
+    problems = {}
+    for name in OPTIONS:
+        if getattr(arguments, name) and name not in needed:
             problem = Text("не относится к методу {method}", "does not belong to method {method}")
-        elif name in needed and name not in typed:
+        elif name in needed and not getattr(arguments, name):
             problem = Text("обязателен для метода {method}", "is required by method {method}")
-        elif len(typed.get(name, ())) > 1:
-            problem = Text("указан несколько раз", "is given more than once")
         else:
             continue
-        problems.append(Text.of(f"--{name} ") + problem.format(method=method))
-    if problems:
-        raise refusal(problems)
-    return {name: values[0] for name, values in typed.items()}
+        problems[name] = problem.format(method=method)
+    return single_values(arguments, OPTIONS, problems)
 
 
 def _k(given: dict[str, str], pressure: AbsolutePressure, temperature: Temperature) -> Number:
     if given["method"] == "constant":
-        return _quantity(given, "k", Number)
+        return quantity(given, "k", Number)
     if given["method"] == "gerg2008":
         composition = _composition(given["gas"])
         return gas.k_gerg2008(composition, pressure, temperature)
@@ -136,22 +111,17 @@ def _k(given: dict[str, str], pressure: AbsolutePressure, temperature: Temperatu
         composition = _composition(given["gas"])
         with _advising_in_the_cold(temperature):
             return gas.k_gost30319_3(composition, pressure, temperature)
-    density = _quantity(given, "density", Density, "kg/m³")
-    nitrogen, dioxide = (_quantity(given, name, Percent, "%") for name in ("n2", "co2"))
-    with _naming("--density, --n2, --co2"):
+    density = quantity(given, "density", Density, "kg/m³")
+    nitrogen, dioxide = (quantity(given, name, Percent, "%") for name in ("n2", "co2"))
+    with naming("--density, --n2, --co2"):
         density_gas = gas.DensityGas(density, nitrogen, dioxide)
     with _advising_in_the_cold(temperature):
         return gas.k_gost30319_2(density_gas, pressure, temperature)
 
 
-def _quantity(given: dict[str, str], option: str, kind: type[Q], default_unit: str = "") -> Q:
-    with _naming(f"--{option}"):
-        return kind.parse(given[option], default_unit)
-
-
 def _composition(text: str) -> gas.Composition:
     fractions: dict[str, Percent] = {}
-    with _naming("--gas"):
+    with naming("--gas"):
         # No name starts with a digit, so a comma before one is a decimal comma.
         for item in filter(None, map(str.strip, re.split(r";|,(?!\d)", text))):
             name, equals, value = (part.strip() for part in item.partition("="))
@@ -168,17 +138,9 @@ def _composition(text: str) -> gas.Composition:
                     "the component {name} is given more than once",
                     name=name,
                 )
-            with _naming(name):
+            with naming(name):
                 fractions[name] = Percent.parse(value, "%")
         return gas.Composition(fractions)
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise refusal([Text.of(f"{place}: ") + error.message]) from None
 
 
 @contextmanager
