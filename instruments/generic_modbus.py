@@ -1,21 +1,18 @@
 """Any Modbus instrument, with its register map given in the station file."""
 
-from decimal import Decimal
-from typing import Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from instruments.channel_map import MappedChannel, cannot_write
 from instruments.modbus_registers import (
+    LAST_ADDRESS,
+    WIDE_TYPES,
     NumberType,
+    Registers,
     WordOrder,
-    decode_number,
-    decode_text,
-    encode_number,
-    encode_text,
-    register_count,
 )
-from instruments.replies import plain, wrong_model
+from instruments.replies import wrong_model
 from poverka import (
     MODBUS_LINKS,
     Action,
@@ -29,61 +26,11 @@ from poverka import (
     Verb,
 )
 
-_LAST_ADDRESS = 0xFFFF
-
-
-class Registers(Settings):
-    """Where one value lies, and how it is coded."""
-
-    # An attribute named `register` would shadow one that every pydantic model has.
-    address: int = Field(alias="register", ge=0, le=_LAST_ADDRESS)
-    table: Literal["holding", "input"] = "holding"
-    type: Literal[NumberType, "text"]
-    word_order: WordOrder | None = None
-    length: int | None = Field(default=None, ge=1, le=120)
-    scale: float = Field(default=1.0, gt=0)
-
-    @model_validator(mode="after")
-    def _is_complete(self) -> Self:
-        if (self.type == "text") != (self.length is not None):
-            raise InputError(
-                'length, число регистров, указывают при type = "text", и только при нём',
-                'length, the number of registers, goes with type = "text", and only with it',
-            )
-        # Makers differ, and the wrong order can give a plausible number.
-        if self.type != "text" and self.count > 1 and self.word_order is None:
-            raise InputError(
-                'укажите word_order: "high_first" или "low_first"',
-                'give word_order: "high_first" or "low_first"',
-            )
-        if self.address + self.count - 1 > _LAST_ADDRESS:
-            raise InputError("значение выходит за адрес 65535", "the value runs past address 65535")
-        return self
-
-    @property
-    def count(self) -> int:
-        return (self.length or 0) if self.type == "text" else register_count(self.type)
-
-    def decode(self, registers: list[int], *, as_text: bool = False) -> float | str:
-        if self.type == "text":
-            return decode_text(registers)
-        number = decode_number(registers, self.type, self.word_order or "high_first")
-        # In decimal, so that 2016 × 0.01 is 20.16 and not a hair above a limit.
-        scaled = float(Decimal(repr(number)) * Decimal(repr(self.scale)))
-        return plain(scaled) if as_text else scaled
-
-    def encode(self, value: float | str) -> list[int]:
-        """A `ValueError` if the registers cannot hold it."""
-        if self.type == "text":
-            return encode_text(str(value), self.count)
-        number = float(Decimal(repr(float(value))) / Decimal(repr(self.scale)))
-        return encode_number(number, self.type, self.word_order or "high_first")
-
 
 class ModbusChannel(MappedChannel, Registers):
     writable: bool = False
-    #: The holding register of the set point, where that is not the one that is read.
-    set_register: int | None = Field(default=None, ge=0, le=_LAST_ADDRESS)
+    #: The holding register or coil of the set point, where that is not the one that is read.
+    set_register: int | None = Field(default=None, ge=0, le=LAST_ADDRESS)
 
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
@@ -96,16 +43,70 @@ class ModbusChannel(MappedChannel, Registers):
                 "во входной регистр нельзя писать; укажите set_register",
                 "an input register cannot be written; give set_register",
             )
+        if self.set_point.address + self.count - 1 > LAST_ADDRESS:
+            raise InputError(
+                "set_register выходит за адрес 65535", "set_register runs past address 65535"
+            )
+        if self.table == "coil" and not {str(c) for c in self.choices.values()} <= {"0", "1"}:
+            raise InputError("коды в choices у coil — 0 и 1", "a coil's choices are 0 and 1")
         return self
 
     @property
-    def set_address(self) -> int:
-        return self.address if self.set_register is None else self.set_register
+    def set_point(self) -> Registers:
+        """Where a setting is written and read back."""
+        address = self.address if self.set_register is None else self.set_register
+        table = "coil" if self.table == "coil" else "holding"
+        return self.model_copy(update={"address": address, "table": table})
 
 
 class ModbusAction(Settings):
-    address: int = Field(alias="register", ge=0, le=_LAST_ADDRESS)
-    value: int = Field(ge=0, le=0xFFFF)
+    """One write, to a holding register or to a coil."""
+
+    address: int | None = Field(default=None, alias="register", ge=0, le=LAST_ADDRESS)
+    coil: int | None = Field(default=None, ge=0, le=LAST_ADDRESS)
+    value: float = 1
+    type: NumberType | None = None
+    enron: bool = False
+    word_order: WordOrder | None = None
+
+    @model_validator(mode="after")
+    def _can_be_sent(self) -> Self:
+        if (self.address is None) == (self.coil is None):
+            raise InputError(
+                "нужно ровно одно из: register, coil", "needs exactly one of: register, coil"
+            )
+        if self.coil is None and "value" not in self.model_fields_set:
+            raise InputError("при register нужно value", "register needs value")
+        place = self.place
+        place.check()
+        try:
+            place.encode(self.value)
+            # A command's code must not be rounded into another command.
+            fits = self.type in ("float32", "float64") or self.value == int(self.value)
+        except ValueError:
+            fits = False
+        if not fits:
+            raise InputError(
+                "value не помещается в {kind}",
+                "value does not fit {kind}",
+                kind=place.type or "coil (0, 1)",
+            )
+        return self
+
+    @property
+    def place(self) -> Registers:
+        is_coil = self.coil is not None
+        return Registers.model_construct(
+            register=self.coil if is_coil else self.address,
+            table="coil" if is_coil else "holding",
+            type=self.type or (None if is_coil else "uint16"),
+            enron=self.enron,
+            word_order=self.word_order,
+        )
+
+    @property
+    def words(self) -> list[int]:
+        return self.place.encode(self.value)
 
 
 class ModelRegisters(Registers):
@@ -120,9 +121,24 @@ class ModbusIdentity(Settings):
 
 
 class GenericModbusSettings(Settings):
+    #: For every 32-bit or 64-bit value that does not say otherwise. It must be the first field.
+    enron: bool = False
     identify: ModbusIdentity = ModbusIdentity()
     channels: dict[str, ModbusChannel] = Field(default_factory=dict)
     actions: dict[str, ModbusAction] = Field(default_factory=dict)
+
+    @field_validator("identify", "channels", "actions", mode="before")
+    @classmethod
+    def _inherit_enron(cls, tables: object, info: ValidationInfo) -> object:
+        # Before the tables are checked, since it decides whether they need a word order.
+        if not (info.data.get("enron") and isinstance(tables, dict)):
+            return tables
+        return {
+            name: {"enron": True, **table}
+            if isinstance(table, dict) and table.get("type") in WIDE_TYPES
+            else table
+            for name, table in tables.items()
+        }
 
 
 class GenericModbus(Driver[ModbusLink, GenericModbusSettings]):
@@ -162,16 +178,29 @@ class GenericModbus(Driver[ModbusLink, GenericModbusSettings]):
         # A value that the registers would round too far must not reach the instrument at all.
         if not mapped.agrees(channel, written, mapped.decode(registers, as_text=as_text)):
             raise cannot_write(channel, value)
-        self.link.write(mapped.set_address, registers)
-        shown = mapped.decode(self.link.read(mapped.set_address, mapped.count), as_text=as_text)
-        mapped.confirm(channel, written, shown)
+        place = mapped.set_point
+        if place.is_wide:
+            self._fetch(place)  # proves the width: a lax device would take half of the value
+        self._store(place, registers)
+        mapped.confirm(channel, written, mapped.decode(self._fetch(place), as_text=as_text))
 
     def do(self, action: Action) -> None:
+        """One frame, whatever becomes of the reply: a second could launch a piston again."""
         mapped = self.settings.actions[action.name]
-        self.link.write(mapped.address, [mapped.value])
+        self._store(mapped.place, mapped.words)
 
     def _fetch(self, place: Registers) -> list[int]:
-        return self.link.read(place.address, place.count, input_registers=place.table == "input")
+        if place.table == "coil":
+            return [int(self.link.read_coil(place.address))]
+        return self.link.read(
+            place.address, place.count, input_registers=place.table == "input", enron=place.enron
+        )
+
+    def _store(self, place: Registers, words: list[int]) -> None:
+        if place.table == "coil":
+            self.link.write_coil(place.address, on=words == [1])
+        else:
+            self.link.write(place.address, words, enron=place.enron)
 
     def _text(self, place: Registers | None) -> str | None:
         return None if place is None else str(place.decode(self._fetch(place), as_text=True))

@@ -1,14 +1,21 @@
-"""Numbers and text in 16-bit Modbus registers. Within a register the high byte comes first."""
+"""Numbers and text in Modbus registers, as 16-bit words with the high byte first."""
 
 import struct
 from collections.abc import Sequence
-from typing import Literal
+from decimal import Decimal
+from typing import Literal, Self
 
-from instruments.replies import measured
-from poverka import from_float32, unexpected
+from pydantic import Field, model_validator
+
+from instruments.replies import measured, plain
+from poverka import InputError, Settings, from_float32, unexpected
 
 NumberType = Literal["int16", "uint16", "int32", "uint32", "float32", "float64"]
 WordOrder = Literal["high_first", "low_first"]
+
+LAST_ADDRESS = 0xFFFF
+#: The types that fill whole Enron registers.
+WIDE_TYPES = ("int32", "uint32", "float32", "float64")
 
 _LAYOUTS: dict[NumberType, str] = {
     "int16": ">h",
@@ -18,6 +25,83 @@ _LAYOUTS: dict[NumberType, str] = {
     "float32": ">f",
     "float64": ">d",
 }
+
+
+class Registers(Settings):
+    """Where one value lies, and how it is coded. A coil is coded as one word, 0 or 1."""
+
+    # An attribute named `register` would shadow one that every pydantic model has.
+    address: int = Field(alias="register", ge=0, le=LAST_ADDRESS)
+    table: Literal["holding", "input", "coil"] = "holding"
+    type: Literal[NumberType, "text"] | None = None
+    enron: bool = False
+    word_order: WordOrder | None = None
+    length: int | None = Field(default=None, ge=1, le=120)
+    scale: float = Field(default=1.0, gt=0)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        self.check()
+        return self
+
+    def check(self) -> None:
+        """An `InputError` unless the keys go together."""
+        if self.table == "coil":
+            if self.type or self.word_order or self.length or self.enron or self.scale != 1:
+                raise InputError(
+                    "coil — один бит; уберите type, word_order, length, scale и enron",
+                    "a coil is one bit; remove type, word_order, length, scale and enron",
+                )
+            return
+        if self.type is None:
+            raise InputError('укажите type, например "float32"', 'give type, such as "float32"')
+        if (self.type == "text") != (self.length is not None):
+            raise InputError(
+                'length, число регистров, указывают при type = "text", и только при нём',
+                'length, the number of registers, goes with type = "text", and only with it',
+            )
+        if self.enron and not self.is_wide:
+            raise InputError(
+                "при enron = true нужен type из: {types}",
+                "enron = true needs a type out of: {types}",
+                types=", ".join(WIDE_TYPES),
+            )
+        # Makers differ, and the wrong order can give a plausible number.
+        if self.is_wide and not self.enron and self.word_order is None:
+            raise InputError(
+                'укажите word_order: "high_first" или "low_first"',
+                'give word_order: "high_first" or "low_first"',
+            )
+        if self.address + self.count - 1 > LAST_ADDRESS:
+            raise InputError("значение выходит за адрес 65535", "the value runs past address 65535")
+
+    @property
+    def is_wide(self) -> bool:
+        return self.type in WIDE_TYPES
+
+    @property
+    def count(self) -> int:
+        """How many addresses it takes."""
+        if self.type == "text":
+            return self.length or 0
+        return register_count(self.type or "uint16") // (2 if self.enron else 1)
+
+    def decode(self, words: list[int], *, as_text: bool = False) -> float | str:
+        if self.type == "text":
+            return decode_text(words)
+        number = decode_number(words, self.type or "uint16", self.word_order or "high_first")
+        # In decimal, so that 2016 × 0.01 is 20.16 and not a hair above a limit.
+        scaled = float(Decimal(repr(number)) * Decimal(repr(self.scale)))
+        return plain(scaled) if as_text else scaled
+
+    def encode(self, value: float | str) -> list[int]:
+        """A `ValueError` if the registers cannot hold it."""
+        if self.type == "text":
+            return encode_text(str(value), self.count)
+        number = float(Decimal(repr(float(value))) / Decimal(repr(self.scale)))
+        if self.table == "coil" and number not in (0, 1):
+            raise ValueError(f"{value} does not fit a coil")
+        return encode_number(number, self.type or "uint16", self.word_order or "high_first")
 
 
 def register_count(kind: NumberType) -> int:

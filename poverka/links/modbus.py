@@ -1,6 +1,7 @@
 """A link through pymodbus. Its API shifts between minor releases, so only this file uses it."""
 
 import logging
+import struct
 import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from poverka.errors import LinkError
 from poverka.links.link import silence, unexpected, unreachable
 from poverka.links.wiring import Wiring, split_address
+from poverka.text import Text
 
 if TYPE_CHECKING:
     from pymodbus.client.base import ModbusBaseSyncClient
@@ -15,9 +17,18 @@ if TYPE_CHECKING:
 
 Exchange = Callable[[bytes], bytes]
 
+_CHECK_MAP = Text("проверьте карту регистров", "check the register map")
+_CHECK_WIDTH = _CHECK_MAP + Text(" и настройку enron", " and the enron setting")
+# Illegal address and illegal value: how a strict device meets a request of the other width.
+_REFUSALS_OF_WIDTH = (2, 3)
+
 
 class ModbusLink:
-    """The 16-bit registers of one device. Addresses are those on the wire, counted from 0."""
+    """The registers and coils of one device. Addresses are those on the wire, counted from 0.
+
+    Data are 16-bit words. With `enron` a register holds two of them. A driver that has no such
+    setting leaves it `None`, and then no message points to it. No request is ever repeated.
+    """
 
     def __init__(self, wiring: Wiring, exchange: Exchange | None = None) -> None:
         """Connect as wired or, given `exchange`, to a function from request to reply frames."""
@@ -33,28 +44,59 @@ class ModbusLink:
         if not self._client.connect():
             raise unreachable(self._target, "Modbus")
 
-    def read(self, address: int, count: int, *, input_registers: bool = False) -> list[int]:
-        """Function 3, or 4 for input registers."""
+    def read(
+        self, address: int, count: int, *, input_registers: bool = False, enron: bool | None = None
+    ) -> list[int]:
+        """The words of `count` registers, by function 3, or 4 for input registers."""
         client = self._client
         read = client.read_input_registers if input_registers else client.read_holding_registers
-        reply = self._execute(lambda: read(address, count=count, device_id=self._address), address)
-        if reply.function_code != (4 if input_registers else 3) or len(reply.registers) != count:
-            raise unexpected(str(reply.registers))
-        return list(reply.registers)
-
-    def write(self, address: int, values: Sequence[int]) -> None:
-        """Function 16. It is sent once, and never repeated."""
         reply = self._execute(
-            lambda: self._client.write_registers(address, list(values), device_id=self._address),
-            address,
+            lambda: read(address, count=count, device_id=self._address), address, enron
         )
-        if (reply.function_code, reply.address, reply.count) != (16, address, len(values)):
+        words = list(reply.registers)
+        if reply.function_code != (4 if input_registers else 3):
+            raise unexpected(str(words))
+        if len(words) == (2 * count if enron else count):
+            return words
+        if enron is not None and len(words) in (count, 2 * count):
+            raise _other_width(address, enron)
+        raise unexpected(str(words))
+
+    def write(self, address: int, values: Sequence[int], *, enron: bool | None = None) -> None:
+        """Function 16."""
+        count = len(values) // 2 if enron else len(values)
+        request = _write_request(self._address, address, count, values)
+        reply = self._execute(lambda: self._client.execute(False, request), address, enron)
+        if (reply.function_code, reply.address) != (16, address):
+            raise unexpected(str(reply))
+        if reply.count != count:
+            if enron is not None and len(values) in (reply.count, 2 * reply.count):
+                raise _other_width(address, enron)
+            raise unexpected(str(reply))
+
+    def read_coil(self, address: int) -> bool:
+        """Function 1."""
+        reply = self._execute(
+            lambda: self._client.read_coils(address, count=1, device_id=self._address), address
+        )
+        if (reply.function_code, len(reply.bits)) != (1, 8):
+            raise unexpected(str(reply))
+        return reply.bits[0]
+
+    def write_coil(self, address: int, *, on: bool) -> None:
+        """Function 5."""
+        reply = self._execute(
+            lambda: self._client.write_coil(address, on, device_id=self._address), address
+        )
+        if (reply.function_code, reply.address, list(reply.bits)) != (5, address, [on]):
             raise unexpected(str(reply))
 
     def close(self) -> None:
         self._client.close()  # type: ignore[no-untyped-call]
 
-    def _execute(self, request: Callable[[], "ModbusPDU"], address: int) -> "ModbusPDU":
+    def _execute(
+        self, request: Callable[[], "ModbusPDU"], address: int, enron: bool | None = None
+    ) -> "ModbusPDU":
         from pymodbus.exceptions import ModbusException, ModbusIOException
 
         if self._out_of_step:
@@ -70,15 +112,40 @@ class ModbusLink:
             raise unreachable(self._target, error) from error
         self._out_of_step = False
         if reply.isError():
+            of_width = enron is not None and reply.exception_code in _REFUSALS_OF_WIDTH
             raise LinkError(
-                "прибор отклонил обращение к адресу {address} (исключение Modbus {code}); "
-                "проверьте карту регистров",
-                "the instrument refused address {address} (Modbus exception {code}); "
-                "check the register map",
+                "прибор отклонил обращение к адресу {address} (исключение Modbus {code}); {advice}",
+                "the instrument refused address {address} (Modbus exception {code}); {advice}",
                 address=address,
                 code=reply.exception_code,
+                advice=_CHECK_WIDTH if of_width else _CHECK_MAP,
             )
         return reply
+
+
+def _other_width(address: int, enron: bool) -> LinkError:
+    return LinkError(
+        "по адресу {address} прибор отвечает {found}-битными регистрами, а не {wanted}-битными; "
+        "проверьте type и укажите enron = {setting} в файле стенда",
+        "at address {address} the instrument answers in {found}-bit registers, not {wanted}-bit; "
+        "check type and set enron = {setting} in the station file",
+        address=address,
+        found=16 if enron else 32,
+        wanted=32 if enron else 16,
+        setting="false" if enron else "true",
+    )
+
+
+def _write_request(device: int, address: int, count: int, words: Sequence[int]) -> "ModbusPDU":
+    from pymodbus.pdu.register_message import WriteMultipleRegistersRequest
+
+    class Request(WriteMultipleRegistersRequest):
+        """pymodbus's own takes the byte count for twice the register count; Enron's is not."""
+
+        def x_encode(self) -> bytes:
+            return struct.pack(f">HHB{len(words)}H", address, count, 2 * len(words), *words)
+
+    return Request(dev_id=device, address=address)
 
 
 def _client(wiring: Wiring) -> "ModbusBaseSyncClient":

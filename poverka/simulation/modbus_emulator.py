@@ -5,10 +5,14 @@ import struct
 from poverka.simulation.emulator import Emulator, S
 
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE = 1, 2, 3
+_COIL_STATES = {0x0000: False, 0xFF00: True}
 
 
 class ModbusEmulator(Emulator[S]):
-    """Functions 3, 4, 6 and 16. Raise `KeyError` for an address or `ValueError` for a value."""
+    """Functions 1, 3, 4, 5, 6 and 16. Raise `KeyError` for an address, `ValueError` for a value.
+
+    Data are 16-bit words: one for an ordinary register, two for an Enron register.
+    """
 
     _pending = b""
 
@@ -20,6 +24,16 @@ class ModbusEmulator(Emulator[S]):
         return self.read_registers(address, count)
 
     def write_registers(self, address: int, values: list[int]) -> None:
+        raise KeyError(address)
+
+    def write_enron_registers(self, address: int, values: list[int]) -> None:
+        """Function 16 with four bytes to a register, which an ordinary device finds malformed."""
+        raise ValueError(values)
+
+    def read_coil(self, address: int) -> bool:
+        raise KeyError(address)
+
+    def write_coil(self, address: int, *, on: bool) -> None:
         raise KeyError(address)
 
     def receive(self, data: bytes) -> bytes:
@@ -37,18 +51,41 @@ class ModbusEmulator(Emulator[S]):
 
     def _reply(self, request: bytes) -> bytes:
         function = request[0]
-        if function not in (3, 4, 6, 16):
+        if function not in (1, 3, 4, 5, 6, 16):
             return bytes([function | 0x80, _ILLEGAL_FUNCTION])
         try:
-            address, count = struct.unpack(">HH", request[1:5])
-            if function in (3, 4):
-                read = self.read_registers if function == 3 else self.read_input_registers
-                values = read(address, count)
-                return struct.pack(f">BB{count}H", function, 2 * count, *values)
-            written = [count] if function == 6 else struct.unpack(f">{count}H", request[6:])
-            self.write_registers(address, list(written))
+            address, operand = struct.unpack(">HH", request[1:5])
+            if function in (1, 3, 4):
+                data = self._data_at(function, address, operand)
+                return bytes([function, len(data)]) + data
+            self._take(function, address, operand, request[6:])
         except KeyError:
             return bytes([function | 0x80, _ILLEGAL_ADDRESS])
         except (ValueError, struct.error):
             return bytes([function | 0x80, _ILLEGAL_VALUE])
         return request[:5]
+
+    def _data_at(self, function: int, address: int, count: int) -> bytes:
+        if count == 0:
+            raise ValueError(count)
+        if function == 1:
+            bits = sum(self.read_coil(address + i) << i for i in range(count))
+            return bits.to_bytes((count + 7) // 8, "little")
+        read = self.read_registers if function == 3 else self.read_input_registers
+        words = read(address, count)
+        if len(words) not in (count, 2 * count):
+            raise ValueError(count)
+        return struct.pack(f">{len(words)}H", *words)
+
+    def _take(self, function: int, address: int, operand: int, data: bytes) -> None:
+        """`operand` is the value for functions 5 and 6, and the count of registers for 16."""
+        if function == 5:
+            if operand not in _COIL_STATES:
+                raise ValueError(operand)
+            self.write_coil(address, on=_COIL_STATES[operand])
+        elif function == 6:
+            self.write_registers(address, [operand])
+        elif len(data) == 4 * operand:
+            self.write_enron_registers(address, list(struct.unpack(f">{2 * operand}H", data)))
+        else:
+            self.write_registers(address, list(struct.unpack(f">{operand}H", data)))

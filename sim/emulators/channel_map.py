@@ -2,7 +2,8 @@
 
 from instruments import channels
 from instruments.channel_map import MappedChannel
-from poverka import Channel, Quantity
+from instruments.replies import plain
+from poverka import Channel, Number, Quantity
 from poverka.simulation import Device
 
 _BENCH_KINDS = {c.name: c.kind for c in vars(channels).values() if isinstance(c, Channel)}
@@ -21,13 +22,17 @@ class MappedDevice:
         value = self._device.read(name)
         if isinstance(value, Quantity):
             return value.to(mapped.unit)
+        if isinstance(value, int | float):  # a bare count, or a flag
+            return plain(value) if float(value).is_integer() else value
         return str(mapped.choices.get(value, value))
 
-    def setting(self, name: str) -> float | str:
-        return self._written.get(name, 0.0)
+    def setting(self, name: str, unset: float | str = 0.0) -> float | str:
+        return self._written.get(name, unset)
 
-    def write(self, name: str, mapped: MappedChannel, text: str) -> None:
-        kind = self._kind(name, mapped)
+    def write(self, name: str, mapped: MappedChannel, text: str, *, is_text: bool = False) -> None:
+        """`is_text` is for a wire that tells text from numbers."""
+        kind: type[Quantity] | type[str]
+        kind = str if is_text and not mapped.unit else self._kind(name, mapped)
         if issubclass(kind, Quantity):
             self._device.set(name, kind(float(text), mapped.unit))
             self._written[name] = float(text)
@@ -43,7 +48,8 @@ class MappedDevice:
         if name in _BENCH_KINDS:
             return _BENCH_KINDS[name]
         if self._device.can("read", name):
-            return type(self._device.read(name))
+            value = self._device.read(name)
+            return Number if isinstance(value, int | float) else type(value)
         kinds = [k for k in Quantity.__subclasses__() if mapped.unit in (u.symbol for u in k.units)]
         if len(kinds) != 1:
             raise LookupError(f"the bench model needs read_{name} to show which kind {name} is")

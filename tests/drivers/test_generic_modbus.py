@@ -119,6 +119,12 @@ def test_an_unconfirmed_action_is_an_error_and_is_not_repeated(reply: str) -> No
         ({"type": "int16", "set_register": 1}, "needs writable"),
         ({"type": "int16", "table": "input", "writable": True}, "give set_register"),
         ({"type": "text", "length": 2, "register": 65535}, "runs past"),
+        ({}, "give type"),
+        ({"type": "int16", "enron": True}, "enron = true needs a type"),
+        ({"type": "float64", "enron": True, "register": 65535}, "runs past"),
+        ({"type": "float64", "enron": True, "writable": True, "set_register": 65535}, "runs past"),
+        ({"table": "coil", "type": "uint16"}, "a coil is one bit"),
+        ({"table": "coil", "choices": {"on": 2}}, "choices are 0 and 1"),
     ],
 )
 def test_bad_channel_tables(table: dict[str, object], message: str) -> None:
