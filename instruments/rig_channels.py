@@ -41,17 +41,6 @@ INTERVAL = Channel("interval", Duration, Text("измеренное время",
 FREQUENCY = Channel("frequency", Frequency, Text("измеренная частота", "measured frequency"), "Hz")
 CURRENT = Channel("current", Current, Text("измеренный ток", "measured current"), "mA")
 
-SOFTWARE = {
-    name: Channel(f"software_{name}", str, Text(ru, en))
-    for name, ru, en in (
-        ("name", "наименование ПО", "software's name"),
-        ("identifier", "идентификационное наименование ПО", "software's identifying name"),
-        ("version", "номер версии ПО", "software's version"),
-        ("checksum", "контрольная сумма ПО", "software's checksum"),
-        ("algorithm", "алгоритм контрольной суммы", "checksum's algorithm"),
-    )
-}
-
 Q = TypeVar("Q", bound=Quantity)
 
 

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self, overload
 from pydantic_core import core_schema
 
 from poverka.errors import InputError
-from poverka.numbers import decimals_of, exact, format_number
+from poverka.numbers import decimals_of, exact, format_number, round_half_up
 from poverka.text import Text
 
 # Digit groups may be split by spaces, as in "101 325,5".
@@ -106,6 +106,10 @@ class Quantity:
 
     def in_unit(self, unit: str) -> Self:
         return type(self)(self.to(unit), unit, sources=self.sources)
+
+    def rounded(self, decimals: int) -> Self:
+        """Half up, for a sentence. A check takes the value as it is."""
+        return self.calculated(float(round_half_up(self.value, decimals)), self.unit, self)
 
     def text(self) -> Text:
         unit = self._by_symbol[self.unit]
@@ -297,6 +301,10 @@ class Flow(Quantity):
         Unit("L/min", "л/мин", "0.06"),
         Unit("mL/min", "мл/мин", "0.00006"),
     )
+
+
+class Length(Quantity):
+    units = (Unit("m", "м"), Unit("mm", "мм", "0.001"))
 
 
 class Area(Quantity):

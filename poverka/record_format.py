@@ -103,6 +103,8 @@ class Check(TypedDict):
     low: float | None
     high: float | None
     expected: Words | None
+    #: How many decimals to print at least, where the procedure says.
+    decimals: int | None
     passed: bool
     #: Its number in the methodology.
     formula: str | None
@@ -309,6 +311,8 @@ class Record(Heading):
     verdict: Verdict
     #: Why the verdict is not `fit`.
     reasons: list[Words]
+    #: What a `fit` verdict means for this unit, such as the uses that it is admitted to.
+    conclusions: list[Words]
     #: What could not be made safe or put back. It must be seen to by hand.
     warnings: list[Words]
     started: str

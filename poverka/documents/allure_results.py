@@ -206,6 +206,7 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (_SIMULATED, modelled if record["simulated"] else Text.of("")),
         (Text("ВНИМАНИЕ", "WARNING"), listed(record["warnings"])),
         (Text("Итог", "Verdict"), VERDICTS[record["verdict"]]),
+        (Text("Заключение", "Conclusion"), listed(record["conclusions"])),
         (Text("Причины", "Reasons"), listed(record["reasons"])),
         (Text("Средство измерений", "Instrument"), _unit(record)),
         (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),

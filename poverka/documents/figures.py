@@ -90,8 +90,10 @@ def are_alike(values: Sequence[float]) -> bool:
     return all(map(_is_whole, sizes)) and shared_decimals(sizes) == shared_decimals(large)
 
 
-def checked_decimals(values: Sequence[Limited]) -> int:
+def checked_decimals(values: Sequence[Limited], prescribed: int | None = None) -> int:
     """The decimals of a column of checked values."""
+    if prescribed is not None:
+        return honest_for_all(values, prescribed)
     alone = (format_error(*value, "en").partition(".")[2] for value in values)
     return honest_for_all(values, max(map(len, alone), default=0))
 

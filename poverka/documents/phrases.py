@@ -72,7 +72,7 @@ def check_value(check: Check, language: Language) -> str:
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
     limited = (value, check["low"], check["high"])
-    return checked(limited, checked_decimals([limited]), language)
+    return checked(limited, checked_decimals([limited], check["decimals"]), language)
 
 
 def check_requirement(check: Check, language: Language) -> str:

@@ -81,6 +81,7 @@ class _Printer:
             "changes": self._changes(),
             "warnings": [self._words(warning) for warning in record["warnings"]],
             "verdict": record["verdict"],
+            "conclusions": [self._words(statement) for statement in record["conclusions"]],
             "reasons": [self._words(reason) for reason in record["reasons"]],
             "readings": self._appendix(),
             "sources": self._sources(),

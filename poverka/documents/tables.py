@@ -220,7 +220,7 @@ class Tabulator:
     def _values_and_limits(self, checks: list[Check]) -> list[TableColumn]:
         one_unit = len({check["unit"] for check in checks}) == 1
         numbers = [(c["value"], c["low"], c["high"]) for c in checks if is_number(c["value"])]
-        decimals = checked_decimals(numbers)
+        decimals = checked_decimals(numbers, checks[0]["decimals"])
         values, limits = [], []
         for check in checks:
             unit = "" if one_unit else self._unit(check["unit"])

@@ -180,9 +180,13 @@ def _shortcoming_at(listed: list[Range], need: Need, value: Quantity) -> Text | 
             "эталон слишком груб: при {value} нужен разряд не ниже {rank}-го",
             "the standard is too coarse: at {value} it must be of rank {rank} or better",
         ).format(value=value, rank=need.rank)
-    if need.error is None:
+    if need.error_of_span:
+        low, high = ranges[0].limits(type(value))
+        permitted = high.distance(low) * need.error_of_span.value * 0.01
+    elif need.error is None:
         return None
-    permitted = need.error if isinstance(need.error, Quantity) else need.error(value)
+    else:
+        permitted = need.error if isinstance(need.error, Quantity) else need.error(value)
     errors = [error for span in ranges if (error := span.error_at(value)) is not None]
     if not errors:
         return Text("в реестре не указана погрешность", "the register states no error")

@@ -9,7 +9,7 @@ from poverka.driver import Action, Channel
 from poverka.files import Settings
 from poverka.lab.passport import Passport
 from poverka.logged import LoggedFile
-from poverka.quantity import Quantity
+from poverka.quantity import Percent, Quantity
 from poverka.text import Text
 
 P = TypeVar("P", bound=Passport)
@@ -28,6 +28,8 @@ class Need:
     at: Sequence[Quantity] = ()
     error: Quantity | Callable[[Any], Quantity] | None = None
     rank: int | None = None
+    #: In place of `error`, a share of the span of the range that covers the value.
+    error_of_span: Percent | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,8 @@ class Procedure(Generic[P, Options]):
     roles: Callable[[P, Options], Sequence[Role]]
     #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
     readings: Callable[[P, LoggedFile], object] | None = None
+    #: Whether that file holds every measurement, so that no link is opened and the rest is typed.
+    readings_replace_links: bool = False
     _operations: dict[str, Operation] = field(default_factory=dict, init=False, repr=False)
 
     def operation(

@@ -1,6 +1,6 @@
 """A station file: which instrument plays which role, and where it is wired."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -88,6 +88,14 @@ class Station:
     roles: dict[str, str]
     instruments: dict[str, Wired]
     procedures: dict[str, dict[str, Any]]
+
+    def worked_by_hand(self) -> "Station":
+        """The same bench with the operator in every role."""
+        by_hand = {
+            key: replace(wired, driver_name=OPERATOR, driver=None, wiring=None)
+            for key, wired in self.instruments.items()
+        }
+        return replace(self, instruments=by_hand)
 
 
 def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = False) -> Station:

@@ -115,7 +115,7 @@ class Terminal:
         if record["simulated"]:
             line += Text(" — ИМИТАЦИЯ, не поверка", " — SIMULATED, not a verification")
         self._print(line, _STYLES[verdict])
-        for reason in record["reasons"]:
+        for reason in record["reasons"] + record["conclusions"]:
             self.say(Text(**reason))
         for warning in record["warnings"]:
             self._print(Text("ВНИМАНИЕ! ", "ATTENTION! ") + Text(**warning), "bold white on red")

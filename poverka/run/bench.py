@@ -49,6 +49,10 @@ class Bench:
     def now(self) -> datetime:
         return self._clock.now()
 
+    def say(self, text: Text) -> None:
+        """Tell the operator how things go. It is no part of the record."""
+        self._display.say(text)
+
     def wait(self, duration: Duration, what: Text) -> None:
         """Wait, with a countdown."""
         seconds = duration.to("s")

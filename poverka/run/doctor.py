@@ -103,7 +103,7 @@ def _rig_for(
 ) -> Rig | None:
     for job in jobs:
         model = model_class(laboratory, job.procedure.name)(job.passport, VirtualClock(), 0, {})
-        if (rig := Rig(laboratory, model, station.roles, tcp=tcp)).serves(wired.id):
+        if (rig := Rig(laboratory, model, station, tcp=tcp)).serves(wired.id):
             return rig
     return None
 

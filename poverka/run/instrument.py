@@ -48,6 +48,9 @@ class Instrument:
         """Whether reading it takes the operator."""
         return self._driver_for("read", channel.name) is None
 
+    def is_by_hand(self, action: Action) -> bool:
+        return self._driver_for("do", action.name) is None
+
     def named_for(self, channel: Channel[Any]) -> Text:
         """Its name and, if it has several modules, the one that serves that channel."""
         module = self._module_for(channel)

@@ -89,7 +89,7 @@ def _simulate(job: Job, choices: Choices, clock: Clock) -> tuple[Rig, Simulation
     known = {fault.name for fault in known_faults(model)}
     faults = {name: size for name, size in choices.faults.items() if name in known}
     bench = model(job.passport, clock, choices.seed, faults)
-    rig = Rig(job.laboratory, bench, job.station.roles, tcp=choices.tcp)
+    rig = Rig(job.laboratory, bench, job.station, tcp=choices.tcp)
     return rig, {
         "mode": "tcp" if choices.tcp else "process",
         "seed": choices.seed,

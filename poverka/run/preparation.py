@@ -99,6 +99,8 @@ def prepare(
     readings: Path | None = None,
 ) -> Job:
     """A job that may start today; else an `InputError` with everything that stands in its way."""
+    if readings and procedure.readings_replace_links:
+        station = station.worked_by_hand()
     job = draft(laboratory, station, procedure, unit)
     if unit is None and not job.all_simulated:
         raise InputError(

@@ -34,6 +34,7 @@ def record_of(folder: Path) -> Record:
         **start["data"]["heading"],
         "verdict": verdict,
         "reasons": reasons,
+        "conclusions": tally.conclusions if verdict == "fit" else [],
         "warnings": tally.warnings,
         "started": start["time"],
         "finished": events[-1]["time"],
@@ -52,6 +53,7 @@ class _Tally:
             name: [] for name in ("conditions", "readings", "commands", "changes")
         }
         self.warnings: list[Words] = []
+        self.conclusions: list[Words] = []
         self._problems: list[Words] = []
         self._clause: str | None = None
         self._ended = False
@@ -92,6 +94,8 @@ class _Tally:
                 self._clause = None
             case "problem":
                 self._problems.append(data["text"])
+            case "conclusion":
+                self.conclusions.append(data["text"])
             case "warning":
                 self.warnings.append(data["text"])
             case "end":

@@ -19,7 +19,7 @@ Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
 _BLANK: dict[str, Any] = dict.fromkeys(
-    ("value", "text", "low", "high", "expected", "formula", "at", "series")
+    ("value", "text", "low", "high", "expected", "formula", "at", "series", "decimals")
 ) | {"unit": "", "columns": []}
 
 
@@ -58,7 +58,8 @@ class Verification:
 
         `columns` stand beside it in the protocol, and the first names the point. The readings
         behind the value and the columns are recorded with it. `plot_against` is the column that
-        the errors are plotted over, and `series` tells curves apart.
+        the errors are plotted over, and `series` tells curves apart. `decimals` rounds columns
+        for printing, and the value itself under `Text.of(symbol)`.
         """
         if (limit is None) == (low is None and high is None):
             raise TypeError("a check takes either a limit, or low and high")
@@ -72,6 +73,7 @@ class Verification:
             "low": None if low is None else low.to(value.unit),
             "high": None if high is None else high.to(value.unit),
             "formula": formula,
+            "decimals": (decimals or {}).get(Text.of(symbol)),
             "columns": self._exhibits.cells(columns, decimals or {}),
             "series": series and series.words(),
         }
@@ -125,6 +127,10 @@ class Verification:
         """A remark for the protocol, under this operation."""
         self._services.journal.write("note", {"text": text.words()})
         self._display.say(text)
+
+    def conclude(self, text: Text) -> None:
+        """A statement for the protocol's conclusion. It is printed only if the unit is fit."""
+        self._services.journal.write("conclusion", {"text": text.words()})
 
     def table(
         self,
@@ -181,6 +187,8 @@ class Verification:
         failure: Unfit | BenchError | None = None
         if not passed:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
+            if check["columns"] and title != self._title:
+                line = title + ", " + line
             if subject == "unit" and not self._services.operator._vouch_for(
                 check["readings"], line
             ):

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Generic
+from typing import Any, ClassVar, Generic
 
 from poverka.clock import Clock
 from poverka.errors import InputError
@@ -36,6 +36,8 @@ class BenchModel(Generic[P]):
         self.clock = clock
         self.faults = faults
         self._seed = seed
+        #: The register's `constants` by role. They are there from the call of `roles` on.
+        self.constants: dict[str, Mapping[str, Any]] = {}
 
     def noise(self, source: str) -> random.Random:
         """A stream of its own for each source, so that one more reading here moves none there."""

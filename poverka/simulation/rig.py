@@ -1,12 +1,11 @@
 """Putting a station's simulated instruments on a bench model."""
 
-from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import Any
 
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
-from poverka.lab.station import Wired
+from poverka.lab.station import Station, Wired
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
 from poverka.links.opening import open_link
@@ -48,11 +47,14 @@ class Rig:
     """Opens each link to an emulator or, for an instrument that is not simulated, for real."""
 
     def __init__(
-        self, laboratory: Laboratory, model: BenchModel[Any], roles: Mapping[str, str], *, tcp: bool
+        self, laboratory: Laboratory, model: BenchModel[Any], station: Station, *, tcp: bool
     ) -> None:
         self.model = model
         self._laboratory = laboratory
-        self._roles = roles
+        self._roles = station.roles
+        for role, key in station.roles.items():
+            if entry := station.instruments[key].entry:
+                model.constants[role] = entry.constants
         self._parts = model.roles()
         self._tcp = tcp
         self._servers = ExitStack()

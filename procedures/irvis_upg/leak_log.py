@@ -1,9 +1,10 @@
 """7.3: the samples of a leak test that were logged elsewhere, from `--readings`."""
 
 from itertools import pairwise
+from typing import TypeVar
 
 from instruments import rig_channels as channels
-from poverka import Channel, Duration, InputError, Temperature, Text
+from poverka import Channel, Duration, InputError, Quantity, Temperature, Text
 from poverka.logged import Field, LoggedFile, LoggedRow
 from procedures.irvis_upg import limits
 from procedures.irvis_upg.passport import IrvisPassport
@@ -22,7 +23,10 @@ PRESSURE = Field(
 TEMPERATURE = Field(channels.TEMPERATURE, ["t_c|°C", "t_k|K", "T", "temperature", "температура"])
 # A logger's clock may jitter by this share of a step.
 _JITTER = 0.5
+# From one second to the next; more is a dropout or a slip, and no leak.
+_LIKELY_STEP = 0.002
 
+Q = TypeVar("Q", bound=Quantity)
 LeakLog = dict[str, list[LoggedRow]]
 
 
@@ -54,6 +58,10 @@ def read_leak_log(passport: IrvisPassport, file: LoggedFile) -> LeakLog:
     return log
 
 
+def follows(earlier: Q, later: Q) -> bool:
+    return abs(later / earlier - 1) <= _LIKELY_STEP
+
+
 def _check_rows(rows: list[LoggedRow], passport: IrvisPassport) -> None:
     outside = Text("{value}: нужно от {low} до {high}", "{value}: it must be {low} to {high}")
     low, high = limits.LEAK_PRESSURES[passport.leak_test]
@@ -70,3 +78,8 @@ def _check_rows(rows: list[LoggedRow], passport: IrvisPassport) -> None:
                 "шаг {step}, а нужен {wanted}", "a step of {step}, where {wanted} is needed"
             )
             raise later.error(TIME, cause.format(step=step, wanted=limits.LEAK_STEP))
+        jump = Text("скачок: в строке выше {value}", "a jump: the row above has {value}")
+        if not follows(earlier[PRESSURE], later[PRESSURE]):
+            raise later.error(PRESSURE, jump.format(value=earlier[PRESSURE]))
+        if not follows(earlier[TEMPERATURE], later[TEMPERATURE]):
+            raise later.error(TEMPERATURE, jump.format(value=earlier[TEMPERATURE]))

@@ -19,14 +19,15 @@ from poverka import (
     Text,
     Volume,
 )
+from procedures.formalities.software import Software
 from procedures.irvis_upg import limits
 from procedures.nozzle_rigs.passport import (
     Certified,
     CertifiedNozzle,
     FlowRange,
     Nozzles,
-    Software,
     distinct,
+    require_reach,
 )
 
 
@@ -41,6 +42,13 @@ class Block(Settings):
     @property
     def smallest(self) -> CertifiedNozzle:
         return min(self.nozzles, key=lambda nozzle: (nozzle.flow, nozzle.uncertainty))
+
+    def text(self) -> Text:
+        return Text(
+            "V = {v}; сопел {n}, наименьшее {q}, ±{u}", "V = {v}; {n} nozzles, the least {q}, ±{u}"
+        ).format(
+            v=self.volume, n=len(self.nozzles), q=self.smallest.flow, u=self.smallest.uncertainty
+        )
 
 
 class PressureSensor(Certified):
@@ -113,6 +121,11 @@ class IrvisPassport(Passport, FlowRange):
             raise InputError("имена блоков повторяются", "the blocks' names are repeated")
         return blocks
 
+    @model_validator(mode="after")
+    def _has_the_nozzles(self) -> Self:
+        require_reach(self.highest_flow, self.nozzles)
+        return self
+
     @property
     def nozzles(self) -> list[CertifiedNozzle]:
         return [nozzle for block in self.blocks for nozzle in block.nozzles]
@@ -123,7 +136,7 @@ class IrvisPassport(Passport, FlowRange):
         return [self.lowest_flow, self.highest_flow * 0.5, self.highest_flow]
 
     def particulars(self) -> dict[Text, object]:
-        converts = self.standard_flow_error
+        converts, air = self.standard_flow_error, self.thermohygrometer
         return {
             Text("Модификация", "Modification"): f"ИРВИС-УПГ-М-{self.modification}",
             Text("Диапазон расходов", "Range of flow"): self.flows(),
@@ -134,10 +147,17 @@ class IrvisPassport(Passport, FlowRange):
                 if converts
                 else Text("нет приведения", "no conversion")
             ),
-            Text("Блоки", "Blocks"): ", ".join(block.name for block in self.blocks),
-            Text("Датчик перепада давления", "Pressure drop sensor"): (
-                "ИРВИС-ИДД"
-                if self.dp_sensor.irvis_idd
-                else Text("поверен отдельно", "verified apart")
+            **{Text("Блок ", "Block ") + block.name: block for block in self.blocks},
+            Text("Сечение ресивера; εmax", "Receiver's section; εmax"): Text.join(
+                "; ", [self.receiver_area, self.largest_throttling]
             ),
+            Text("Датчик давления", "Pressure sensor"): Text.join(
+                "; ±", [self.pressure_sensor.upper_limit, self.pressure_sensor.error]
+            ),
+            Text("Датчик перепада давления", "Pressure drop sensor"): Text.join(
+                "; ±", [self.dp_sensor.upper_limit, self.dp_sensor.error]
+            )
+            + "; ИРВИС-ИДД" * self.dp_sensor.irvis_idd,
+            Text("Термогигрометр", "Thermohygrometer"): Text.of("±")
+            + Text.join("; ±", [air.temperature_error, air.humidity_error]),
         }

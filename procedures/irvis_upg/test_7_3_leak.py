@@ -16,7 +16,7 @@ from poverka import (
     Text,
     Unit,
 )
-from poverka.metrology.nozzles import permitted_leak
+from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, permitted_leak
 from poverka.metrology.statistics import least_squares
 from procedures.irvis_upg import leak_log, limits
 from procedures.irvis_upg.methodology import IRVIS_UPG
@@ -32,8 +32,6 @@ class Rate(Quantity):
 Sample = tuple[Duration, AbsolutePressure, Temperature]
 # A sample over a link may come this late before the series is no longer one of 1 Hz.
 _MOST_LAG = Duration(1, "s")
-# Between two typed samples; more is more likely a slip.
-_LIKELY_STEP = 0.002
 
 
 @IRVIS_UPG.operation("7.3", ru="Проверка герметичности", en="Leak test")
@@ -56,10 +54,12 @@ def test_leak(rig: Rig, passport: IrvisPassport, logged: leak_log.LeakLog | None
                 )
                 for row in logged[block.name]
             ]
+        elif len(ends := _close_off(rig, passport, block)) > 1:
+            samples = [(end.since(ends[0]), end.pressure, end.temperature) for end in ends]
+        elif rig.display.is_typed(channels.INLET_PRESSURE):
+            samples = _copy_from_the_screen(rig, ends[0])
         else:
-            _close_off(rig, passport, block)
-            typed = rig.display.is_typed(channels.INLET_PRESSURE)
-            samples = _copy_from_the_screen(rig) if typed else _poll(rig)
+            samples = _poll(rig)
         _judge(rig, block, samples)
 
 
@@ -67,7 +67,7 @@ def _state(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
     return rig.display.read(channels.INLET_PRESSURE), rig.display.read(channels.TEMPERATURE)
 
 
-def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> None:
+def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> list[leak.Sample]:
     low, high = limits.LEAK_PRESSURES[passport.leak_test]
     text = Text(
         "Блок {name}: закройте все сопла, заглушите вход и свободные штуцеры, создайте абсолютное "
@@ -75,29 +75,25 @@ def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> None:
         "Block {name}: close every nozzle, plug the inlet and the spare ports, bring the absolute "
         "pressure to {low} to {high}, and cut off the pump",
     )
-    rig.stop_afterwards()
-    rig.operator.instruct(
-        "close_off", text.format(name=block.name, low=low, high=high), about=block.name
+
+    def sample(twice: bool) -> leak.Sample:
+        pressure, air = _state(rig)
+        return leak.Sample(rig.bench.now(), pressure, air, pressure)
+
+    section = leak.Section(
+        key=block.name,
+        instruction=text.format(name=block.name, low=low, high=high),
+        volume=block.volume,
+        direction=+1 if passport.leak_test == "vacuum" else -1,
+        permitted=permitted_leak(block.smallest.flow, block.smallest.uncertainty),
+        formula="1",
+        sample=sample,
+        typed=rig.display.is_typed(channels.INLET_PRESSURE),
+        reach=(low, high),
+        least=low,
+        at_rest=STANDARD_ATMOSPHERE,
     )
-    began, closed = rig.bench.now(), _state(rig)
-    pressure = closed[0]
-    if low <= pressure <= high:
-        rig.bench.wait(limits.LEAK_SETTLING, Text("выравнивание температуры", "thermal settling"))
-        held, settled = Duration((rig.bench.now() - began).total_seconds(), "s"), _state(rig)
-        if low <= (pressure := settled[0]) <= high:
-            return
-        # A gross leak empties the block while it settles, and would then look tight.
-        drift = abs((pressure / closed[0]) * (closed[1] / settled[1]) - 1) / held.to("s")
-        if drift > _permitted(block):
-            _judge(rig, block, [(held * 0, *closed), (held, *settled)])
-    raise BenchError(
-        "блок {name}: давление {p}, а нужно от {low} до {high}",
-        "block {name}: the pressure is {p}, and must be {low} to {high}",
-        name=block.name,
-        p=pressure,
-        low=low,
-        high=high,
-    )
+    return leak.close_off(rig, section, limits.LEAK_SETTLING)
 
 
 def _poll(rig: Rig) -> list[Sample]:
@@ -107,7 +103,7 @@ def _poll(rig: Rig) -> list[Sample]:
         early = limits.LEAK_STEP * number - Duration((rig.bench.now() - began).total_seconds(), "s")
         if early < -_MOST_LAG:
             raise BenchError(
-                "связь с установкой не даёт отсчёта в секунду; передайте её журнал через --readings",
+                "связь не даёт отсчёта в секунду; передайте журнал установки через --readings",
                 "the link to the rig gives no sample a second; pass its log with --readings",
             )
         rig.bench.wait(early, Text("отсчёт {n}", "sample {n}").format(n=number + 1))
@@ -115,7 +111,7 @@ def _poll(rig: Rig) -> list[Sample]:
     return samples
 
 
-def _copy_from_the_screen(rig: Rig) -> list[Sample]:
+def _copy_from_the_screen(rig: Rig, before: leak.Sample) -> list[Sample]:
     """Nobody types at 1 Hz, so the rig's software takes the samples and they are copied after."""
     start = Text(
         "Запустите проверку в ИРВИС-ТП. Её {n} отсчётов придётся набрать; "
@@ -127,9 +123,7 @@ def _copy_from_the_screen(rig: Rig) -> list[Sample]:
     rig.bench.wait(limits.LEAK_STEP * limits.LEAK_SAMPLES, Text("отсчёты", "sampling"))
     samples: list[Sample] = []
 
-    def near_the_last(place: int, value: Quantity) -> bool:
-        return not samples or abs(samples[-1][place] / value - 1) <= _LIKELY_STEP  # type: ignore[operator]
-
+    last = before.pressure, before.temperature
     for number in range(limits.LEAK_SAMPLES):
         which = Text(", отсчёт {n}", ", sample {n}").format(n=number + 1)
         pressure = replace(
@@ -145,10 +139,11 @@ def _copy_from_the_screen(rig: Rig) -> list[Sample]:
         samples.append(
             (
                 limits.LEAK_STEP * number,
-                rig.operator.ask(pressure, plausible=partial(near_the_last, 1)),
-                rig.operator.ask(air, plausible=partial(near_the_last, 2)),
+                rig.operator.ask(pressure, plausible=partial(leak_log.follows, last[0])),
+                rig.operator.ask(air, plausible=partial(leak_log.follows, last[1])),
             )
         )
+        last = samples[-1][1:]
     return samples
 
 
@@ -162,6 +157,8 @@ def _judge(rig: Rig, block: Block, samples: list[Sample]) -> None:
     seconds = [(time - samples[0][0]).to("s") for time, _, _ in samples]
     ratios = [pressure.to("Pa") / air.to("K") for _, pressure, air in samples]
     a, b = least_squares(seconds, ratios)  # (2), (3)
+    if abs(a / b) > _permitted(block):
+        _rule_out_a_flickering_digit(block, seconds, samples)
 
     def line(slope: float) -> list[tuple[Duration, Percent]]:
         return [(Duration(t, "s"), Percent(slope * t * 100, "%")) for t in (0, seconds[-1])]
@@ -192,3 +189,16 @@ def _judge(rig: Rig, block: Block, samples: list[Sample]) -> None:
             Text("b, Па/К", "b, Pa/K"): Number(b),
         },
     )
+
+
+def _rule_out_a_flickering_digit(block: Block, seconds: list[float], samples: list[Sample]) -> None:
+    """One step of a thermometer's last digit can be worth more than the permitted leak."""
+    slope, start = least_squares(seconds, [pressure.to("Pa") for _, pressure, _ in samples])
+    shown = {air for _, _, air in samples}
+    if len(samples) > 2 and len(shown) == 2 and abs(slope / start) <= _permitted(block):
+        raise BenchError(
+            "блок {name}: давление держится, а условие нарушил один шаг термометра; повторите",
+            "block {name}: the pressure holds, and one step of the thermometer breaks the "
+            "condition; repeat the test",
+            name=block.name,
+        )

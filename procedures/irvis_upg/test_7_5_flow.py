@@ -30,7 +30,7 @@ BUDGET = Text("Бюджет погрешности при {flow}", "Budget of th
 
 
 def _flows(rig: Rig, count: int) -> list[Flow]:
-    first = rig.display.read(channels.FLOW).in_unit("m³/h")
+    first = rig.flow()
     others = flowing.several(
         rig, channels.FLOW, count - 1, lambda flow: abs(flow - first) <= abs(first) * _LIKELY_SPREAD
     )

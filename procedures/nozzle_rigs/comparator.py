@@ -18,6 +18,11 @@ _FIRST_STAGE_WAIT, _LATER_STAGE_WAIT = Duration(60, "s"), Duration(30, "s")
 _SAMPLES, _SAMPLING = 11, Duration(30, "s")
 # A typed drop this far from the first of its stage is more likely a slip than a sample.
 _LIKELY_SPREAD = 0.01
+_DISTINCT = 0.0005
+_UNBRACKETED = Text(
+    "ΔP не лежит между ΔP1 и ΔP2: проверьте клапаны и номинал сопла",
+    "ΔP is not between ΔP1 and ΔP2: check the valves and the nozzle's nominal flow",
+)
 _DROPS = (Text.of("ΔP"), Text.of("ΔP1"), Text.of("ΔP2"))
 
 
@@ -46,9 +51,9 @@ class Comparison:
             while len(flows) < self.options.cycles:
                 flow, cells, reason = self._cycle(len(rows) + 1, lower, upper)
                 rows.append(Rejected(cells, reason) if reason else cells)
-                if not reason:
+                if flow and not reason:
                     flows.append(flow)
-                elif len(rows) - len(flows) > self.options.most_annulled:
+                elif reason and len(rows) - len(flows) > self.options.most_annulled:
                     raise given_up(self.nozzle.serial, reason)
         finally:
             references = Text(
@@ -61,7 +66,7 @@ class Comparison:
 
     def _cycle(
         self, number: int, lower: tuple[str, Flow], upper: tuple[str, Flow]
-    ) -> tuple[Flow, Cells, Text | None]:
+    ) -> tuple[Flow | None, Cells, Text | None]:
         only_tested = Text(
             "Этап 1: оставьте открытыми только компаратор и проверяемое сопло",
             "Stage 1: leave only the comparator and the nozzle under test open",
@@ -70,30 +75,33 @@ class Comparison:
         self._await_comparator(_FIRST_STAGE_WAIT)
         before = self.standard.read(channels.TEMPERATURE)
         drops = [self._drop()]
-        for stage, (names, flow) in enumerate((lower, upper), start=2):
+        for stage, (names, total) in enumerate((lower, upper), start=2):
             text = Text(
                 "Этап {n}: оставьте открытыми только компаратор и эталонные сопла {names}",
                 "Stage {n}: leave only the comparator and the reference nozzles {names} open",
             )
-            self.rig.operator.instruct("references", text.format(n=stage, names=names), about=flow)
+            self.rig.operator.instruct("references", text.format(n=stage, names=names), about=total)
             self._await_comparator(_LATER_STAGE_WAIT)
             drops.append(self._drop())
         after = self.standard.read(channels.TEMPERATURE)
-        flow = compared_flow(drops[0], (lower[1], drops[1]), (upper[1], drops[2]))
+        tested, below, above = drops
+        # Formula (32) interpolates. Drops that are alike or out of order tell of a valve.
+        bracketed = below.value > 0 and below * (1 + _DISTINCT) < tested < above * (1 - _DISTINCT)
+        flow = compared_flow(tested, (lower[1], below), (upper[1], above)) if bracketed else None
         cells: Cells = {
             Text("Цикл", "Cycle"): Number(number),
             Text("t до", "t before"): before.in_unit("°C"),
             Text("t после", "t after"): after.in_unit("°C"),
             **dict(zip(_DROPS, drops, strict=True)),
-            Text.of("Q20,60"): flow,
+            Text.of("Q20,60"): flow or "—",
         }
-        return flow, cells, annulment([before, after])
+        return flow, cells, annulment([before, after]) if flow else _UNBRACKETED
 
     def _await_comparator(self, duration: Duration) -> None:
         self.rig.bench.wait(duration, Text("компаратор стабилизируется", "the comparator settles"))
 
     def _drop(self) -> DifferentialPressure:
-        first = self.standard.read(channels.DIFFERENTIAL_PRESSURE)
+        first = self.standard.read(channels.DIFFERENTIAL_PRESSURE, twice=True)
         samples = [first]
         while len(samples) < _SAMPLES:
             self.rig.bench.wait(_SAMPLING.divided(_SAMPLES - 1), Text("отсчёты", "sampling"))

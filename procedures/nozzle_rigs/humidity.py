@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from poverka import Number, Percent, Temperature, Text, Verification
+from instruments import channels
+from poverka import Bench, Number, Percent, Temperature, Text, Verification
 from poverka.metrology.humidity import SUSPECT_CELL, SUSPECT_CELL_CORRECTED, Cell, HumidityTable
 from procedures.nozzle_rigs.options import CalibrationOptions
 
@@ -35,6 +36,11 @@ class Humidity:
         )
         self._remark: Text | None = _CORRECTED if corrected else _AS_PRINTED
         self._verification = verification
+
+    def foresee(self, bench: Bench) -> None:
+        """The room may be drier than the table goes. Better to learn that before the leak test."""
+        air = bench.role("room_temperature").read(channels.AIR_TEMPERATURE)
+        self.table.weights(air, bench.role("room_humidity").read(channels.HUMIDITY))
 
     def factor(self, temperature: Temperature, humidity: Percent) -> Number:
         if self._remark and SUSPECT_CELL in self.table.weights(temperature, humidity):

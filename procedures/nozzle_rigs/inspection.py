@@ -1,12 +1,11 @@
 """Documents, inspection, software, certificates and the conclusion."""
 
 from collections.abc import Mapping
-from functools import partial
 
-from instruments import rig_channels as channels
 from poverka import Number, Text, Verification
-from procedures.formalities import same_code
-from procedures.nozzle_rigs.passport import Certified, Software
+from procedures.formalities import software
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import Certified
 from procedures.nozzle_rigs.rig import Rig
 
 PARTS_VERIFIED = Text(
@@ -70,10 +69,7 @@ def check_software(rig: Rig, approved: Software) -> None:
             "In the rig's software open 'Помощь', then 'О программе'",
         ),
     )
-    for name, expected in approved.model_dump(exclude_none=True).items():
-        channel = channels.SOFTWARE[name]
-        shown = rig.display.read(channel, plausible=partial(same_code, expected), from_display=True)
-        rig.verification.check_equal(channel, shown, expected, same=same_code)
+    software.check_software(rig.display, rig.verification, approved)
 
 
 def check_certificate(rig: Rig, name: Text, part: Certified) -> None:
@@ -93,7 +89,7 @@ def check_certificate(rig: Rig, name: Text, part: Certified) -> None:
 
 def conclude_first_rank(verification: Verification) -> None:
     verification.require_all_passed()
-    verification.note(
+    verification.conclude(
         Text(
             "Установка соответствует требованиям к рабочему эталону 1 разряда по приказу "
             "Росстандарта от 11.05.2022 № 1133.",

@@ -55,6 +55,8 @@ class Section:
     #: The level that closing off must reach, and the least that may be left when measuring starts.
     reach: tuple[Quantity, Quantity]
     least: Quantity
+    #: The level of an open section.
+    at_rest: Quantity
 
     def leak(self, start: Sample, end: Sample) -> Flow:
         states = (start.pressure, start.temperature), (end.pressure, end.temperature)
@@ -62,19 +64,24 @@ class Section:
 
 
 def check_leak(rig: Rig, section: Section, settling: Duration, measuring: Duration) -> None:
-    start = _close_off(rig, section, settling)
-    samples = [start]
-    steps = 1 if section.typed else _PLOTTED_STEPS
-    for _ in range(steps):
-        rig.bench.wait(measuring.divided(steps), Text("измерение утечки", "measuring the leak"))
-        samples.append(section.sample(True))
+    samples = close_off(rig, section, settling)
+    if len(samples) == 1:
+        steps = 1 if section.typed else _PLOTTED_STEPS
+        for _ in range(steps):
+            rig.bench.wait(measuring.divided(steps), Text("измерение утечки", "measuring the leak"))
+            samples.append(section.sample(True))
     _judge(rig, section, samples)
 
 
-def _close_off(rig: Rig, section: Section, settling: Duration) -> Sample:
-    """The first sample of the test, taken at a pressure that can show a leak."""
+def close_off(rig: Rig, section: Section, settling: Duration) -> list[Sample]:
+    """The first sample of the test, taken at a pressure that can show a leak.
+
+    A gross leak empties the section while it settles, and would then look tight. For that the
+    two samples around the settling are returned, to be judged. Cooling air loses pressure too,
+    so a lesser loss counts only after the section has been topped up and has settled again.
+    """
     low, high = section.reach
-    for _ in range(_MOST_ATTEMPTS):
+    for attempt in range(1, _MOST_ATTEMPTS + 1):
         rig.stop_afterwards()
         rig.operator.instruct("close_off", section.instruction, about=section.key)
         closed = section.sample(False)
@@ -84,10 +91,12 @@ def _close_off(rig: Rig, section: Section, settling: Duration) -> Sample:
             start = section.sample(True)
             level = start.level
             if section.least <= level <= high:
-                return start
-            # A gross leak empties the section while it settles, and would then look tight.
-            if section.leak(closed, start) > section.permitted:
-                _judge(rig, section, [closed, start])
+                return [start]
+            emptied = abs(level - section.at_rest) < abs(closed.level - section.at_rest) * 0.5
+            if section.leak(closed, start) > section.permitted and (
+                emptied or attempt == _MOST_ATTEMPTS
+            ):
+                return [closed, start]
         miss = Text(
             "Давление {level} не годится для проверки: нужно от {low} до {high}.",
             "A pressure of {level} will not do for the test: it takes {low} to {high}.",
@@ -118,6 +127,8 @@ def _judge(rig: Rig, section: Section, samples: list[Sample]) -> None:
                 "condition is one-sided, but see that the pump is off and the temperature settled.",
             )
         )
+        sure = Text("Насос был выключен и отсечён?", "Was the pump off, and cut off?")
+        rig.operator.require("pump_was_off", sure)
     rig.verification.check(
         "q",
         leak,

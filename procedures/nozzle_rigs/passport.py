@@ -40,16 +40,6 @@ def distinct(nozzles: Sequence[N]) -> Sequence[N]:
 Nozzles = Annotated[tuple[N, ...], Field(min_length=1), AfterValidator(distinct)]
 
 
-class Software(Settings):
-    """As the type description gives it. Whatever is stated here is compared."""
-
-    name: str | None = None
-    identifier: str
-    version: str
-    checksum: str | None = None
-    algorithm: str | None = None
-
-
 class Certified(Settings):
     """An instrument that is part of the rig and is verified on its own."""
 
@@ -78,15 +68,28 @@ class FlowRange(Settings):
 
 
 def nozzles_for(flow: Flow, nozzles: Sequence[N]) -> list[N]:
-    """The nozzles to open for a flow: the largest first, until the sum is within 2 % of it."""
-    chosen: list[N] = []
-    missing = flow
+    """The nozzles to open for a flow: the fewest whose sum is within 2 % of it, or the nearest."""
+    # By sum, in thousandths of the flow, so that many nozzles do not make many more sets.
+    sets: dict[int, list[N]] = {0: []}
     for nozzle in sorted(nozzles, key=lambda nozzle: nozzle.flow, reverse=True):
-        fits = nozzle.flow <= missing + flow * 0.05
-        if fits and abs(missing) > flow * 0.02 and abs(missing - nozzle.flow) < abs(missing):
-            chosen.append(nozzle)
-            missing -= nozzle.flow
-    return chosen or [min(nozzles, key=lambda nozzle: nozzle.flow)]
+        share = round(nozzle.flow / flow * 1000)
+        for total, chosen in list(sets.items()):
+            known = sets.get(total + share)
+            if total < 1000 and (known is None or len(chosen) + 1 < len(known)):
+                sets[total + share] = [*chosen, nozzle]
+    del sets[0]
+    best = min(sets, key=lambda n: (max(abs(n - 1000), 20), len(sets[n]), abs(n - 1000)), default=0)
+    return sets.get(best, list(nozzles))
+
+
+def require_reach(flow: Flow, nozzles: Sequence[Nozzle], gain: float = 1) -> None:
+    """A nozzle left out of the file must not condemn the rig."""
+    if sum(nozzle.flow / flow for nozzle in nozzles) * gain < 0.95:
+        raise InputError(
+            "nozzles: все сопла вместе не дают расхода {flow}; не пропущено ли сопло?",
+            "nozzles: all of them together do not give {flow}; is one missing?",
+            flow=flow,
+        )
 
 
 def listed(nozzles: Sequence[Nozzle]) -> str:

@@ -3,7 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from poverka import Bench, Duration, Flow, Instrument, Operator, Quantity, Text, Verification
+from instruments import rig_channels as channels
+from poverka import (
+    Bench,
+    BenchError,
+    Duration,
+    Flow,
+    Instrument,
+    Operator,
+    Quantity,
+    Text,
+    Verification,
+)
 from procedures.formalities import rule_out_bad_connection
 from procedures.nozzle_rigs.passport import Nozzle, listed
 
@@ -23,10 +34,19 @@ class Rig:
 
     def stop_afterwards(self) -> None:
         stop = Text(
-            "Выключите насос или компрессор, закройте сопла и выровняйте давление с атмосферой",
-            "Stop the pump or compressor, close the nozzles, and bring the rig to the atmosphere",
+            "Выключите насос или компрессор, закройте сопла и выровняйте давление с атмосферой; "
+            "затем снимите заглушки и подключите отключённые датчики",
+            "Stop the pump or compressor, close the nozzles, and bring the rig to the atmosphere; "
+            "then take out any plugs, and reconnect any sensor that was cut off",
         )
         self.bench.afterwards(stop, lambda: self.operator.instruct("stop", stop))
+
+    def flow(self) -> Flow:
+        """The flow on the screen. With nozzles open there must be one."""
+        flow = self.display.read(channels.FLOW, plausible=lambda q: q.value > 0, twice=True)
+        if flow.value <= 0:
+            raise BenchError("расхода нет: {flow}", "there is no flow: {flow}", flow=flow)
+        return flow.in_unit("m³/h")
 
     def run(self, flow: Flow, nozzles: Sequence[Nozzle]) -> None:
         """Set a flow with no meter in the line, and let it settle."""

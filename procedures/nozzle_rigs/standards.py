@@ -73,12 +73,17 @@ class ReferenceNozzles(Settings):
     nozzles: dict[str, Positive[Flow]] = Field(min_length=2, max_length=30)
 
     def nearest(self, flow: Flow, side: int) -> tuple[str, Flow] | None:
-        """The fewest nozzles whose sum is below (−1) or above (+1) a flow, within 10 % of it."""
+        """Few nozzles whose sum is below (−1) or above (+1) a flow, within 10 % of it."""
+
+        def miss(option: tuple[str, Flow]) -> float:
+            return abs(abs(option[1] / flow - 1) - _BEST_BRACKET)
+
+        options: list[tuple[str, Flow]] = []
         for size in range(1, _LARGEST_SET + 1):
-            sets = list(self._sets(flow, side, size))
-            if sets:
-                return min(sets, key=lambda each: abs(abs(each[1] / flow - 1) - _BEST_BRACKET))
-        return None
+            options += self._sets(flow, side, size)
+            if options and miss(min(options, key=miss)) <= _BEST_BRACKET / 2:
+                break
+        return min(options, key=miss, default=None)
 
     def _sets(self, flow: Flow, side: int, size: int) -> Iterator[tuple[str, Flow]]:
         usable = {n: q.to("m³/h") for n, q in self.nozzles.items() if q < flow * 1.2}

@@ -54,9 +54,6 @@ class FlowPoint:
     low: Flow | None
     high: Flow | None
 
-    def allows(self, flow: Flow) -> bool:
-        return (self.low is None or self.low <= flow) and (self.high is None or flow <= self.high)
-
 
 def check_flow(
     rig: Rig,
@@ -68,16 +65,17 @@ def check_flow(
     overpressure: bool = False,
 ) -> None:
     """The flow on the monitor is judged. That of the measurement equation only stands beside it."""
-    flow = rig.display.read(channels.FLOW, plausible=point.allows)
+    flow = rig.flow()
     air = rig.display.read(channels.TEMPERATURE), rig.display.read(channels.HUMIDITY)
     expected: Flow | str = "—"
     if humidity.table.covers(*air):
         nozzles = [nozzle.flow for nozzle in point.nozzles]
         factor = humidity.factor(*air)
         expected = rig_flow(nozzles, air[0], inlet, in_meter, factor, overpressure=overpressure)
+        expected = Flow.calculated(float(f"{expected.value:.4g}"), "m³/h", expected)
     rig.verification.check(
         "Q",
-        flow.in_unit("m³/h"),
+        flow,
         low=point.low,
         high=point.high,
         title=point.title,

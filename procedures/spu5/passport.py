@@ -6,7 +6,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from poverka import Flow, InputError, Passport, Percent, Positive, Text, Volume
 from procedures.formalities import one_of
-from procedures.nozzle_rigs.passport import FlowRange, Nozzle, Nozzles, Software
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import FlowRange, Nozzle, Nozzles, require_reach
 from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
 
@@ -44,6 +45,16 @@ class Spu5Passport(Passport, FlowRange):
         allowed = limits.LOWEST_FLOWS if info.field_name == "lowest_flow" else limits.HIGHEST_FLOWS
         return one_of(flow, allowed)
 
+    @field_validator("modification", mode="before")
+    @classmethod
+    def _quoted_or_not(cls, value: object) -> object:
+        return {"1": 1, "2": 2}.get(str(value), value)
+
+    @model_validator(mode="after")
+    def _has_the_nozzles(self) -> Self:
+        require_reach(self.highest_flow, self.nozzles)
+        return self
+
     @property
     def to_calibrate(self) -> list[Spu5Nozzle]:
         return [nozzle for nozzle in self.nozzles if nozzle.certificate is None]
@@ -54,6 +65,7 @@ class Spu5Passport(Passport, FlowRange):
             Text("Диапазон расходов", "Range of flow"): self.flows(),
             Text("Доверительные границы", "Confidence bounds"): Text.of("±")
             + limits.CONFIDENCE_BOUNDS[self.modification].text(),
+            Text("Объём участка", "Volume of the section"): self.section_volume,
             Text("Сопел", "Nozzles"): len(self.nozzles),
             Text("Датчиков перепада давления", "Pressure drop transducers"): self.dp_transducers,
             Text("Датчиков температуры", "Temperature transducers"): self.temperature_transducers,

@@ -5,7 +5,7 @@ from typing import Any
 
 from instruments import channels as bench_channels
 from instruments import rig_channels as channels
-from poverka import BenchError, Channel, Duration, Instrument, Quantity, Settled, Text, Watch
+from poverka import Channel, Duration, Quantity, Settled, Text, Watch
 from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD, STEADY_FOR, Sweep
 from procedures.spu5 import limits
@@ -45,17 +45,7 @@ class _Line:
     ru="Абсолютная погрешность каналов давления",
     en="Absolute error of the pressure channels",
 )
-def test_pressure_channels(
-    rig: Rig, room_pressure: Instrument, passport: Spu5Passport, options: Spu5Options
-) -> None:
-    atmosphere = room_pressure.read(bench_channels.ATMOSPHERIC_PRESSURE)
-    if atmosphere.to("kPa") <= DEEPEST_VACUUM.to("kPa"):
-        raise BenchError(
-            "при атмосферном давлении {p} разрежение {top} недостижимо",
-            "with the atmosphere at {p}, a vacuum of {top} cannot be reached",
-            p=atmosphere,
-            top=DEEPEST_VACUUM,
-        )
+def test_pressure_channels(rig: Rig, passport: Spu5Passport, options: Spu5Options) -> None:
     zero = limits.DP_SPAN * 0
     for line in (
         _Line(

@@ -2,7 +2,7 @@
 
 from instruments import channels as bench_channels
 from instruments import rig_channels as channels
-from poverka import AbsolutePressure, DifferentialPressure, Instrument, Text
+from poverka import AbsolutePressure, BenchError, DifferentialPressure, Instrument, Text
 from poverka.metrology.nozzles import permitted_leak
 from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
@@ -10,8 +10,9 @@ from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
-from procedures.spu5.methodology import SPU5, Spu5Options
+from procedures.spu5.methodology import DEEPEST_VACUUM, SPU5, Spu5Options
 from procedures.spu5.passport import Spu5Passport
 
 
@@ -26,7 +27,19 @@ def test_documents(rig: Rig, passport: Spu5Passport) -> None:
 
 
 @SPU5.operation("7.1.2", ru="Внешний осмотр средства измерений", en="External inspection")
-def test_inspection(rig: Rig) -> None:
+def test_inspection(
+    rig: Rig, humidity: Humidity, room_pressure: Instrument, passport: Spu5Passport
+) -> None:
+    atmosphere = room_pressure.read(bench_channels.ATMOSPHERIC_PRESSURE)
+    if atmosphere.to("kPa") <= DEEPEST_VACUUM.to("kPa"):
+        raise BenchError(
+            "при атмосферном давлении {p} разрежение {top} по п. 10.1 недостижимо",
+            "with the atmosphere at {p}, the vacuum of {top} in 10.1 cannot be reached",
+            p=atmosphere,
+            top=DEEPEST_VACUUM,
+        )
+    if any(place_for(nozzle.flow).cell for nozzle in passport.to_calibrate):
+        humidity.foresee(rig.bench)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
@@ -71,6 +84,7 @@ def test_leak(
         typed=rig.display.is_typed(channels.ABSOLUTE_PRESSURE),
         reach=(low, high),
         least=low,
+        at_rest=low * 0,
     )
     check_leak(rig, section, options.leak_settling, options.leak_measuring)
 
@@ -94,8 +108,8 @@ def test_regime_and_range(
         nozzles = nozzles_for(flow, passport.nozzles)
         point = trial.FlowPoint(title, flow, nozzles, flow - margin, flow + margin)
         rig.run(flow, nozzles)
-        atmosphere, inlet = _pressures(rig, passport, room_pressure)
-        outlet = atmosphere.less(rig.display.read(channels.VACUUM))
+        atmosphere, inlet = _pressures(rig, passport, room_pressure, twice=True)
+        outlet = atmosphere.less(rig.display.read(channels.VACUUM, twice=True))
         trial.check_critical_ratio(rig, point, inlet, outlet)
         trial.check_flow(rig, point, humidity, inlet, atmosphere)
 

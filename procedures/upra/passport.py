@@ -1,6 +1,6 @@
 """An UPRA's passport."""
 
-from typing import Literal, Self
+from typing import Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
@@ -12,25 +12,36 @@ from poverka import (
     Passport,
     Percent,
     Positive,
+    Quantity,
     Settings,
     Text,
     Volume,
 )
-from procedures.nozzle_rigs.passport import Certified, FlowRange, Nozzle, Nozzles, Software
+from poverka.metrology.nozzles import STANDARD_ATMOSPHERE
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import (
+    Certified,
+    FlowRange,
+    Nozzle,
+    Nozzles,
+    require_reach,
+)
 from procedures.nozzle_rigs.standards import LOWEST_NOZZLE
 from procedures.upra import limits
 
+Q = TypeVar("Q", bound=Quantity)
 
-def _within(flow: Flow, low: Flow, high: Flow) -> Flow:
-    if not low <= flow <= high:
+
+def _within(value: Q, low: Q, high: Q) -> Q:
+    if not low <= value <= high:
         raise InputError(
-            "{flow}: методика допускает от {low} до {high}",
-            "{flow}: the methodology allows {low} to {high}",
-            flow=flow,
+            "{value}: методика допускает от {low} до {high}",
+            "{value}: the methodology allows {low} to {high}",
+            value=value,
             low=low,
             high=high,
         )
-    return flow
+    return value
 
 
 class UpraNozzle(Nozzle):
@@ -75,6 +86,12 @@ class OverpressureLine(Line):
     pressure: Positive[AbsolutePressure] = limits.LOWEST_OVERPRESSURE
     sensor: PressureSensor
 
+    @field_validator("pressure")
+    @classmethod
+    def _is_a_working_one(cls, pressure: AbsolutePressure) -> AbsolutePressure:
+        highest = STANDARD_ATMOSPHERE * limits.RELATIVE_PRESSURES[1].value
+        return _within(pressure, limits.LOWEST_OVERPRESSURE, highest)
+
 
 class UpraPassport(Passport):
     modification: Literal["Р", "СГ", "У"]
@@ -106,6 +123,10 @@ class UpraPassport(Passport):
                     table=table,
                     names=", ".join(modifications),
                 )
+        if self.vacuum:
+            require_reach(self.vacuum.highest_flow, self.nozzles)
+        if high := self.overpressure:
+            require_reach(high.highest_flow, self.nozzles, high.pressure / STANDARD_ATMOSPHERE)
         return self
 
     def particulars(self) -> dict[Text, object]:
@@ -119,7 +140,9 @@ class UpraPassport(Passport):
             ),
         ):
             if line:
-                facts[label] = line.flows() + "; ±" + bounds.text()
+                facts[label] = (
+                    line.flows() + "; ±" + bounds.text() + "; V = " + line.section_volume.text()
+                )
         sensors: dict[Text, PressureSensor | DropSensor] = {
             Text("Барометр", "Barometer"): self.barometer,
             Text("Датчик перепада давления", "Pressure drop sensor"): self.dp_sensor,

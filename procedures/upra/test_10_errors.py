@@ -84,7 +84,7 @@ def test_overpressure_budget(verification: Verification, passport: UpraPassport)
 @UPRA.operation("10.3", ru="Подтверждение соответствия", en="Conclusion", in_room=False)
 def test_conclusion(verification: Verification) -> None:
     inspection.conclude_first_rank(verification)
-    verification.note(
+    verification.conclude(
         Text(
             "Установка соответствует требованиям к средствам измерений времени по приказу "
             "Росстандарта от 26.09.2022 № 2360.",

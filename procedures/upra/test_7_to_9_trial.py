@@ -12,6 +12,7 @@ from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.standards import place_for
 from procedures.upra import limits
 from procedures.upra.methodology import UPRA, UpraOptions, without_overpressure, without_vacuum
 from procedures.upra.passport import Line, UpraPassport
@@ -24,7 +25,9 @@ def test_documents(rig: Rig, passport: UpraPassport) -> None:
 
 
 @UPRA.operation("7.1.2", ru="Внешний осмотр средства измерений", en="External inspection")
-def test_inspection(rig: Rig) -> None:
+def test_inspection(rig: Rig, humidity: Humidity, passport: UpraPassport) -> None:
+    if any(place_for(nozzle.flow).cell for nozzle in passport.nozzles):
+        humidity.foresee(rig.bench)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
@@ -58,6 +61,7 @@ def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> 
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(low, high),
         least=low,
+        at_rest=low * 0,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
 
@@ -88,6 +92,7 @@ def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOption
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(pressure - margin, pressure + margin),
         least=pressure - margin,
+        at_rest=STANDARD_ATMOSPHERE,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
 
@@ -97,13 +102,15 @@ def test_function(rig: Rig) -> None:
     trial.check_function(rig)
 
 
-def _ends(line: Line, passport: UpraPassport, gain: float) -> list[trial.FlowPoint]:
+def _ends(line: Line, passport: UpraPassport, gain: float, name: Text) -> list[trial.FlowPoint]:
     """`gain` is how many times its characteristic a nozzle gives on this line."""
     low, high = line.lowest_flow, line.highest_flow
     few, many = (nozzles_for(flow.divided(gain), passport.nozzles) for flow in (low, high))
     return [
-        trial.FlowPoint(trial.LOWEST, low, few, None, low * limits.LOWEST_FLOW_AT_MOST),
-        trial.FlowPoint(trial.HIGHEST, high, many, high * limits.HIGHEST_FLOW_AT_LEAST, None),
+        trial.FlowPoint(trial.LOWEST + name, low, few, None, low * limits.LOWEST_FLOW_AT_MOST),
+        trial.FlowPoint(
+            trial.HIGHEST + name, high, many, high * limits.HIGHEST_FLOW_AT_LEAST, None
+        ),
     ]
 
 
@@ -116,10 +123,12 @@ def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) 
         rig.operator.instruct(
             "vacuum_line", Text("Перейдите на магистраль разрежения", "Switch to the vacuum line")
         )
-        for point in _ends(passport.vacuum, passport, 1):
+        for point in _ends(passport.vacuum, passport, 1, Text(" на разрежении", " under vacuum")):
             rig.run(point.flow, point.nozzles)
-            inlet = read(channels.INLET_PRESSURE)
-            trial.check_critical_ratio(rig, point, inlet, read(channels.OUTLET_PRESSURE))
+            inlet = read(channels.INLET_PRESSURE, twice=True)
+            trial.check_critical_ratio(
+                rig, point, inlet, read(channels.OUTLET_PRESSURE, twice=True)
+            )
             trial.check_flow(rig, point, humidity, inlet, read(channels.ABSOLUTE_PRESSURE))
     if line := passport.overpressure:
         rig.stop_afterwards()
@@ -128,9 +137,11 @@ def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) 
             "Switch to the overpressure line, with {p} absolute before the nozzles",
         )
         rig.operator.instruct("supply", text.format(p=line.pressure), about=line.pressure)
-        for point in _ends(line, passport, line.pressure / STANDARD_ATMOSPHERE):
+        name = Text(" на избыточном давлении", " under overpressure")
+        for point in _ends(line, passport, line.pressure / STANDARD_ATMOSPHERE, name):
             rig.run(point.flow, point.nozzles)
-            inlet = read(channels.INLET_PRESSURE)
+            inlet = read(channels.INLET_PRESSURE, twice=True)
+            rig.rule_out_bad_connection(inlet - line.pressure, line.pressure * 0.01)
             rig.verification.check(
                 "P̄",
                 Number.calculated(inlet / STANDARD_ATMOSPHERE, "", inlet),

@@ -386,6 +386,9 @@
 
     #conclusions.at(data.verdict)
 
+    #for statement in data.conclusions [#statement
+
+    ]
     #if data.reasons != () [
       #t[Причины][Reasons]:
       #list(marker: [—], ..data.reasons)

@@ -18,6 +18,7 @@ from poverka import (
 )
 from poverka.simulation import BenchModel, Fault
 from procedures.ek270.passport import Ek270Passport
+from sim.benches.person import Person
 from sim.physics.bath import Bath, Probe, ReferenceThermometer
 from sim.physics.corrector import OWNERS_GAS, Corrector, Flaws, Inputs
 from sim.physics.pressure import DpSource, DpStandard, PressureSource, PressureStandard
@@ -162,35 +163,18 @@ def _memory(passport: Ek270Passport, faults: Mapping[str, float]) -> dict[str, A
     return memory
 
 
-class _Verifier:
+class _Verifier(Person):
     """The hands and eyes at this bench."""
 
+    confirms = ("sealed",)
+    idle_steps = ("prepare", "open_system_menu")
+
     def __init__(self, bench: Model) -> None:
+        super().__init__(bench.faults)
         self._bench = bench
-
-    def read_appearance(self) -> bool:
-        return "wrong-appearance" not in self._bench.faults
-
-    def read_marking(self) -> bool:
-        return "wrong-marking" not in self._bench.faults
-
-    def read_undamaged(self) -> bool:
-        return "damaged" not in self._bench.faults
-
-    def read_keypad(self) -> bool:
-        return "dead-keypad" not in self._bench.faults
-
-    def read_connected(self) -> bool:
-        return "loose-hose" not in self._bench.faults
-
-    def read_configuration(self) -> bool:
-        return "wrong-passport" not in self._bench.faults
 
     def do_disconnect(self) -> None:
         self._bench.generator.receiver = None
-
-    def read_sealed(self) -> bool:
-        return True
 
     def read_soak_start(self) -> datetime:
         return self._bench.clock.now() - timedelta(minutes=110)
@@ -200,12 +184,6 @@ class _Verifier:
         bench = self._bench
         k = bench.corrector.true_k(bench.pressure.line.value, bench.bath.liquid.value)
         return Number(round(k, 6))
-
-    def do_prepare(self) -> None:
-        """The model's instruments are always ready."""
-
-    def do_open_system_menu(self) -> None:
-        """The model's display shows whatever is asked for."""
 
     def do_connect_generator(self) -> None:
         self._bench.generator.receiver = self._bench.corrector.count

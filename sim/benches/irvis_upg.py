@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from poverka import AbsolutePressure, Number, Temperature, Text
 from poverka.simulation import Fault
+from procedures.formalities.software import Software
 from procedures.irvis_upg.passport import IrvisPassport
-from procedures.nozzle_rigs.passport import Nozzle, Software
+from procedures.nozzle_rigs.passport import Nozzle
 from sim.benches.nozzle_rigs import OF_READING, OF_SPAN, RIG_FAULTS, RigBench
 from sim.physics.pressure import DpSource, DpStandard
 from sim.physics.signals import Counter, CurrentSource, SignalGenerator

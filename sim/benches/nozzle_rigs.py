@@ -1,11 +1,13 @@
 """What the benches of the three nozzle rigs share. It is the model of no procedure itself."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from poverka import Clock, Flow, Passport, Text
 from poverka.simulation import BenchModel, Fault
-from procedures.nozzle_rigs.passport import Nozzle, Software
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import Nozzle
+from sim.benches.person import Person
 from sim.physics.closed_section import ClosedSection
 from sim.physics.flow_standard import FlowStandard, NozzleLine
 from sim.physics.nozzle_rig import NozzleRig, RigFlaws
@@ -45,11 +47,18 @@ _FLAWS = {
 _ORDINARY_LEAK = 0.15
 
 
-class RigBench(BenchModel[P]):
+class RigBench(BenchModel[P], Person):
     """It is its own person, too: the `read_…`, `set_…` and `do_…` methods answer the prompts."""
+
+    confirms = (
+        *("last_verification", "parts_verified", "certificates", "stopwatch_record", "coatings"),
+        *("cables", "clean", "valves", "sealed", "log_is_right", "pump_was_off"),
+    )
+    idle_steps = ("prepare", "open_about", "exercise", "warm", "vacuum_line", "widest_line")
 
     def __init__(self, passport: P, clock: Clock, seed: int, faults: Mapping[str, float]) -> None:
         super().__init__(passport, clock, seed, faults)
+        Person.__init__(self, faults)
         self.world = world = World(clock)
         celsius = 32 if "hot-room" in faults else 21.5
         self.room = room = Room(clock, self.noise("room"), celsius, 3 * ("room-drift" in faults))
@@ -107,15 +116,6 @@ class RigBench(BenchModel[P]):
     def person(self) -> object:
         return self
 
-    def __getattr__(self, name: str) -> Callable[..., bool | None]:
-        """The questions to which a sound rig's answer is yes, and steps that change nothing."""
-        verb, _, key = name.partition("_")
-        if verb == "read" and key in _ANSWERS:
-            return lambda: _ANSWERS[key] not in self.faults
-        if verb == "do" and key in _IDLE_STEPS:
-            return lambda: None
-        raise AttributeError(name)
-
     def do_stop(self) -> None:
         self.world.catch_up()
         self.rig.open, self.rig.supply, self.rig.section = [], None, None
@@ -154,17 +154,3 @@ class RigBench(BenchModel[P]):
 
     def do_stop_standard(self) -> None:
         self.standard.evacuated, self.standard.flowing = False, 0
-
-
-# Each question, and the fault that makes its answer no.
-_ANSWERS = {
-    **dict.fromkeys(("configuration", "connected", "sealed", "log_is_right"), ""),
-    **dict.fromkeys(
-        ("last_verification", "parts_verified", "certificates", "stopwatch_record"), ""
-    ),
-    **dict.fromkeys(("appearance", "coatings", "cables", "clean", "valves"), ""),
-    "documents": "missing-documents",
-    "undamaged": "damaged",
-    "indication": "dead-display",
-}
-_IDLE_STEPS = {"prepare", "open_about", "exercise", "warm", "vacuum_line", "widest_line"}

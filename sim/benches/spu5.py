@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from poverka import Duration, Text
 from poverka.simulation import Fault
-from procedures.nozzle_rigs.passport import Nozzle, Software
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import Nozzle
 from procedures.spu5.passport import Spu5Passport
 from sim.benches.nozzle_rigs import CALIBRATION_FAULTS, OF_READING, OF_SPAN, RIG_FAULTS, RigBench
 from sim.physics.bath import Bath, Probe, ReferenceThermometer

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import cast
 
 from poverka import AbsolutePressure
-from procedures.nozzle_rigs.passport import Nozzle, Software
+from procedures.formalities.software import Software
+from procedures.nozzle_rigs.passport import Nozzle
 from procedures.upra.passport import Line, UpraPassport
 from sim.benches.nozzle_rigs import CALIBRATION_FAULTS, RIG_FAULTS, RigBench
 

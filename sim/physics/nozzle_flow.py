@@ -32,5 +32,5 @@ def choking(characteristic: float, inlet: float, outlet: float) -> float:
 
 def widened(characteristic: float, supply: float | None) -> float:
     """Under pressure the boundary layer in the throat thins, as the root of Reynolds' number."""
-    thickness = (0.003 if characteristic <= 1 else 0.022) / characteristic**0.25
+    thickness: float = (0.003 if characteristic <= 1 else 0.022) / characteristic**0.25
     return characteristic * (1 + thickness * (1 - math.sqrt(101_325 / (supply or 101_325))))

@@ -84,6 +84,7 @@ def make_check():
             "low": -limit,
             "high": limit,
             "expected": None,
+            "decimals": None,
             "passed": abs(value) <= limit,
             "formula": "2",
             "readings": [],

@@ -20,6 +20,7 @@ from poverka.metrology import nozzles
 from poverka.metrology.humidity import HumidityTable
 from poverka.metrology.statistics import least_squares, relative_deviation
 from procedures.irvis_upg.formulas import throttling
+from procedures.nozzle_rigs.passport import Nozzle, nozzles_for
 from procedures.nozzle_rigs.standards import ReferenceNozzles, place_for
 from procedures.spu5.limits import HUMIDITY_AMENDMENTS
 
@@ -157,3 +158,10 @@ def test_reference_nozzles_bracket_within_ten_per_cent():
     assert bank.nearest(flow(10), -1) == ("a", flow(9))
     assert bank.nearest(flow(10), +1) == ("b + c", flow(10.5))
     assert bank.nearest(flow(27), +1) is None
+
+
+def test_the_nozzles_for_a_flow_are_searched_for():
+    bank = [Nozzle(serial=str(n), flow=flow(q)) for n, q in enumerate([25, 20, 20, 4, 0.016])]
+    assert [n.serial for n in nozzles_for(flow(40), bank)] == ["1", "2"]
+    assert [n.serial for n in nozzles_for(flow(0.016), bank)] == ["4"]
+    assert [n.serial for n in nozzles_for(flow(0.003), bank)] == ["4"]

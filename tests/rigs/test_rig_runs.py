@@ -40,7 +40,7 @@ def test_every_modification_is_fit(shipped, example):
     jsonschema.validate(run.record, json.loads((ROOT / "docs/record.schema.json").read_bytes()))
     text = " ".join(page.extract_text() for page in PdfReader(run.folder / "protocol.pdf").pages)
     for words in (
-        "Distribution",
+        "not stated" if "irvis" in example else "rectangular",
         "Sensitivity",
         "Contribution",
         ": contributions",
@@ -322,6 +322,7 @@ def test_leak_samples_from_a_file(shipped, tmp_path):
         ("БРМ;0;", "БР;0;", "row 4"),
         ("БРМ;7;", "БРМ;9;", "a step of 3 s"),
         ("БРМ;0;66,", "БРМ;0;96,", "60 kPa to 75 kPa"),
+        ("БРМ;9;66,", "БРМ;9;0,", "a jump"),
         (", кПа", "", "unit"),
     ],
 )
@@ -330,3 +331,40 @@ def test_a_bad_leak_log_means_no_run(shipped, tmp_path, old, new, words):
     option = leak_log(log, 0.5)
     log.write_bytes(log.read_bytes().replace(old.encode("cp1251"), new.encode("cp1251")))
     verify(shipped, "irvis_upg", option).assert_refused("log.csv", words)
+
+
+def test_a_nozzle_outside_its_bracket_is_not_extrapolated(shipped):
+    run = verify(shipped, "upra", "-k", "nozzles", "--sim-fault=highest-flow-error=30")
+    assert run.statuses["10.2.1"] == "error"
+    assert "not between" in run.operation("10.2.1")["reason"]["en"]
+
+
+def test_air_that_cools_is_topped_up_and_not_condemned(lab):
+    lab.edit("sim/physics/closed_section.py", "_ADIABATIC_SHARE = 0.02", "_ADIABATIC_SHARE = 0.1")
+    topped_up = "        self.rig.section._air.value = self.room.kelvins if warm else self.rig.section._air.value\n"  # noqa: E501
+    lab.edit("sim/benches/nozzle_rigs.py", "self.do_stop()", "warm = self.rig.section")
+    lab.edit(
+        "sim/benches/nozzle_rigs.py",
+        "\n    def set_nozzles",
+        topped_up
+        + "        self.rig.section._density = pascals / self.rig.section._air.value\n\n"
+        + "    def set_nozzles",
+    )
+    run = verify(lab, "upra", "-k", "overpressure_leak", "--sim-fault=leak=0")
+    assert run.statuses["8.1.2"] == "passed"
+    assert len(run.commands("close_off")) == 2
+
+
+def test_one_step_of_a_coarse_thermometer_condemns_nothing(shipped, tmp_path):
+    log = tmp_path / "log.csv"
+    option = leak_log(log, 0)
+    lines = log.read_bytes().splitlines()
+    log.write_bytes(
+        b"\n".join(lines[:93] + [line.replace(b";21,5", b";21,6") for line in lines[93:]])
+    )
+    verify(shipped, "irvis_upg", option).assert_stopped_at("7.3", "incomplete")
+
+
+def test_a_nozzle_missing_from_the_file_means_no_run(lab):
+    lab.edit("procedures/spu5/example.toml", '"24 m3/h"', '"2.4 m3/h"')
+    verify(lab, "spu5").assert_refused("is one missing")

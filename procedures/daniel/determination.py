@@ -1,0 +1,271 @@
+"""6.3 and section 7: from the points to the meter's error, with the tries that the text allows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from poverka import BenchError, Cells, Flow, Number, Percent, Text, relative_error
+from poverka.metrology.statistics import mean
+from procedures.daniel import limits
+from procedures.daniel.evaluation import Assessment
+from procedures.daniel.forms import Form
+from procedures.daniel.loop import Loop
+from procedures.daniel.outcome import Outcome, plot_characteristic
+from procedures.daniel.passport import DanielPassport
+from procedures.daniel.series import Series
+from procedures.daniel.sources import Live, Survey, require_fractions
+from procedures.daniel.standards import FlowLimits
+
+_POINT, _FLOW = Text("Точка", "Point"), Text.of("Q")
+# 7.2.10 recommends more runs for the second attempt, and names no number.
+_MORE_RUNS = 2
+
+
+@dataclass(frozen=True)
+class Determination:
+    loop: Loop
+    #: The file's runs; none where they are to be made now.
+    logged: Survey | None
+
+    def compare_volumes(self) -> Outcome | None:
+        """7.1. Failing (5) condemns nothing: it gives no outcome, and 7.2 takes over."""
+        passport, verification = self.loop.passport, self.loop.verification
+        form = Form(
+            verification, self.loop.calculator, Text(", сличение объёмов", ", comparing volumes")
+        )
+        flows = passport.comparison_flows
+        points = self._survey(form, flows, flows, limits.COMPARISON_RUNS, None)
+        rows: list[tuple[Percent, Cells]] = []
+        for series in points:
+            volume = mean([run.volume for run in series.good])  # (3)
+            indicated = mean(list(map(self.loop.calculator.indicated, series.good)))  # (2)
+            cells: Cells = {
+                **_naming(series),
+                Text.of("V"): volume,
+                Text("V УПР", "V meter"): indicated,
+            }
+            rows.append((relative_error(indicated, volume), cells))
+        limit = passport.working_limit
+        if limit is None or any(abs(error) > limit for error, _ in rows):
+            title = Text("Погрешность по формуле (4)", "Error by formula (4)")
+            form.show(title, [{**cells, Text.of("δ"): error} for error, cells in rows])
+            verification.note(
+                Text(
+                    "Условие (5) не выполнено: поверка продолжена многократными измерениями.",
+                    "Condition (5) is not met, so the verification goes on by repeated runs.",
+                )
+            )
+            return None
+        for error, cells in rows:
+            decimals = {_FLOW: 2, Text.of("δ"): 3}
+            verification.check(
+                "δ",
+                error,
+                limit=limit,
+                formula="4",
+                columns=cells,
+                decimals=decimals,
+                plot_against=_FLOW,
+            )
+        return Outcome(points, [], as_working=True, as_control=False)
+
+    def repeat_measurements(self) -> Outcome:
+        """7.2, with the second attempt of 7.2.10."""
+        passport, limit = self.loop.passport, self.loop.passport.working_limit
+        runs = passport.runs or passport.fewest_runs
+        points, stretches = self._attempt(runs, "")
+        if limit and any(each.total > limit for each in stretches):
+            worst = Percent(round(max(each.error.total for each in stretches), 4), "%")
+            text = Text("δ = {worst} больше {limit}. ", "δ = {worst} is over {limit}. ")
+            failure = text.format(worst=worst, limit=limit)
+            if self.logged:
+                question = Text(
+                    "П. 7.2.10 даёт вторую попытку. Это уже она, или её не будет?",
+                    "7.2.10 allows a second attempt. Is this that one, or will there be none?",
+                )
+                self.loop.operator.require("last_attempt", failure + question)
+            else:
+                self.loop.verification.note(
+                    failure + Text("Вторая попытка.", "A second attempt follows.")
+                )
+                mend = Text("Найдите и устраните причину", "Find and mend the cause")
+                self.loop.operator.instruct("mend", failure + mend)
+                points, stretches = self._attempt(
+                    runs + _MORE_RUNS, Text(", вторая попытка", ", second attempt")
+                )
+        return self._judge(points, stretches)
+
+    def _attempt(self, runs: int, remark: Text | str) -> tuple[list[Assessment], list[Assessment]]:
+        passport, evaluator = self.loop.passport, self.loop.evaluator
+        form = Form(self.loop.verification, self.loop.calculator, remark)
+        ends = [passport.lowest_flow, passport.highest_flow]
+        runs = passport.fewest_runs if self.logged else runs
+        series = self._survey(form, passport.flows, ends, runs, limits.SCATTER)
+        steps = (high.flow - low.flow for low, high in pairwise(series))
+        if max(steps) > passport.highest_flow * (limits.WIDEST_STEP + limits.FLOW_TOLERANCE):
+            text = Text(
+                "Шаг между точками больше рекомендуемых 20 %.",
+                "The points are further apart than the recommended 20 %.",
+            )
+            self.loop.verification.note(text)
+        points, stretches = list(map(evaluator.point, series)), []
+        form.points(points)
+        if passport.working_limit and passport.characteristic == "constant":
+            stretches = [evaluator.whole_range(series)]
+            form.stretches("range", stretches)
+        elif passport.working_limit:
+            stretches = evaluator.subranges(series, linear=passport.characteristic == "linear")
+            form.stretches("subranges", stretches)
+        plot_characteristic(self.loop, points, stretches, remark)
+        return points, stretches
+
+    def _judge(self, points: Sequence[Assessment], stretches: Sequence[Assessment]) -> Outcome:
+        """(58) to (60). A control-reserve meter that misses (58) is still a working one."""
+        passport, check = self.loop.passport, self.loop.verification.check
+        for each in stretches:
+            low, high = Text.of("Qmin"), Text.of("Qmax")
+            check(
+                "δ",
+                each.total,
+                high=passport.working_limit,
+                title=Text(
+                    "Относительная погрешность в диапазоне", "Relative error over the range"
+                ),
+                formula="50" if passport.characteristic == "constant" else "54",
+                columns={low: each.points[0].flow, high: each.points[-1].flow},
+                decimals={low: 2, high: 2, Text.of("δ"): 3},
+            )
+        as_control = passport.use != "working" and all(
+            p.total <= limits.CONTROL_ERROR for p in points
+        )
+        for each in points if as_control or passport.use == "control" else ():
+            check(
+                "δj",
+                each.total,
+                high=limits.CONTROL_ERROR,
+                title=Text("Относительная погрешность в точке", "Relative error at a point"),
+                formula="47",
+                columns=_naming(each.points[0]),
+                decimals={_FLOW: 2, Text.of("δj"): 3},
+            )
+        return Outcome([p.points[0] for p in points], stretches, bool(stretches), as_control)
+
+    def _survey(
+        self,
+        form: Form,
+        flows: Sequence[Flow],
+        needed: Sequence[Flow],
+        runs: int,
+        scatter: Percent | None,
+    ) -> list[Series]:
+        """Measure or read the points. Their tables are printed however that ends."""
+        survey = self.logged or Survey()
+        try:
+            if self.logged:
+                finished = self._from_file(survey, needed, runs)
+            else:
+                finished = Live(self.loop).survey(survey, flows, runs, scatter)
+            for series in finished:
+                if series is survey.points[0]:
+                    self._vouch_for_masters(survey)
+                if scatter:
+                    self._check_scatter(series, scatter, Text.of(""))
+        finally:
+            form.master_runs(survey.proved)
+            form.runs(survey.points)
+        if masters := [(k, s) for point in survey.points for k, s in point.masters.items()]:
+            form.masters([(k, self.loop.evaluator.point(series)) for k, series in masters])
+        return survey.points
+
+    def _from_file(self, survey: Survey, needed: Sequence[Flow], runs: int) -> Iterator[Series]:
+        loop = self.loop
+        for flow in needed:
+            if not any(abs(s.flow - flow) <= flow * limits.FLOW_TOLERANCE for s in survey.points):
+                raise BenchError(
+                    "в файле нет точки при расходе {q}", "the file has no point at {q}", q=flow
+                )
+        for series in survey.points:
+            own = [(series, runs, not series.masters)]
+            for each, fewest, by_standard in own + [
+                (s, limits.MASTER_RUNS, True) for s in series.masters.values()
+            ]:
+                if len(each.good) < fewest:
+                    raise BenchError(
+                        "точка {j}: годных измерений {n}, а нужно {fewest}",
+                        "point {j}: {n} runs count, and {fewest} are needed",
+                        j=series.number,
+                        n=len(each.good),
+                        fewest=fewest,
+                    )
+                require_fractions(each)
+                if by_standard:
+                    _require_within(each, loop.standard)
+            for number, master in series.masters.items():
+                if number not in loop.masters:
+                    raise BenchError(
+                        "на стенде нет ТПР {k}", "the station has no master meter {k}", k=number
+                    )
+                _require_within(master, loop.masters[number])
+            _require_within(series, loop.passport)
+        yield from survey.points
+
+    def _vouch_for_masters(self, survey: Survey) -> None:
+        """(Г.12) and (Г.20). A master meter that fails says nothing about the meter."""
+        sound = [(k, series) for k, series in survey.proved if series.good]
+        for number, series in sound:
+            self._check_scatter(
+                series,
+                limits.MASTER_SCATTER,
+                Text(" ТПР {k}", ", master meter {k}").format(k=number),
+            )
+        for number, series in sound:
+            self.loop.verification.check(
+                "δjk",
+                self.loop.evaluator.point(series).total,
+                high=limits.MASTER_ERROR,
+                title=Text("Погрешность ТПР", "Error of a master meter"),
+                formula="Г.17",
+                columns={**_naming(series), Text("ТПР", "Master"): Number(number)},
+                decimals={_FLOW: 2, Text.of("δjk"): 3},
+                subject="bench",
+            )
+
+    def _check_scatter(self, series: Series, limit: Percent, of: Text) -> None:
+        """With a file nothing can be measured again, so a failure is not yet the meter's."""
+        master = limit is limits.MASTER_SCATTER
+        subject: Literal["unit", "bench"] = "bench" if master or self.logged else "unit"
+        title = Text("СКО", "Standard deviation") + of
+        if self.logged and series.scatter > limit and (outlier := series.outlier):
+            title += Text(" (промах: измерение {n})", " (outlier: run {n})").format(
+                n=series.label(outlier)
+            )
+        symbol = "Sk" if master else "S"
+        self.loop.verification.check(
+            symbol,
+            series.scatter,
+            high=limit,
+            title=title,
+            formula="Г.11" if master else "31",
+            columns={**_naming(series), Text.of("n"): Number(len(series.good))},
+            decimals={_FLOW: 2, Text.of(symbol): 3},
+            subject=subject,
+        )
+
+
+def _naming(series: Series) -> Cells:
+    return {_POINT: Number(series.number), _FLOW: series.flow}
+
+
+def _require_within(series: Series, span: FlowLimits | DanielPassport) -> None:
+    """4.3, 4.9 and 4.10, to within what 4.4 lets a set flow stray by."""
+    low, high = span.lowest_flow, span.highest_flow
+    if not low * (1 - limits.FLOW_TOLERANCE) <= series.flow <= high * (1 + limits.FLOW_TOLERANCE):
+        raise BenchError(
+            "точка {j}: расход {q} м³/ч вне диапазона от {low} до {high}",
+            "point {j}: the flow of {q} m³/h is outside the range of {low} to {high}",
+            j=series.number,
+            q=round(series.flow.to("m³/h"), 2),
+            low=low,
+            high=high,
+        )

@@ -1,0 +1,290 @@
+"""The tables of forms Д, Е and Ж, rounded by 8.3, less the columns that do not apply."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from poverka import (
+    Cells,
+    Density,
+    Duration,
+    Flow,
+    Frequency,
+    GaugePressure,
+    Number,
+    Percent,
+    PulseWeight,
+    Quantity,
+    Rejected,
+    Temperature,
+    Text,
+    Verification,
+    Volume,
+)
+from poverka.metrology.proving import student
+from procedures.daniel import limits
+from procedures.daniel.evaluation import Assessment
+from procedures.daniel.liquid import Factors
+from procedures.daniel.measurement import Spot
+from procedures.daniel.runs import Calculator, Run
+from procedures.daniel.series import Series
+
+Cell = Quantity | Text | str | None
+_PROVER, _METER = Text(" ПУ", " prover"), Text(" УПР", " meter")
+_MASTER, _DENSITOMETER = Text(" ТПР", " master"), Text(" ПП", " dens.")
+_DECIMALS = {
+    Temperature: 2,
+    Density: 2,
+    Duration: 2,
+    Flow: 2,
+    Frequency: 2,
+    GaugePressure: 3,
+    Percent: 3,
+}
+_PLAIN_DECIMALS = {"MF": 5, "W": 2, "t0,95": 3, "θ/S0": 2, "Z": 3, "j": 0, "k": 0}
+_SIGNIFICANT, _FACTOR_DECIMALS = 6, 6
+# The number of each table in forms Д, Е and Ж.
+_NUMBERS = {
+    "data": ("Д.1", "Е.1", None),
+    "runs": ("Д.2", "Е.2", "Ж.1"),
+    "master_runs": (None, "Е.3", None),
+    "masters": (None, "Е.4", None),
+    "compared_runs": (None, "Е.5", None),
+    "points": ("Д.3", "Е.6", "Ж.2"),
+    "range": ("Д.4", "Е.7", "Ж.3"),
+    "subranges": ("Д.5", "Е.8", "Ж.4"),
+}
+_RESULTS = Text("Результаты измерений и вычислений", "Results of measurement and calculation")
+_TITLES = {
+    "data": Text("Исходные данные", "Initial data"),
+    "runs": _RESULTS,
+    "master_runs": _RESULTS + Text(" для ТПР", " for the master meters"),
+    "masters": Text("Коэффициенты преобразования ТПР", "K-factors of the master meters"),
+    "compared_runs": _RESULTS + Text(" при сличении с ТПР", " against the master meters"),
+    "points": Text("Результаты поверки в точках", "Results at the points"),
+    "range": Text("Результаты поверки в рабочем диапазоне", "Results over the working range"),
+    "subranges": Text("Результаты поверки в поддиапазонах", "Results in the subranges"),
+}
+
+
+def decimals_of(label: Text, values: Sequence[Quantity]) -> int:
+    """8.3."""
+    first, symbol = values[0], label.en.split()[0]
+    if symbol in _PLAIN_DECIMALS:
+        return _PLAIN_DECIMALS[symbol]
+    if symbol == "N" and min(value.value for value in values) >= limits.WHOLE_PULSES.value:
+        return 0
+    if symbol == "N" or isinstance(first, PulseWeight | Volume):
+        least = min(abs(value.value) for value in values) or 1
+        return max(0, _SIGNIFICANT - 1 - math.floor(math.log10(least)))
+    return _DECIMALS.get(type(first), _FACTOR_DECIMALS)
+
+
+def _cells(*pairs: tuple[Text | str, Cell]) -> dict[Text, Quantity | Text | str]:
+    return {Text.of(label): cell for label, cell in pairs if cell is not None}
+
+
+def _per_cent(value: float | None) -> Percent | None:
+    return None if value is None else Percent(value, "%")
+
+
+def _at(place: Text, spot: Spot | None, factors: Factors) -> list[tuple[Text | str, Cell]]:
+    if spot is None:
+        return []
+    own = ("CTS", "CPS", "CTZ", "CPZ")
+    return [
+        (Text.of("t") + place, spot.temperature.in_unit("°C")),
+        (Text.of("P") + place, spot.pressure.in_unit("MPa")),
+        *(
+            (Text.of(name) + ("" if name in own else place), value)
+            for name, value in factors.items()
+        ),
+    ]
+
+
+def _liquid(run: Run) -> list[tuple[Text | str, Cell]]:
+    measurement = run.measurement
+    return [
+        (Text("β, 1/°C", "β per K"), Number(run.fluid.expansion(run.standard_temperature))),
+        ("ρ", measurement.density),
+        *_at(_DENSITOMETER, measurement.densitometer, {}),
+        ("W", run.fluid.water),
+    ]
+
+
+def _prover(run: Run) -> list[tuple[Text | str, Cell]]:
+    measurement, bar = run.measurement, run.measurement.bar_temperature
+    return [
+        ("Q", run.flow),
+        (Text("Детекторы", "Detectors"), measurement.detectors),
+        ("T", measurement.time.in_unit("s")),
+        *_at(_PROVER, measurement.prover, run.at_standard),
+        (Text("t ст", "t bar"), bar and bar.in_unit("°C")),
+    ]
+
+
+def _error(assessment: Assessment) -> list[tuple[Text | str, Cell]]:
+    error = assessment.error
+    return [
+        ("S0", _per_cent(assessment.mean_deviation)),
+        ("ε", _per_cent(assessment.random)),
+        ("θv", _per_cent(assessment.masters)),
+        ("θt", _per_cent(assessment.thermal)),
+        ("θA", _per_cent(assessment.approximation)),
+        ("θΣ", _per_cent(error.systematic)),
+        ("θ/S0", "—" if error.ratio is None else Number(error.ratio)),
+        ("SΣ", _per_cent(error.deviation) or "—"),
+        ("Z", "—" if error.factor is None else Number(error.factor)),
+        ("δ", _per_cent(error.total)),
+    ]
+
+
+@dataclass(frozen=True)
+class Form:
+    verification: Verification
+    calculator: Calculator
+    #: Added to each title, to tell attempts apart.
+    remark: Text | str = ""
+
+    @property
+    def _symbol(self) -> str:
+        return self.calculator.passport.factor
+
+    def show(self, title: Text, rows: Sequence[Cells | Rejected]) -> None:
+        columns: dict[Text, list[Quantity]] = {}
+        for row in rows:
+            for label, cell in (row.cells if isinstance(row, Rejected) else row).items():
+                if isinstance(cell, Quantity):
+                    columns.setdefault(label, []).append(cell)
+        decimals = {label: decimals_of(label, values) for label, values in columns.items()}
+        self.verification.table(title, rows, decimals=decimals)
+
+    def title(self, table: str, part: Text | str = "") -> Text:
+        form = ("prover", "masters", "weighing").index(self.calculator.passport.method)
+        number = _NUMBERS[table][form]
+        heading = Text("Таблица {n} — ", "Table {n}. ").format(n=number) if number else Text.of("")
+        return heading + _TITLES[table] + part + self.remark
+
+    def runs(self, points: Sequence[Series]) -> None:
+        """Each is printed in two parts, as the forms have it: the standard, then the meter."""
+        for table, compared in (("runs", False), ("compared_runs", True)):
+            runs = [(s, run) for s in points for run in s.runs if bool(run.shares) == compared]
+            standard = [_row(s, run, cells) for s, run in runs for cells in self._standard(run)]
+            meter = [_row(series, run, self._meter(series, run)) for series, run in runs]
+            if runs:
+                self.show(self.title(table), standard)
+                self.show(self.title(table, Text(" (окончание)", " (concluded)")), meter)
+        oils = (run.fluid.oil for series in points for run in series.good)
+        for group in dict.fromkeys(oil.group for oil in oils if oil):
+            text = Text(
+                "{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.",
+                "{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.",
+            )
+            coefficients = {name: float(getattr(group, name)) for name in ("k0", "k1", "k2")}
+            self.verification.note(text.format(name=group.name.capitalised(), **coefficients))
+
+    def _standard(self, run: Run) -> list[Cells]:
+        measurement = run.measurement
+        if tank := measurement.tank_temperature:
+            weighed = (
+                ("T", measurement.time.in_unit("s")),
+                (Text.of("t") + _PROVER, tank.in_unit("°C")),
+            )
+            return [_cells(("Q", run.flow), *weighed, ("ρ", measurement.density))]
+        if not run.shares:
+            return [_cells(*_prover(run), *_liquid(run))]
+        return [
+            _cells(
+                ("k", Number(number)),
+                ("Q'", share.flow),
+                *_at(_MASTER, measurement.masters[number][1], share.factors),
+                (Text.of("N") + _MASTER, measurement.masters[number][0]),
+                (Text.of("K") + _MASTER, share.k_factor),
+                (Text.of("V") + _MASTER, share.volume),
+                *_liquid(run),
+            )
+            for number, share in run.shares.items()
+        ]
+
+    def _meter(self, series: Series, run: Run) -> Cells:
+        measurement, compared = run.measurement, bool(run.shares)
+        return _cells(
+            ("Q", run.flow if compared else None),
+            ("T", measurement.time.in_unit("s") if compared else None),
+            ("N", run.pulses),
+            *_at(_METER, measurement.meter, run.at_device),
+            ("f", run.frequency),
+            ("V", run.volume),
+            (Text("MF уст", "MF set"), self.calculator.passport.meter_factor),
+            (self._symbol, run.factor),
+            (Text.of("V") + _METER, self.calculator.indicated(run)),
+        )
+
+    def master_runs(self, proved: Sequence[tuple[int, Series]]) -> None:
+        for number in dict.fromkeys(number for number, _ in proved):
+            runs = [(series, run) for k, series in proved if k == number for run in series.runs]
+            standard = [
+                _row(s, run, _cells(*_prover(run), ("V", run.volume), *_liquid(run)))
+                for s, run in runs
+            ]
+            device = [
+                _row(
+                    series,
+                    run,
+                    _cells(
+                        ("N", run.pulses),
+                        *_at(_MASTER, run.measurement.masters[number][1], run.at_device),
+                        ("f", run.frequency),
+                        ("K", run.factor),
+                    ),
+                )
+                for series, run in runs
+            ]
+            if runs:
+                self.show(self.title("master_runs", f" № {number}"), standard)
+                self.show(
+                    self.title(
+                        "master_runs",
+                        Text(" № {n} (окончание)", " № {n} (concluded)").format(n=number),
+                    ),
+                    device,
+                )
+
+    def masters(self, assessed: Sequence[tuple[int, Assessment]]) -> None:
+        rows = [_cells(("k", Number(k)), *self._point(each, "K")) for k, each in assessed]
+        self.show(self.title("masters"), rows)
+
+    def points(self, assessed: Sequence[Assessment]) -> None:
+        self.show(
+            self.title("points"), [_cells(*self._point(each, self._symbol)) for each in assessed]
+        )
+
+    def _point(self, assessment: Assessment, symbol: str) -> list[tuple[Text | str, Cell]]:
+        (series,) = assessment.points
+        return [
+            ("j", Number(series.number)),
+            ("Q", series.flow),
+            ("f", series.frequency),
+            (symbol, series.factor),
+            ("S", series.scatter),
+            ("t0,95", Number(student(len(series.good)))),
+            *_error(assessment),
+        ]
+
+    def stretches(self, table: str, assessed: Sequence[Assessment]) -> None:
+        rows = [
+            _cells(
+                ("k", Number(number) if table == "subranges" else None),
+                ("Qmin", each.points[0].flow),
+                ("Qmax", each.points[-1].flow),
+                (self._symbol, each.factor),
+                *_error(each),
+            )
+            for number, each in enumerate(assessed, start=1)
+        ]
+        self.show(self.title(table), rows)
+
+
+def _row(series: Series, run: Run, cells: Mapping[Text, Quantity | Text | str]) -> Cells | Rejected:
+    row: Cells = {Text.of("j/i"): series.label(run), **cells}
+    return Rejected(row, run.rejected) if run.rejected else row

@@ -1,0 +1,195 @@
+"""Taking measurements through the flow computer: 6.3.1 to 6.3.3."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from instruments import proving_channels as channels
+from poverka import (
+    Action,
+    BenchError,
+    Channel,
+    Duration,
+    Flow,
+    GaugePressure,
+    LinkError,
+    Number,
+    Quantity,
+    Temperature,
+    TemperatureDifference,
+    Text,
+    Watch,
+)
+from poverka.metrology.statistics import mean
+from procedures.daniel import limits
+from procedures.daniel.loop import Loop
+from procedures.daniel.measurement import Measurement, Spot
+
+Q = TypeVar("Q", bound=Quantity)
+States = dict[channels.Place, list[tuple[Temperature, GaugePressure]]]
+
+_POLL = Duration(3, "s")
+# Typed values this far from the passport's working conditions get a question back.
+_LIKELY_TEMPERATURE = TemperatureDifference(10, "K")
+_LIKELY_FACTORS = (0.8, 1.2)
+
+
+@dataclass(frozen=True)
+class FlowComputer:
+    loop: Loop
+
+    def set_flow(self, flow: Flow, route: Text, masters: Sequence[int] = ()) -> None:
+        """Set a flow, and wait until it and the temperature are steady (4.4, 5.9)."""
+        loop, options = self.loop, self.loop.options
+        text = Text("{route}: установите расход {flow}", "{route}: set a flow of {flow}")
+        about = " ".join(map(str, [flow.to("m³/h"), *masters]))
+        loop.operator.instruct("flow", text.format(route=route, flow=flow), about=about)
+        within = flow * limits.FLOW_TOLERANCE
+        loop.bench.settle(
+            Watch(loop.computer, channels.FLOW, within * 2, near=flow, within=within),
+            Watch(loop.computer, channels.METER.temperature, limits.TEMPERATURE_CHANGE),
+            hold=options.steady_for,
+            timeout=options.settling_timeout,
+        )
+
+    def prove(self, master: int | None = None) -> list[Measurement]:
+        """The meter, or a master meter, against the prover: one for each detector pair."""
+        prover = self.loop.prover
+        if prover is None:
+            raise TypeError("a weighing rig has no prover")
+        place = channels.METER if master is None else channels.master(master)
+        counter = channels.PULSES if master is None else channels.master_pulses(master)
+        action = channels.START_PROVER if master is None else channels.START_MASTER
+        pairs: list[tuple[Channel[Any], ...]] = [
+            (channels.RUN_TIME, counter),
+            (channels.second_pair(channels.RUN_TIME), channels.second_pair(counter)),
+        ]
+        states = self._sample({channels.PROVER: [], place: []})
+        passes: dict[str, list[list[Quantity]]] = {name: [] for name in prover.volumes}
+        for _ in range(self.loop.options.passes):
+            self._launch(action)
+            for results, pair in zip(passes.values(), pairs, strict=False):
+                results.append([self._result(channel) for channel in pair])
+            self._sample(states)
+        bar = self._temperature(channels.BAR_TEMPERATURE) if prover.bar_expansion else None
+        common = replace(
+            self._liquid(states), prover=self._spot(states, channels.PROVER), bar_temperature=bar
+        )
+        spot, measurements = self._spot(states, place), []
+        for detectors, results in passes.items():
+            time, pulses = (mean(column) for column in zip(*results, strict=True))
+            own = replace(common, time=time, detectors=detectors)
+            if master is None:
+                measurements.append(replace(own, pulses=pulses, meter=spot))
+            else:
+                measurements.append(replace(own, masters={master: (pulses, spot)}))
+        return measurements
+
+    def compare(self, masters: Sequence[int]) -> list[Measurement]:
+        """The meter against master meters that run side by side."""
+        states = self._sample(
+            {place: [] for place in (channels.METER, *map(channels.master, masters))}
+        )
+        self._launch(channels.START_COMPARISON)
+        counts = {k: self._result(channels.master_pulses(k)) for k in masters}
+        measurement = self._with_meter(states)
+        shares = {k: (counts[k], self._spot(states, channels.master(k))) for k in masters}
+        return [replace(measurement, masters=shares)]
+
+    def weigh(self) -> list[Measurement]:
+        states = self._sample({channels.METER: []})
+        self._launch(channels.START_WEIGHING)
+        return [
+            replace(
+                self._with_meter(states),
+                weighed=self._result(channels.VOLUME),
+                tank_temperature=self._temperature(channels.TANK.temperature),
+                density=self.loop.computer.read(channels.DENSITY),
+            )
+        ]
+
+    def _with_meter(self, states: States) -> Measurement:
+        time, pulses = self._result(channels.RUN_TIME), self._result(channels.PULSES)
+        self._sample(states)
+        return replace(
+            self._liquid(states), time=time, pulses=pulses, meter=self._spot(states, channels.METER)
+        )
+
+    def _launch(self, action: Action) -> None:
+        """It is sent once. If its reply is lost, the count of measurements tells whether it ran."""
+        computer, bench = self.loop.computer, self.loop.bench
+        if computer.is_by_hand(action):
+            computer.do(action)
+            return
+        before = computer.read(channels.RUN_COUNT, settling=True)
+        try:
+            computer.do(action)
+        except LinkError as error:
+            bench.say(
+                error.message + Text("; команда не повторяется", "; the command is not repeated")
+            )
+        waited = _POLL * 0
+        while waited < self.loop.options.run_timeout:
+            bench.wait(_POLL, Text("идёт измерение", "measuring"))
+            waited += _POLL
+            if computer.read(channels.RUN_COUNT, settling=True) != before:
+                return
+        raise BenchError(
+            "измерение не закончилось за {t}; проверьте, где поршень, прежде чем запускать снова",
+            "the measurement did not end in {t}; find where the piston is before another launch",
+            t=self.loop.options.run_timeout,
+        )
+
+    def _result(self, channel: Channel[Q]) -> Q:
+        return self.loop.computer.read(channel, plausible=lambda value: value.value > 0)
+
+    def _temperature(self, channel: Channel[Temperature]) -> Temperature:
+        working = self.loop.passport.liquid.temperature
+        return self.loop.computer.read(
+            channel, plausible=lambda t: abs(t - working) <= _LIKELY_TEMPERATURE
+        )
+
+    def _sample(self, states: States) -> States:
+        """6.3.1: at the start and at the end of a pass; the means count."""
+        for place, samples in states.items():
+            samples.append(
+                (self._temperature(place.temperature), self.loop.computer.read(place.pressure))
+            )
+        return states
+
+    def _spot(self, states: States, place: channels.Place) -> Spot:
+        spot = Spot(mean([t for t, _ in states[place]]), mean([p for _, p in states[place]]))
+        liquid = self.loop.passport.liquid
+        if liquid.kind != "hydrocarbon":
+            return spot
+
+        def ask(symbol: str) -> Number:
+            label = Text(
+                "{s} {where} при {t} и {p}, по: {source}",
+                "{s} {where} at {t} and {p}, from: {source}",
+            ).format(
+                s=symbol,
+                where=place.where,
+                t=spot.temperature,
+                p=spot.pressure,
+                source=liquid.source,
+            )
+            return self.loop.operator.ask(
+                Channel(f"{place.name}_{symbol.lower()}", Number, label),
+                plausible=lambda factor: _LIKELY_FACTORS[0] < factor.value < _LIKELY_FACTORS[1],
+            )
+
+        return replace(spot, entered=(ask("Ct"), ask("Cp")))
+
+    def _liquid(self, states: States) -> Measurement:
+        """What every kind of measurement has. Its time is filled in after."""
+        liquid, read = self.loop.passport.liquid, self.loop.computer.read
+        temperatures = ([t for t, _ in samples] for samples in states.values())
+        measurement = Measurement(
+            Duration(0, "s"), change=max(max(ts) - min(ts) for ts in temperatures)
+        )
+        if liquid.density_in_line:
+            place = channels.DENSITOMETER
+            spot = Spot(self._temperature(place.temperature), read(place.pressure))
+            measurement = replace(measurement, density=read(channels.DENSITY), densitometer=spot)
+        return replace(measurement, water=read(channels.WATER) if liquid.water_in_line else None)

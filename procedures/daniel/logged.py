@@ -1,0 +1,211 @@
+"""The runs that a flow computer logged in the field, from `--readings`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
+
+from instruments import proving_channels as channels
+from poverka import Channel, Number, Quantity, Temperature, Text
+from poverka.logged import Field, LoggedFile, LoggedRow
+from procedures.daniel import limits
+from procedures.daniel.measurement import Measurement, Spot
+from procedures.daniel.passport import DanielPassport
+
+V = TypeVar("V", bound=Quantity | str)
+Take = Callable[[LoggedRow, Field[Any]], Any]
+MOST_MASTERS = 8
+
+
+def _field(channel: Channel[V], *headings: str, required: bool = False) -> Field[V]:
+    # Only seconds, pulses and kg/m³ go without saying. A pressure or temperature states its unit.
+    unit = channel.unit if channel.unit in ("s", "kg/m³", "%") else None
+    return Field(channel, headings, unit, required)
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Those of one place. The last two are for a hydrocarbon whose factors are entered."""
+
+    temperature: Field[Temperature]
+    pressure: Field[Any]
+    entered: tuple[Field[Number], Field[Number]]
+
+    @classmethod
+    def of(cls, place: channels.Place, *russian: str) -> "_Columns":
+        def names(symbol: str, *words: str) -> list[str]:
+            stems = (symbol, *words)
+            return [f"{stem}{gap}{name}" for name in russian for stem in stems for gap in (" ", "")]
+
+        def factor(symbol: str) -> Field[Number]:
+            channel = Channel(f"{place.name}_{symbol}", Number, Text.of(f"{symbol} ") + place.where)
+            return _field(channel, f"{symbol}_{place.name}", *names(symbol))
+
+        name = place.name
+        return cls(
+            _field(
+                place.temperature,
+                f"t_{name}_c|°C",
+                f"t_{name}",
+                f"{name} temperature",
+                *names("t", "температура", "температура в"),
+            ),
+            _field(
+                place.pressure,
+                f"p_{name}_mpa|MPa",
+                f"p_{name}",
+                f"{name} pressure",
+                *names("P", "давление", "давление в"),
+            ),
+            (factor("Ct"), factor("Cp")),
+        )
+
+
+POINT = _field(
+    Channel("point", Number, Text("точка", "point")),
+    "point",
+    "точка",
+    "№ точки",
+    "номер точки",
+    "j",
+    required=True,
+)
+_TIME = _field(
+    channels.RUN_TIME, "time_s|s", "time", "T", "время", "время измерения", required=True
+)
+_PULSES = _field(
+    channels.PULSES, "pulses", "N", "импульсы", "количество импульсов", "число импульсов", "N УПР"
+)
+DETECTORS = _field(
+    Channel("detectors", str, Text("детекторы", "detectors")),
+    "detectors",
+    "детекторы",
+    "детекторы ПУ",
+)
+BAR = _field(channels.BAR_TEMPERATURE, "t_bar_c|°C", "t_bar", "t ст", "tст", "температура планки")
+_DENSITY = _field(channels.DENSITY, "density_kg_m3|kg/m³", "density", "ρ", "плотность")
+_WATER = _field(channels.WATER, "water_percent|%", "water", "W", "вода", "доля воды")
+_VOLUME = _field(channels.VOLUME, "volume_m3|m³", "volume", "V", "объём")
+_PROVER = _Columns.of(channels.PROVER, "ПУ", "ТПУ")
+_METER = _Columns.of(channels.METER, "УПР")
+_DENSITOMETER = _Columns.of(channels.DENSITOMETER, "ПП", "плотномере", "плотномера")
+_MASTERS = {
+    k: (
+        _field(
+            channels.master_pulses(k),
+            f"pulses_master_{k}",
+            f"N ТПР{k}",
+            f"N ТПР {k}",
+            f"импульсы ТПР {k}",
+        ),
+        _Columns.of(channels.master(k), f"ТПР{k}", f"ТПР {k}"),
+    )
+    for k in range(1, MOST_MASTERS + 1)
+}
+
+
+@dataclass(frozen=True)
+class RunLog:
+    passport: DanielPassport
+    #: The rows of each point, in the file's order.
+    points: dict[int, list[LoggedRow]]
+
+    def measurement(self, row: LoggedRow, take: Take, detectors: str | None) -> Measurement:
+        """`take` reads a cell. `detectors` are those of a prover that has only one pair."""
+
+        def need(field: Field[V]) -> V:
+            if row.get(field) is None:
+                raise row.error(
+                    field, Text("нужно значение: ", "a value is needed: ") + field.channel.label
+                )
+            return cast(V, take(row, field))
+
+        def optional(field: Field[V]) -> V | None:
+            return None if row.get(field) is None else need(field)
+
+        def spot(columns: _Columns, *, with_factors: bool = True) -> Spot:
+            entered = with_factors and liquid.kind == "hydrocarbon"
+            factors = (need(columns.entered[0]), need(columns.entered[1])) if entered else None
+            return Spot(need(columns.temperature), need(columns.pressure), factors)
+
+        liquid, method = self.passport.liquid, self.passport.method
+        present = [
+            k for k, (pulses, _) in _MASTERS.items() if method == "masters" and row.get(pulses)
+        ]
+        measurement = Measurement(
+            need(_TIME), masters={k: (need(_MASTERS[k][0]), spot(_MASTERS[k][1])) for k in present}
+        )
+        proves_a_master = bool(present) and row.get(_PULSES) is None
+        if proves_a_master and len(present) > 1:
+            raise row.error(
+                _PULSES,
+                Text(
+                    "по ПУ проверяют один ТПР за раз", "a prover takes one master meter at a time"
+                ),
+            )
+        if not proves_a_master:
+            measurement = replace(measurement, pulses=need(_PULSES), meter=spot(_METER))
+        if method == "weighing":
+            tank = need(_PROVER.temperature)
+            return replace(
+                measurement,
+                weighed=need(_VOLUME),
+                tank_temperature=tank,
+                density=optional(_DENSITY),
+            )
+        if proves_a_master or not present:
+            pair = optional(DETECTORS) or detectors
+            measurement = replace(
+                measurement, prover=spot(_PROVER), detectors=pair, bar_temperature=optional(BAR)
+            )
+        if liquid.density_in_line:
+            measurement = replace(
+                measurement,
+                density=need(_DENSITY),
+                densitometer=spot(_DENSITOMETER, with_factors=False),
+            )
+        return replace(measurement, water=need(_WATER) if liquid.water_in_line else None)
+
+
+def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
+    places = [_PROVER, _METER, _DENSITOMETER]
+    fields: list[Field[Any]] = [POINT, _TIME, _PULSES, DETECTORS, BAR, _DENSITY]
+    fields += [_WATER] * passport.liquid.water_in_line + [_VOLUME] * (passport.method == "weighing")
+    if passport.method == "masters":
+        fields += [pulses for pulses, _ in _MASTERS.values()]
+        places += [columns for _, columns in _MASTERS.values()]
+    for place in places:
+        fields += [place.temperature, place.pressure]
+        fields += place.entered if passport.liquid.kind == "hydrocarbon" else ()
+    log = RunLog(passport, {})
+    seen: dict[str, int] = {}
+    for row in file.table(fields):
+        number = row[POINT].value
+        if number < 1 or number % 1:
+            raise row.error(POINT, Text("нужен номер: 1, 2, 3…", "expected a number: 1, 2, 3…"))
+        measurement = log.measurement(row, _checked, None)
+        # A row pasted twice would narrow the scatter, and nothing else would show it.
+        if (first := seen.setdefault(repr(measurement), row.number)) != row.number:
+            raise row.error(
+                None, Text("повторяет строку {n}", "it repeats row {n}").format(n=first)
+            )
+        log.points.setdefault(int(number), []).append(row)
+    return log
+
+
+def _checked(row: LoggedRow, field: Field[Any]) -> Any:
+    """A cell, unless no measurement could have given it."""
+    value, kind = row[field], field.channel.kind
+    if (
+        kind not in (str, Temperature, channels.METER.pressure.kind)
+        and value.value <= 0
+        and field is not _WATER
+    ):
+        raise row.error(field, Text("должно быть больше нуля", "must be greater than zero"))
+    if field is _WATER and not 0 <= value.value <= limits.MOST_WATER.value:
+        raise row.error(
+            field,
+            Text("по п. 4.2 допускается до {w}", "4.2 allows up to {w}").format(
+                w=limits.MOST_WATER
+            ),
+        )
+    return value

@@ -1,0 +1,131 @@
+"""Section 2: what each instrument of the bench must be. Section 4 sets no limits for the room."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import Field
+
+from instruments import channels as bench_channels
+from instruments import proving_channels as channels
+from poverka import (
+    Channel,
+    Density,
+    Duration,
+    Need,
+    Percent,
+    Positive,
+    Procedure,
+    Role,
+    Settings,
+    Text,
+)
+from procedures.daniel import limits
+from procedures.daniel.logged import MOST_MASTERS, read_run_log
+from procedures.daniel.passport import DanielPassport
+from procedures.daniel.standards import Computer, FlowLimits, FlowStandard, Prover
+
+# The density is not known beforehand, so the densitometer is judged at this one.
+_TYPICAL_DENSITY = Density(850, "kg/m³")
+AIR: dict[str, Channel[Any]] = {
+    "room_pressure": bench_channels.ATMOSPHERIC_PRESSURE,
+    "room_temperature": bench_channels.AIR_TEMPERATURE,
+    "room_humidity": bench_channels.HUMIDITY,
+}
+
+
+class DanielOptions(Settings):
+    #: Passes of a compact prover that make one measurement.
+    passes: int = Field(default=1, ge=1, le=limits.MOST_PASSES)
+    #: How many master meters the bench has, spares included: the roles `master_1`, `master_2`…
+    master_meters: int = Field(default=1, ge=1, le=MOST_MASTERS)
+    #: After this many runs of one point outside 4.4 or 4.5, the verification is incomplete.
+    most_repeats: int = Field(default=10, ge=0, le=100)
+    #: The flow and the temperature are watched this long before a point.
+    steady_for: Positive[Duration] = Duration(30, "s")
+    settling_timeout: Positive[Duration] = Duration(30, "min")
+    run_timeout: Positive[Duration] = Duration(15, "min")
+    #: 8.1 cites an order that has been replaced.
+    order: str = "Приказ Минпромторга России от 31.07.2020 № 2510"
+
+
+def _computer(passport: DanielPassport, options: DanielOptions) -> Role:
+    """The sensors are parts of the flow computer in the station file, since it reads them."""
+    liquid, method = passport.liquid, passport.method
+    places = [channels.METER] + [channels.PROVER] * (method != "weighing")
+    places += [channels.DENSITOMETER] * liquid.density_in_line
+    reads = [Need(channels.FLOW), Need(channels.RUN_TIME), Need(channels.PULSES)]
+    does = [channels.START_WEIGHING if method == "weighing" else channels.START_PROVER]
+    if method == "masters":
+        numbers = range(1, options.master_meters + 1)
+        places += map(channels.master, numbers)
+        reads += [Need(channels.master_pulses(number)) for number in numbers]
+        does += [channels.START_MASTER, channels.START_COMPARISON]
+    if method == "weighing":
+        reads += [Need(channels.VOLUME), Need(channels.TANK.temperature), Need(channels.DENSITY)]
+    for place in places:
+        reads.append(Need(place.temperature, [liquid.temperature], limits.THERMOMETER_ERROR))
+        reads.append(Need(place.pressure, [liquid.pressure], error_of_span=limits.PRESSURE_ERROR))
+    if liquid.density_in_line:
+        reads.append(Need(channels.DENSITY, [_TYPICAL_DENSITY], limits.DENSITY_ERROR))
+    if liquid.water_in_line:
+        reads.append(Need(channels.WATER, [Percent(0, "%"), limits.MOST_WATER], limits.WATER_ERROR))
+    return Role(
+        "flow_computer",
+        Text("СОИ", "flow computer"),
+        reads=reads,
+        does=does,
+        constants=Computer,
+        suits=lambda computer: computer.objections(limits.COMPUTER_ERROR),
+    )
+
+
+def _roles(passport: DanielPassport, options: DanielOptions) -> list[Role]:
+    in_use = [Need(channels.K_FACTOR), Need(channels.METER_FACTOR)]
+    roles = [
+        Role("daniel", Text("УПР", "meter"), reads=in_use, is_unit=True),
+        _computer(passport, options),
+    ]
+    ends = [passport.lowest_flow, passport.highest_flow]
+    if passport.method == "weighing":
+        rig = Role(
+            "weighing_rig",
+            Text("установка с весовым устройством", "weighing rig"),
+            constants=FlowStandard,
+            suits=lambda rig: rig.objections(ends, limits.FIRST_RANK),
+        )
+        return [
+            *roles,
+            rig,
+            *(Role(name, each.label, reads=[Need(each)]) for name, each in AIR.items()),
+        ]
+    direct = [flow for flow in passport.flows + ends if passport.method_at(flow) == "prover"]
+    largest = limits.SECOND_RANK if passport.use == "working" else limits.FIRST_RANK
+
+    def objections(prover: Prover) -> Iterator[Text]:
+        yield from prover.objections(sorted(set(direct)), largest)
+        if options.passes > 1 and prover.kind == "pipe":
+            yield Text(
+                "passes: проходы усредняют только на КП",
+                "passes: only a compact prover's are averaged",
+            )
+
+    roles.append(Role("prover", Text("ПУ", "prover"), constants=Prover, suits=objections))
+    if passport.method == "masters":
+        label = Text("ТПР ", "master meter ")
+        numbers = range(1, options.master_meters + 1)
+        roles += [Role(f"master_{k}", label + str(k), constants=FlowLimits) for k in numbers]
+    return roles
+
+
+DANIEL = Procedure(
+    name="daniel",
+    title=Text("Преобразователь расхода жидкости ультразвуковой", "Ultrasonic liquid meter"),
+    methodology="МП 0819-14-2018",
+    version="1",
+    passport=DanielPassport,
+    options=DanielOptions,
+    room=(),
+    roles=_roles,
+    readings=read_run_log,
+    readings_replace_links=True,
+)

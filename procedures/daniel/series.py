@@ -1,0 +1,90 @@
+"""The runs of one device at one point of flow, and their statistics: 7.2.2 to 7.2.6, 7.2.8, Г.5."""
+
+import math
+from dataclasses import dataclass, field
+
+from poverka import Flow, Frequency, Percent, PulseWeight, Quantity, Text
+from poverka.metrology.proving import outlier, student
+from poverka.metrology.statistics import mean, relative_deviation
+from procedures.daniel import limits
+from procedures.daniel.runs import Run
+
+
+@dataclass
+class Series:
+    #: The point's number, and the flow that was set.
+    number: int
+    target: Flow
+    #: All that were made. Those that do not count say why.
+    runs: list[Run] = field(default_factory=list)
+    #: For a series of the meter: the master meters that it was compared with, and their own series.
+    masters: dict[int, "Series"] = field(default_factory=dict)
+
+    def add(self, run: Run) -> None:
+        """A run outside the conditions of section 4 says nothing about the device."""
+        run.rejected = self._breach(run)
+        self.runs.append(run)
+
+    @property
+    def good(self) -> list[Run]:
+        return [run for run in self.runs if not run.rejected]
+
+    @property
+    def flow(self) -> Flow:
+        return mean([run.flow for run in self.good])
+
+    @property
+    def frequency(self) -> Frequency:
+        return mean([run.frequency for run in self.good])
+
+    @property
+    def factor(self) -> Quantity:
+        return mean([run.factor for run in self.good])
+
+    @property
+    def scatter(self) -> Percent:
+        """S of (31) and (Г.11)."""
+        return relative_deviation([run.factor for run in self.good])
+
+    @property
+    def mean_deviation(self) -> float:
+        """S0 of (44) and (Г.16), %."""
+        return self.scatter.value / math.sqrt(len(self.good))
+
+    @property
+    def random_error(self) -> float:
+        """ε of (43) and (Г.15), %."""
+        return student(len(self.good)) * self.mean_deviation
+
+    @property
+    def outlier(self) -> Run | None:
+        place = outlier([run.factor.value for run in self.good])
+        return None if place is None else self.good[place]
+
+    @property
+    def master_factors(self) -> dict[int, PulseWeight]:
+        return {k: PulseWeight(s.factor.value, "imp/m³") for k, s in self.masters.items()}
+
+    def label(self, run: Run) -> str:
+        """j/i."""
+        return f"{self.number}/{[id(each) for each in self.runs].index(id(run)) + 1}"
+
+    def _breach(self, run: Run) -> Text | None:
+        flows = [(run.flow, self.target)]
+        flows += [(share.flow, self.masters[number].flow) for number, share in run.shares.items()]
+        for flow, target in flows:
+            if abs(flow - target) > target * limits.FLOW_TOLERANCE:
+                return Text(
+                    "расход ушёл от заданного на {off} % (п. 4.4)", "the flow is {off} % off (4.4)"
+                ).format(off=round(abs(flow / target - 1) * 100, 2))
+        change = run.measurement.change
+        if change and change > limits.TEMPERATURE_CHANGE:
+            text = Text(
+                "температура изменилась на {dt} (п. 4.5)", "the temperature moved by {dt} (4.5)"
+            )
+            return text.format(dt=change)
+        low, high = limits.WATER_TEMPERATURES
+        spot = run.measurement.meter or run.measurement.prover
+        if run.fluid.liquid.kind == "water" and spot and not low <= spot.temperature <= high:
+            return Text("вода при {t} (п. 4.6)", "water at {t} (4.6)").format(t=spot.temperature)
+        return None

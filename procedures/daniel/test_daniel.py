@@ -1,0 +1,224 @@
+"""Sections 5, 6 and 8. The calculations of section 7 are in the modules beside this one."""
+
+from instruments import proving_channels as channels
+from poverka import BenchError, Cells, Instrument, Number, Percent, Text, Verification
+from procedures.daniel import limits
+from procedures.daniel.determination import Determination
+from procedures.daniel.forms import Form
+from procedures.daniel.live import FlowComputer
+from procedures.daniel.logged import RunLog
+from procedures.daniel.loop import Loop
+from procedures.daniel.methodology import AIR, DANIEL
+from procedures.daniel.outcome import state
+from procedures.daniel.passport import DanielPassport
+from procedures.daniel.sources import Logged
+from procedures.daniel.standards import Computer
+from procedures.formalities import ask_for_the_mark, confirm_configuration
+from procedures.formalities.software import check_software
+
+_METER = Text("Через УПР", "Through the meter")
+
+
+@DANIEL.operation("5", ru="Подготовка к поверке", en="Preparation")
+def test_preparation(
+    loop: Loop, daniel: Instrument, passport: DanielPassport, logged: RunLog | None
+) -> None:
+    operator, verification = loop.operator, loop.verification
+    confirm_configuration(operator, passport)
+    _require_a_bench_that_can(loop, live=logged is None)
+    conditions = Text(
+        "Есть справка владельца о рабочем диапазоне; прямые участки, среда, давление и температура "
+        "отвечают условиям эксплуатации; средства поверки имеют знаки поверки?",
+        "Has the owner stated the working range; are the straight runs, liquid, pressure and "
+        "temperature as in service; and do the standards bear their marks?",
+    )
+    operator.require("conditions", conditions)
+    if logged is None:
+        if passport.liquid.kind != "hydrocarbon":
+            air = Text(
+                "Соедините УПР и эталон последовательно и выпустите газ через верхние краны",
+                "Connect the meter and the standard in series, and bleed the gas at the top",
+            )
+            operator.instruct("bleed", air)
+        top = passport.highest_flow
+        masters = loop.masters_for(top, set()) if passport.method_at(top) == "masters" else []
+        FlowComputer(loop).set_flow(top, _METER, masters)
+        loop.bench.wait(limits.LEAK_WATCH, Text("наблюдайте за соединениями", "watch the joints"))
+    tight = Text(
+        "Газа в линии нет, а за 5 минут на наибольшем расходе не было капель и протечек задвижек?",
+        "Is the line free of gas, with no drop and no leaking valve in 5 minutes at the top flow?",
+    )
+    operator.require("tight", tight)
+    entered = Text(
+        "В СОИ введены данные эталонов из их свидетельств, и настроены каналы измерений?",
+        "Does the flow computer hold the standards' certified data, with its channels set up?",
+    )
+    operator.require("computer_set_up", entered)
+    # 5.6 в. Other factors in the meter mean a wrong passport file, not a bad meter.
+    k_factor = daniel.read(channels.K_FACTOR, plausible=passport.k_factor.__eq__)
+    verification.check_equal(channels.K_FACTOR, k_factor, passport.k_factor, subject="bench")
+    factor = daniel.read(channels.METER_FACTOR, plausible=passport.meter_factor.__eq__)
+    verification.check_equal(channels.METER_FACTOR, factor, passport.meter_factor, subject="bench")
+
+
+def _require_a_bench_that_can(loop: Loop, *, live: bool) -> None:
+    """What takes the certificates of several standards at once: 2.2 and 4.10."""
+    passport, prover = loop.passport, loop.prover
+    pulses = (
+        min(prover.volumes.values()).to("m³") * passport.k_factor.to("imp/m³") if prover else None
+    )
+    if (
+        pulses
+        and Number(pulses) < limits.WHOLE_PULSES
+        and not loop.computer.constants(Computer).interpolates
+    ):
+        raise BenchError(
+            "за проход будет около {n} импульсов, а СОИ не считает долей периода (п. 2.2)",
+            "a pass gives about {n} pulses, and the flow computer counts no fractions (2.2)",
+            n=round(pulses),
+        )
+    for flow in passport.flows + passport.comparison_flows if live else ():
+        if passport.method_at(flow) == "masters":
+            loop.masters_for(flow, set())
+
+
+@DANIEL.operation("6.1", ru="Внешний осмотр", en="External inspection")
+def test_inspection(verification: Verification) -> None:
+    for key, ru, en in (
+        ("complete", "Комплектность отвечает документации", "The set of parts is as documented"),
+        ("undamaged", "Нет повреждений, мешающих применению", "No damage hinders its use"),
+        ("marking", "Надписи и обозначения чёткие и верные", "The markings are clear and right"),
+        (
+            "cables",
+            "Кабели целы, их вводы герметичны",
+            "The cables are whole, and their glands tight",
+        ),
+    ):
+        verification.inspect(key, Text(ru, en))
+
+
+@DANIEL.operation("6.2", ru="Опробование", en="Trial")
+def test_trial(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> None:
+    if logged is None:
+        exercise = Text(
+            "На любом рабочем расходе выполните из СОИ пробное измерение; на весовом устройстве "
+            "измените расход",
+            "At any working flow start a trial measurement at the flow computer; on a weighing rig, "
+            "change the flow",
+        )
+        loop.operator.instruct("exercise", exercise)
+    statements = {}
+    if passport.method != "weighing":
+        statements["counting"] = Text(
+            "Счёт импульсов начинается и кончается по детекторам и суммируется по проходам",
+            "The count of pulses starts and stops at the detectors, and sums over the passes",
+        )
+    if passport.method == "masters":
+        statements["masters_count"] = Text(
+            "Импульсы каждого ТПР считаются и по ПУ, и одновременно с импульсами УПР",
+            "Each master meter's pulses are counted against the prover, and along with the meter's",
+        )
+    statements["indication"] = Text(
+        "СОИ показывает меняющиеся импульсы, расход, температуру, давление и плотность",
+        "The flow computer shows changing pulses, flow, temperature, pressure and density",
+    )
+    for key, statement in statements.items():
+        loop.verification.inspect(key, statement)
+
+
+@DANIEL.operation("6.2.5", ru="Идентификация программного обеспечения", en="Software identity")
+def test_software(loop: Loop, daniel: Instrument, passport: DanielPassport) -> None:
+    where = Text(
+        "Выведите данные ПО на индикатор УПР или откройте их в Daniel MeterLink",
+        "Bring the software's identity up on the meter's display, or in Daniel MeterLink",
+    )
+    loop.operator.instruct("open_about", where)
+    check_software(daniel, loop.verification, passport.software)
+
+
+@DANIEL.operation(
+    "6.3", ru="Определение метрологических характеристик", en="Metrological characteristics"
+)
+def test_characteristics(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> None:
+    survey = Logged(loop, logged).read() if logged else None
+    _show_initial_data(loop)
+    determination, outcome = Determination(loop, survey), None
+    if passport.evaluation == "comparison" and loop.may_compare_volumes:
+        outcome = determination.compare_volumes()
+    elif passport.evaluation == "comparison":
+        loop.verification.note(
+            Text(
+                "Эталон менее чем втрое точнее УПР, поэтому применены многократные измерения.",
+                "The standard is under three times finer than the meter, so runs are repeated.",
+            )
+        )
+    state(loop, outcome or determination.repeat_measurements())
+
+
+def _show_initial_data(loop: Loop) -> None:
+    """Tables Д.1 and Е.1; for form Ж, the air and the rig."""
+    passport, prover = loop.passport, loop.prover
+    title = Form(loop.verification, loop.calculator).title("data")
+    if prover is None:
+        air = {
+            each.label.capitalised(): loop.bench.role(role).read(each).in_unit(each.unit)
+            for role, each in AIR.items()
+        }
+        loop.verification.table(title, [{**air, Text("θ ВУ", "θ rig"): loop.standard.error}])
+        return
+    places = {"ПУ": channels.PROVER, "УПР": channels.METER} | (
+        {"ТПР": channels.master(1)} if loop.masters else {}
+    )
+    shared: Cells = {
+        Text.of("D"): prover.diameter.in_unit("mm"),
+        Text.of("S"): prover.wall.in_unit("mm"),
+        Text.of("E"): prover.modulus.in_unit("MPa"),
+        Text("α, 1/°C", "α per K"): Number(prover.expansion),
+        **(
+            {Text("α ст, 1/°C", "α bar"): Number(prover.bar_expansion)}
+            if prover.bar_expansion
+            else {}
+        ),
+        Text("δ ПУ", "δ prover"): prover.error,
+        **{
+            Text(f"Δt {ru}", f"Δt {place.name.removesuffix('_1')}"): loop.computer.error_at(
+                place.temperature, passport.liquid.temperature
+            )
+            for ru, place in places.items()
+        },
+        Text("δ СОИ", "δ computer"): Percent(loop.evaluator.computer_error, "%"),
+        Text("KF уст", "KF set"): passport.k_factor,
+    }
+    rows: list[Cells] = [
+        {Text("Детекторы", "Detectors"): name, Text.of("V0"): volume, **shared}
+        for name, volume in prover.volumes.items()
+    ]
+    loop.verification.table(title, rows)
+    applied = (
+        Text("учтён", "is applied")
+        if prover.pressure_factor
+        else Text("не учтён", "is not applied")
+    )
+    loop.verification.note(
+        Text("Коэффициент 0,95 в формуле (9) ", "The factor 0.95 of formula (9) ") + applied + "."
+    )
+    if prover.owner:
+        loop.verification.note(
+            Text("ПУ принадлежит: ", "The prover belongs to: ") + prover.owner + "."
+        )
+
+
+@DANIEL.operation("8", ru="Оформление результатов поверки", en="Closing")
+def test_closing(loop: Loop, passport: DanielPassport) -> None:
+    loop.verification.require_all_passed()
+    enter = Text(
+        "Внесите градуировочную характеристику, если она определялась, в СОИ или УПР. Внесена?",
+        "Enter the characteristic, if one was found, in the flow computer or the meter. Is it in?",
+    )
+    if not loop.operator.confirm("characteristic_entered", enter):
+        loop.verification.note(
+            Text("Характеристика ещё не внесена.", "The characteristic is not entered yet.")
+        )
+    ask_for_the_mark(loop.operator, loop.verification)
+    order = Text("Свидетельство оформляют по документу: ", "The certificate is issued under: ")
+    loop.verification.note(order + loop.options.order + ".")
