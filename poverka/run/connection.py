@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from poverka.clock import Clock
-from poverka.driver import Driver, Identity
+from poverka.driver import Action, Channel, Driver, Identity, V
 from poverka.errors import BenchError, LinkError, PoverkaError
 from poverka.lab.station import Wired
 from poverka.links.link import Link
@@ -30,11 +30,36 @@ def blamed_on(instrument: Text) -> Iterator[None]:
         raise kind("{name}: {cause}", "{name}: {cause}", name=instrument, cause=cause) from error
 
 
+def require_kind(channel: Channel[Any], value: object) -> None:
+    if not isinstance(value, channel.kind):
+        raise TypeError(f"{channel.name} takes {channel.kind.__name__}, not {value!r}")
+
+
 @dataclass(frozen=True)
 class Connection:
     wired: Wired
     driver: Driver[Any, Any] | None
     identity: Identity
+
+    def read(self, channel: Channel[V]) -> V:
+        with blamed_on(self.wired.text()):
+            value = self._driver.read(channel)
+            require_kind(channel, value)
+        return cast(V, value)
+
+    def set(self, channel: Channel[V], value: V) -> None:
+        with blamed_on(self.wired.text()):
+            self._driver.set(channel, str(value) if isinstance(value, str) else value)
+
+    def do(self, action: Action) -> None:
+        with blamed_on(self.wired.text()):
+            self._driver.do(action)
+
+    @property
+    def _driver(self) -> Driver[Any, Any]:
+        if self.driver is None:
+            raise TypeError("the operator works this instrument")
+        return self.driver
 
     def close(self) -> None:
         if self.driver is None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 from poverka.driver import Action, Channel, Driver, S, V, Verb
 from poverka.errors import BenchError
 from poverka.lab.adequacy import serving
 from poverka.lab.procedure import Role
 from poverka.quantity import Quantity
-from poverka.run.connection import Connection, blamed_on
+from poverka.run.connection import Connection, require_kind
 from poverka.run.journal import Journal
 from poverka.run.operator import Operator
 from poverka.run.readings import Readings, described, shown, sources_of
@@ -33,6 +33,7 @@ class Instrument:
     """Reads, sets and acts through the driver or else the operator, and journals all of it."""
 
     def __init__(self, role: Role, connection: Connection, services: Services) -> None:
+        self._connection = connection
         self._wired = connection.wired
         self._driver = connection.driver
         self._services = services
@@ -117,7 +118,7 @@ class Instrument:
 
     def set(self, channel: Channel[V], value: V) -> None:
         """A value beyond the range in the register is refused before it is sent."""
-        self._require_kind(channel, value)
+        require_kind(channel, value)
         if not self._in_range(channel, value):
             raise BenchError(
                 "{name}: {value} вне диапазона по реестру; значение не задано",
@@ -128,8 +129,7 @@ class Instrument:
         driver = self._driver_for("set", channel.name)
         self._journal_command(described(channel, value), typed=driver is None)
         if driver:
-            with blamed_on(self._wired.text()):
-                driver.set(channel, str(value) if isinstance(value, str) else value)
+            self._connection.set(channel, value)
             return
         text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
@@ -140,8 +140,7 @@ class Instrument:
         fields = {"channel": action.name, "label": action.instruction.words()}
         self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
         if driver:
-            with blamed_on(self._wired.text()):
-                driver.do(action)
+            self._connection.do(action)
         else:
             text = self.name + ": " + action.instruction
             self._services.operator._operate(self._wired.id, "do", action.name, text)
@@ -211,11 +210,9 @@ class Instrument:
                 repeat=repeat,
                 module=self._module_for(channel),
             )
-        with blamed_on(self._wired.text()):
-            value = driver.read(channel)
-            self._require_kind(channel, value)
+        value = self._connection.read(channel)
         return self._services.readings.add(
-            self._wired.id, channel, cast(V, value), typed=False, settling=settling
+            self._wired.id, channel, value, typed=False, settling=settling
         )
 
     def _module_for(self, channel: Channel[Any]) -> str | None:
@@ -248,8 +245,3 @@ class Instrument:
         self._services.journal.write(
             "command", {"instrument": self._wired.id, **fields, "typed": typed}
         )
-
-    @staticmethod
-    def _require_kind(channel: Channel[Any], value: object) -> None:
-        if not isinstance(value, channel.kind):
-            raise TypeError(f"{channel.name} takes {channel.kind.__name__}, not {value!r}")

@@ -21,6 +21,8 @@ class Fault:
     low: float = -math.inf
     high: float = math.inf
     whole: bool = False
+    #: A fault of the bench counts as mended when a run is resumed. One of the unit stays.
+    of_bench: bool = False
 
     def text(self) -> Text:
         return Text.of(self.name) + (Text.of("=X (") + self.size + ")" if self.size else "")

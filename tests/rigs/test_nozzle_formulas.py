@@ -155,7 +155,8 @@ def test_reference_nozzles_bracket_within_ten_per_cent():
     bank = ReferenceNozzles(
         nozzles={"a": "9 m3/h", "b": "10 m3/h", "c": "0.5 m3/h", "d": "30 m3/h"}
     )
-    assert bank.nearest(flow(10), -1) == ("a", flow(9))
+    assert bank.nearest(flow(10), -1) == ("a + c", flow(9.5))
+    assert bank.nearest(flow(33.3), -1) == ("c + d", flow(30.5))
     assert bank.nearest(flow(10), +1) == ("b + c", flow(10.5))
     assert bank.nearest(flow(27), +1) is None
 
