@@ -12,6 +12,7 @@ from poverka.errors import BenchError, LinkError, PoverkaError
 from poverka.lab.station import Wired
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
+from poverka.links.wire_log import WireLog
 from poverka.links.wiring import Wiring
 from poverka.text import Text
 
@@ -90,7 +91,9 @@ class Connection:
         )
 
 
-def connect(wired: Wired, clock: Clock, open_link: LinkOpener) -> Connection:
+def connect(
+    wired: Wired, clock: Clock, open_link: LinkOpener, wire: WireLog | None = None
+) -> Connection:
     if wired.driver is None:
         return Connection(wired, None, Identity())
     with blamed_on(wired.text()):
