@@ -1,0 +1,1 @@
+"""Seeded campaigns. Run one with `python -m benchmarks.NAME`."""
