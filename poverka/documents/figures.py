@@ -105,11 +105,14 @@ def honest_for_all(values: Sequence[Limited], least: int) -> int:
     return least
 
 
-def checked(limited: Limited, decimals: int, language: Language) -> str:
-    """Far below a one-sided limit, a value keeps two digits: a small leak is not "no leak"."""
+def checked(limited: Limited, decimals: int, language: Language, *, prescribed: bool) -> str:
+    """Far below a one-sided limit, a value keeps two digits: a small leak is not "no leak".
+
+    Decimals that a methodology prescribes stand as they are.
+    """
     value, low, high = limited
     rounded = round_half_up(value, decimals)
-    if (low is None) != (high is None) and rounded != exact(value):
+    if not prescribed and (low is None) != (high is None) and rounded != exact(value):
         small = abs(rounded.scaleb(decimals)) < 10
         if small and abs(value) * 10 < abs(low or high or 0):
             return significant(value, language, 2)

@@ -72,7 +72,8 @@ def check_value(check: Check, language: Language) -> str:
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
     limited = (value, check["low"], check["high"])
-    return checked(limited, checked_decimals([limited], check["decimals"]), language)
+    decimals = checked_decimals([limited], check["decimals"])
+    return checked(limited, decimals, language, prescribed=check["decimals"] is not None)
 
 
 def check_requirement(check: Check, language: Language) -> str:

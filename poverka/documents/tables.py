@@ -227,7 +227,8 @@ class Tabulator:
             # The mark stands where the typing was, if the table shows that figure.
             typed = self._rests_on_typed(check) and not any(c["typed"] for c in check["columns"])
             if is_number(value := check["value"]):
-                text = checked((value, check["low"], check["high"]), decimals, self._language)
+                limited, prescribed = (value, check["low"], check["high"]), check["decimals"]
+                text = checked(limited, decimals, self._language, prescribed=prescribed is not None)
                 values.append(cell(with_unit(text, unit), number=one_unit, typed=typed))
             else:
                 values.append(cell(check_value(check, self._language), typed=typed))

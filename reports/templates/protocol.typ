@@ -77,6 +77,9 @@
 // ---------------------------------------------------------------- Page
 
 #let text-width = 175mm
+// An operation with a table of more columns than this is printed on landscape pages.
+#let portrait-columns = 13
+#let landscape-width = 271mm
 #let shade = luma(238)
 #let alarm(body) = text(fill: rgb("#b00020"), weight: "bold", body)
 #let small(body) = block(above: 5pt, text(8.5pt, body))
@@ -140,6 +143,7 @@
 // Columns are (heading, cells, align). Typst would print a table that is too wide with its
 // digits overlapping, so this one is set smaller, and then cut into parts with numbered rows.
 #let fitted-table(columns, legend: none, shaded: ()) = context {
+  let text-width = if page.flipped { landscape-width } else { text-width }
   let padding = 9pt
   let sized(column) = {
     let weight = if column.cells.any(cell => cell.at("failed", default: false)) { 700 } else { 400 }
@@ -241,7 +245,9 @@
   }
 }
 
-#let chart(svg, caption) = figure(image(bytes(svg), format: "svg", width: 100%), caption: caption)
+#let chart(svg, caption) = figure(
+  image(bytes(svg), format: "svg", width: text-width), caption: caption,
+)
 
 #let warnings = if data.warnings != () {
   block(width: 100%, stroke: 2pt + rgb("#b00020"), inset: 8pt, above: 12pt, {
@@ -336,7 +342,7 @@
   [Operations and formulas are numbered as in the methodology, and readings as in appendix~B.],
 ))
 
-#for operation in data.operations {
+#let account(operation) = {
   let status = statuses.at(operation.status)
   let has-body = operation.body != () or operation.reason != "" or operation.notes != ()
   block(sticky: has-body, breakable: false, above: 13pt, below: 5pt, grid(
@@ -358,6 +364,14 @@
   for plot in operation.plots {
     chart(plot.svg, [#plot.symbol #t[и~пределы][and its limits], #clause(operation.clause)])
   }
+}
+
+#for operation in data.operations {
+  if operation.body.any(part => part.kind == "table" and part.columns.len() > portrait-columns) {
+    // The binding edge is now the top.
+    let margin = (x: (297mm - landscape-width) / 2, top: 22mm, bottom: 18mm)
+    page(flipped: true, margin: margin, account(operation))
+  } else { account(operation) }
 }
 
 #if data.changes != () [
