@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from poverka import (
     Cells,
@@ -41,7 +41,7 @@ _DECIMALS = {
     GaugePressure: 3,
     Percent: 3,
 }
-_PLAIN_DECIMALS = {"MF": 5, "W": 2, "t0,95": 3, "θ/S0": 2, "Z": 3, "j": 0, "k": 0}
+_PLAIN_DECIMALS = {"MF": 5, "W": 2, "t0.95": 3, "θ/S0": 2, "Z": 3, "j": 0, "k": 0}
 _SIGNIFICANT, _FACTOR_DECIMALS = 6, 6
 # The number of each table in forms Д, Е and Ж.
 _NUMBERS = {
@@ -78,6 +78,25 @@ def decimals_of(label: Text, values: Sequence[Quantity]) -> int:
         least = min(abs(value.value) for value in values) or 1
         return max(0, _SIGNIFICANT - 1 - math.floor(math.log10(least)))
     return _DECIMALS.get(type(first), _FACTOR_DECIMALS)
+
+
+def _with_whole_counts(row: Cells | Rejected, decimals: Mapping[Text, int]) -> Cells | Rejected:
+    """8.3 rounds each count by its own size. A column has one rounding, so the large go as text."""
+    if isinstance(row, Rejected):
+        return replace(row, cells=_whole_counts(row.cells, decimals))
+    return _whole_counts(row, decimals)
+
+
+def _whole_counts(cells: Cells, decimals: Mapping[Text, int]) -> Cells:
+    return {
+        label: cell.rounded(0).text()
+        if isinstance(cell, Number)
+        and label.en.split()[0] == "N"
+        and decimals[label]
+        and cell >= limits.WHOLE_PULSES
+        else cell
+        for label, cell in cells.items()
+    }
 
 
 def _cells(*pairs: tuple[Text | str, Cell]) -> dict[Text, Quantity | Text | str]:
@@ -157,7 +176,9 @@ class Form:
                 if isinstance(cell, Quantity):
                     columns.setdefault(label, []).append(cell)
         decimals = {label: decimals_of(label, values) for label, values in columns.items()}
-        self.verification.table(title, rows, decimals=decimals)
+        self.verification.table(
+            title, [_with_whole_counts(row, decimals) for row in rows], decimals=decimals
+        )
 
     def title(self, table: str, part: Text | str = "") -> Text:
         form = ("prover", "masters", "weighing").index(self.calculator.passport.method)
@@ -166,12 +187,17 @@ class Form:
         return heading + _TITLES[table] + part + self.remark
 
     def runs(self, points: Sequence[Series]) -> None:
-        """Each is printed in two parts, as the forms have it: the standard, then the meter."""
+        """Forms Д and Е have two parts, the standard and then the meter; Ж has one."""
         for table, compared in (("runs", False), ("compared_runs", True)):
             runs = [(s, run) for s in points for run in s.runs if bool(run.shares) == compared]
             standard = [_row(s, run, cells) for s, run in runs for cells in self._standard(run)]
-            meter = [_row(series, run, self._meter(series, run)) for series, run in runs]
-            if runs:
+            meter = [_row(series, run, self._meter(run)) for series, run in runs]
+            if runs and runs[0][1].measurement.weighed:
+                whole = [
+                    _row(s, run, {**self._standard(run)[0], **self._meter(run)}) for s, run in runs
+                ]
+                self.show(self.title(table), whole)
+            elif runs:
                 self.show(self.title(table), standard)
                 self.show(self.title(table, Text(" (окончание)", " (concluded)")), meter)
         oils = (run.fluid.oil for series in points for run in series.good)
@@ -188,9 +214,10 @@ class Form:
         if tank := measurement.tank_temperature:
             weighed = (
                 ("T", measurement.time.in_unit("s")),
-                (Text.of("t") + _PROVER, tank.in_unit("°C")),
+                (Text("t ПУ", "t tank"), tank.in_unit("°C")),
+                ("V", run.volume),
             )
-            return [_cells(("Q", run.flow), *weighed, ("ρ", measurement.density))]
+            return [_cells(("Q", run.flow), *weighed)]
         if not run.shares:
             return [_cells(*_prover(run), *_liquid(run))]
         return [
@@ -206,7 +233,7 @@ class Form:
             for number, share in run.shares.items()
         ]
 
-    def _meter(self, series: Series, run: Run) -> Cells:
+    def _meter(self, run: Run) -> Cells:
         measurement, compared = run.measurement, bool(run.shares)
         return _cells(
             ("Q", run.flow if compared else None),
@@ -214,7 +241,7 @@ class Form:
             ("N", run.pulses),
             *_at(_METER, measurement.meter, run.at_device),
             ("f", run.frequency),
-            ("V", run.volume),
+            ("ρ", measurement.density) if measurement.weighed else ("V", run.volume),
             (Text("MF уст", "MF set"), self.calculator.passport.meter_factor),
             (self._symbol, run.factor),
             (Text.of("V") + _METER, self.calculator.indicated(run)),
@@ -261,13 +288,16 @@ class Form:
 
     def _point(self, assessment: Assessment, symbol: str) -> list[tuple[Text | str, Cell]]:
         (series,) = assessment.points
+        # At a point, a weighing rig's error is the whole of the systematic part.
+        rig = assessment.error.systematic if series.good[0].measurement.weighed else None
         return [
             ("j", Number(series.number)),
             ("Q", series.flow),
             ("f", series.frequency),
             (symbol, series.factor),
             ("S", series.scatter),
-            ("t0,95", Number(student(len(series.good)))),
+            (Text("t0,95", "t0.95"), Number(student(len(series.good)))),
+            (Text("θ ВУ", "θ rig"), _per_cent(rig)),
             *_error(assessment),
         ]
 
