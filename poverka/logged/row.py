@@ -7,6 +7,7 @@ from typing import Any, cast
 from poverka.driver import V
 from poverka.errors import InputError
 from poverka.logged.field import Field
+from poverka.logged.layout import missing
 from poverka.logged.sheet import Column, Place
 from poverka.quantity import Quantity
 from poverka.text import Text
@@ -26,7 +27,9 @@ class LoggedRow:
     def __getitem__(self, field: Field[V]) -> V:
         value = self.get(field)
         if value is None:
-            raise self.error(field, NO_VALUE)
+            if field in self._columns:
+                raise self.error(field, NO_VALUE)
+            raise self._place.error(missing(field), self.number)
         return value
 
     def get(self, field: Field[V]) -> V | None:

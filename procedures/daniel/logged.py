@@ -85,6 +85,12 @@ BAR = _field(channels.BAR_TEMPERATURE, "t_bar_c|°C", "t_bar", "t ст", "tст"
 _DENSITY = _field(channels.DENSITY, "density_kg_m3|kg/m³", "density", "ρ", "плотность")
 _WATER = _field(channels.WATER, "water_percent|%", "water", "W", "вода", "доля воды")
 _VOLUME = _field(channels.VOLUME, "volume_m3|m³", "volume", "V", "объём")
+# Form Ж heads the tank's temperature as a prover's.
+_TANK = _field(
+    channels.TANK.temperature,
+    *("t_tank_c|°C", "t_tank", "tank temperature", "t_prover_c|°C", "t_prover"),
+    *("t ПУ", "tПУ", "t ВУ", "tВУ", "температура в баке"),
+)
 _PROVER = _Columns.of(channels.PROVER, "ПУ", "ТПУ")
 _METER = _Columns.of(channels.METER, "УПР")
 _DENSITOMETER = _Columns.of(channels.DENSITOMETER, "ПП", "плотномере", "плотномера")
@@ -110,13 +116,9 @@ class RunLog:
     points: dict[int, list[LoggedRow]]
 
     def measurement(self, row: LoggedRow, take: Take, detectors: str | None) -> Measurement:
-        """`take` reads a cell. `detectors` are those of a prover that has only one pair."""
+        """`take` reads a cell or refuses it. `detectors` are a prover's only pair."""
 
         def need(field: Field[V]) -> V:
-            if row.get(field) is None:
-                raise row.error(
-                    field, Text("нужно значение: ", "a value is needed: ") + field.channel.label
-                )
             return cast(V, take(row, field))
 
         def optional(field: Field[V]) -> V | None:
@@ -128,13 +130,12 @@ class RunLog:
             return Spot(need(columns.temperature), need(columns.pressure), factors)
 
         liquid, method = self.passport.liquid, self.passport.method
-        present = [
-            k for k, (pulses, _) in _MASTERS.items() if method == "masters" and row.get(pulses)
-        ]
+        masters = _MASTERS if method == "masters" else {}
+        present = [k for k, (pulses, place) in masters.items() if _took_part(row, pulses, place)]
         measurement = Measurement(
             need(_TIME), masters={k: (need(_MASTERS[k][0]), spot(_MASTERS[k][1])) for k in present}
         )
-        proves_a_master = bool(present) and row.get(_PULSES) is None
+        proves_a_master = bool(present) and not _took_part(row, _PULSES, _METER)
         if proves_a_master and len(present) > 1:
             raise row.error(
                 _PULSES,
@@ -145,11 +146,10 @@ class RunLog:
         if not proves_a_master:
             measurement = replace(measurement, pulses=need(_PULSES), meter=spot(_METER))
         if method == "weighing":
-            tank = need(_PROVER.temperature)
             return replace(
                 measurement,
                 weighed=need(_VOLUME),
-                tank_temperature=tank,
+                tank_temperature=need(_TANK),
                 density=optional(_DENSITY),
             )
         if proves_a_master or not present:
@@ -166,19 +166,36 @@ class RunLog:
         return replace(measurement, water=need(_WATER) if liquid.water_in_line else None)
 
 
-def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
-    places = [_PROVER, _METER, _DENSITOMETER]
-    fields: list[Field[Any]] = [POINT, _TIME, _PULSES, DETECTORS, BAR, _DENSITY]
-    fields += [_WATER] * passport.liquid.water_in_line + [_VOLUME] * (passport.method == "weighing")
+def _took_part(row: LoggedRow, pulses: Field[Number], place: _Columns) -> bool:
+    """Any cell of a device counts, or a lost count would turn the row into another kind of run."""
+    fields: list[Field[Any]] = [pulses, place.temperature, place.pressure]
+    return any(row.get(each) is not None for each in fields)
+
+
+def _fields(passport: DanielPassport) -> list[Field[Any]]:
+    """Only those that the method and the liquid use: any other column is an extra one."""
+    liquid, places = passport.liquid, [_METER]
+    fields: list[Field[Any]] = [POINT, _TIME, _PULSES]
+    if passport.method == "weighing":
+        fields += [_VOLUME, _TANK, _DENSITY]
+    else:
+        fields += [DETECTORS, BAR]
+        places.append(_PROVER)
     if passport.method == "masters":
         fields += [pulses for pulses, _ in _MASTERS.values()]
         places += [columns for _, columns in _MASTERS.values()]
     for place in places:
         fields += [place.temperature, place.pressure]
-        fields += place.entered if passport.liquid.kind == "hydrocarbon" else ()
+        fields += place.entered if liquid.kind == "hydrocarbon" else ()
+    if liquid.density_in_line:
+        fields += [_DENSITY, _DENSITOMETER.temperature, _DENSITOMETER.pressure]
+    return fields + [_WATER] * liquid.water_in_line
+
+
+def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
     log = RunLog(passport, {})
     seen: dict[str, int] = {}
-    for row in file.table(fields):
+    for row in file.table(_fields(passport)):
         number = row[POINT].value
         if number < 1 or number % 1:
             raise row.error(POINT, Text("нужен номер: 1, 2, 3…", "expected a number: 1, 2, 3…"))

@@ -195,7 +195,7 @@ def test_a_row_knows_its_place(read):
     assert (row.number, row.get(BLOCK)) == (5, None)
     error = row.error(HEAT, Text("жарко", "too hot"))
     assert error.message.ru.endswith("log.csv, строка 5, столбец C «t, °C»: жарко")
-    with pytest.raises(InputError, match="row 5: block: the value is missing"):
+    with pytest.raises(InputError, match="row 5: there is no column for 'block'; head it with"):
         row[BLOCK]
 
 
