@@ -99,9 +99,12 @@ class Determination:
     def _attempt(self, runs: int, remark: Text | str) -> tuple[list[Assessment], list[Assessment]]:
         passport, evaluator = self.loop.passport, self.loop.evaluator
         form = Form(self.loop.verification, self.loop.calculator, remark)
-        ends = [passport.lowest_flow, passport.highest_flow]
+        # A file must have the ends of the range, and any points that the passport names.
+        needed = [passport.lowest_flow, *(passport.inner_flows or ()), passport.highest_flow]
         runs = passport.fewest_runs if self.logged else runs
-        series = self._survey(form, passport.flows, ends, runs, limits.SCATTER)
+        series = self._survey(form, passport.flows, needed, runs, limits.SCATTER)
+        if len(series) == 1:
+            raise BenchError("нужны хотя бы две точки расхода", "at least two points are needed")
         steps = (high.flow - low.flow for low, high in pairwise(series))
         if max(steps) > passport.highest_flow * (limits.WIDEST_STEP + limits.FLOW_TOLERANCE):
             text = Text(

@@ -34,6 +34,18 @@ _LIKELY_TEMPERATURE = TemperatureDifference(10, "K")
 _LIKELY_FACTORS = (0.8, 1.2)
 
 
+def _require_fractions_in_passes(counts: Sequence[Quantity]) -> None:
+    """2.2. The mean of whole counts has a fraction, so the series would not show this."""
+    values = [count.value for count in counts]
+    few = min(values) < limits.WHOLE_PULSES.value
+    if len(values) > 1 and few and all(value > 0 and value.is_integer() for value in values):
+        raise BenchError(
+            "за проход меньше {n} импульсов, и все целые; нужен счёт долей периода (п. 2.2)",
+            "a pass has under {n} pulses, and all whole; fractions of a period are needed (2.2)",
+            n=limits.WHOLE_PULSES,
+        )
+
+
 @dataclass(frozen=True)
 class FlowComputer:
     loop: Loop
@@ -77,6 +89,7 @@ class FlowComputer:
         )
         spot, measurements = self._spot(states, place), []
         for detectors, results in passes.items():
+            _require_fractions_in_passes([count for _, count in results])
             time, pulses = (mean(column) for column in zip(*results, strict=True))
             own = replace(common, time=time, detectors=detectors)
             if master is None:
@@ -118,7 +131,8 @@ class FlowComputer:
     def _launch(self, action: Action) -> None:
         """It is sent once. If its reply is lost, the count of measurements tells whether it ran."""
         computer, bench = self.loop.computer, self.loop.bench
-        if computer.is_by_hand(action):
+        # After a launch by hand too, the count keeps the last run's results from being read again.
+        if computer.is_by_hand(action) and computer.is_typed(channels.RUN_COUNT):
             computer.do(action)
             return
         before = computer.read(channels.RUN_COUNT, settling=True)

@@ -98,11 +98,11 @@ def _roles(passport: DanielPassport, options: DanielOptions) -> list[Role]:
             rig,
             *(Role(name, each.label, reads=[Need(each)]) for name, each in AIR.items()),
         ]
-    direct = [flow for flow in passport.flows + ends if passport.method_at(flow) == "prover"]
+    direct = [flow for flow in passport.possible_flows if passport.method_at(flow) == "prover"]
     largest = limits.SECOND_RANK if passport.use == "working" else limits.FIRST_RANK
 
     def objections(prover: Prover) -> Iterator[Text]:
-        yield from prover.objections(sorted(set(direct)), largest)
+        yield from prover.objections(direct, largest)
         if options.passes > 1 and prover.kind == "pipe":
             yield Text(
                 "passes: проходы усредняют только на КП",

@@ -216,6 +216,12 @@ class DanielPassport(Passport):
         """6.3 а."""
         return [self.lowest_flow, (self.lowest_flow + self.highest_flow) * 0.5, self.highest_flow]
 
+    @property
+    def possible_flows(self) -> list[Flow]:
+        """Every flow that may be set: 7.2 stands behind 7.1."""
+        compared = self.comparison_flows if self.evaluation == "comparison" else []
+        return sorted({*self.flows, *compared})
+
     def method_at(self, flow: Flow) -> Method:
         return "prover" if self.prover_up_to and flow <= self.prover_up_to else self.method
 

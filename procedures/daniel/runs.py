@@ -57,14 +57,11 @@ class Run:
 
     @property
     def standard_temperature(self) -> Temperature:
-        """Where β is taken: in the prover, or the warmest master meter."""
+        """Where β is taken: in the warmest master meter, by (35) and (Г.14), or in the prover."""
         measurement = self.measurement
-        spots = (
-            [measurement.prover]
-            if measurement.prover
-            else [s for _, s in measurement.masters.values()]
-        )
-        return max(spot.temperature for spot in spots or [cast(Spot, measurement.meter)])
+        spots = [spot for _, spot in measurement.masters.values()]
+        otherwise = cast(Spot, measurement.prover or measurement.meter)
+        return max(spot.temperature for spot in spots or [otherwise])
 
 
 def wall_factors(prover: Prover, measurement: Measurement) -> Factors:

@@ -30,7 +30,7 @@ class Survey:
 def require_fractions(series: Series) -> None:
     """2.2. Fractions of a period do not come out whole every time."""
     pulses = [run.pulses for run in series.good]
-    if max(pulses) < limits.WHOLE_PULSES and all(count.value.is_integer() for count in pulses):
+    if min(pulses) < limits.WHOLE_PULSES and all(count.value.is_integer() for count in pulses):
         raise BenchError(
             "точка {j}: импульсов меньше {n}, и все они целые; нужен счёт долей периода (п. 2.2)",
             "point {j}: under {n} pulses, and all whole; fractions of a period are needed (2.2)",
@@ -48,10 +48,11 @@ class Live:
     ) -> Iterator[Series]:
         """Each point as it is finished. With no `scatter`, as in 7.1, none is asked of it."""
         planned = [Series(number, flow) for number, flow in enumerate(flows, start=1)]
+        compared = [s for s in planned if self.loop.passport.method_at(s.target) == "masters"]
         replaced: set[int] = set()
-        for series in planned:
-            if self.loop.passport.method_at(series.target) == "masters":
-                self._prove_masters(survey, series, replaced)
+        # A master meter that is replaced at one point may not serve at an earlier one either.
+        while waiting := [s for s in compared if not s.masters or replaced & s.masters.keys()]:
+            self._prove_masters(survey, waiting[0], replaced)
         for series in planned:
             survey.points.append(series)
             self._measure_meter(series, runs, scatter)
@@ -78,7 +79,8 @@ class Live:
                 "ТПР {k} заменён: СКО дважды больше {s}",
                 "master meter {k} is replaced: S was over {s} twice",
             )
-            _reject(series.good, reason.format(k=number, s=limits.MASTER_SCATTER))
+            its_runs = [run for k, each in survey.proved if k == number for run in each.good]
+            _reject(its_runs, reason.format(k=number, s=limits.MASTER_SCATTER))
             self.loop.verification.note(reason.format(k=number, s=limits.MASTER_SCATTER) + ".")
 
     def _measure_master(self, number: int, series: Series) -> None:

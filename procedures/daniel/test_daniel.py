@@ -77,7 +77,7 @@ def _require_a_bench_that_can(loop: Loop, *, live: bool) -> None:
             "a pass gives about {n} pulses, and the flow computer counts no fractions (2.2)",
             n=round(pulses),
         )
-    for flow in passport.flows + passport.comparison_flows if live else ():
+    for flow in passport.possible_flows if live else ():
         if passport.method_at(flow) == "masters":
             loop.masters_for(flow, set())
 
@@ -103,7 +103,7 @@ def test_trial(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> N
         exercise = Text(
             "На любом рабочем расходе выполните из СОИ пробное измерение; на весовом устройстве "
             "измените расход",
-            "At any working flow start a trial measurement at the flow computer; on a weighing rig, "
+            "At any working flow start a trial run at the flow computer; on a weighing rig, "
             "change the flow",
         )
         loop.operator.instruct("exercise", exercise)
