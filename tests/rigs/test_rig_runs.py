@@ -64,7 +64,7 @@ def test_all_procedures_in_one_command_over_sockets(shipped):
     run = shipped.pytest("procedures", "--station=sim", "--simulate=tcp")
     records = [json.loads((folder / "record.json").read_bytes()) for folder in run.folders]
     assert run.code == 0, run.output
-    assert {r["procedure"] for r in records} >= {"ek270", "spu5", "upra", "irvis_upg"}
+    assert {r["procedure"] for r in records} >= {"ek270", "spu5", "upra", "irvis_upg", "daniel"}
     assert {r["verdict"] for r in records} == {"fit"}
 
 
