@@ -16,6 +16,8 @@ class MappedChannel(Settings):
     #: How far, in `unit`, a setting may read back from what was written.
     tolerance: float = Field(default=0.0, ge=0)
     choices: dict[str, int | str] = Field(default_factory=dict)
+    #: False where a reading or a setting does something that must not be done twice.
+    repeatable: bool = True
 
     def to_value(self, channel: Channel[Any], shown: float | str) -> Quantity | str:
         """From what the instrument shows: a number for a quantity, else text."""

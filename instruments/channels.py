@@ -28,7 +28,12 @@ DIFFERENTIAL_PRESSURE = Channel(
     Text("разность давлений", "differential pressure"),
     "kPa",
 )
-VENT = Action("vent", Text("плавно сбросьте давление в атмосферу", "vent the pressure slowly"))
+VENT = Action(
+    "vent",
+    Text("плавно сбросьте давление в атмосферу", "vent the pressure slowly"),
+    repeatable=True,
+    urgent=True,
+)
 
 TEMPERATURE = Channel("temperature", Temperature, Text("температура", "temperature"), "°C")
 
@@ -48,13 +53,15 @@ PULSE_FREQUENCY = Channel(
 )
 PULSE_COUNT = Channel("pulse_count", Number, Text("число импульсов в пачке", "pulses in the burst"))
 BURST = Action("burst", Text("запустите одну пачку импульсов", "start one burst of pulses"))
-OUTPUT_OFF = Action("output_off", Text("выключите выход", "switch the output off"))
+OUTPUT_OFF = Action(
+    "output_off", Text("выключите выход", "switch the output off"), repeatable=True, urgent=True
+)
 
 ELAPSED = Channel("elapsed", Duration, Text("время выдержки", "time held"), "s")
 START = Action("start", Text("запустите отсчёт с нуля", "start timing from zero"))
 
 FREQUENCY = Channel("frequency", Frequency, Text("частота", "frequency"), "Hz")
-OUTPUT_ON = Action("output_on", Text("включите выход", "switch the output on"))
+OUTPUT_ON = Action("output_on", Text("включите выход", "switch the output on"), repeatable=True)
 PERIOD = Channel("period", Duration, Text("период импульсов", "period of the pulses"), "s")
 CURRENT = Channel("current", Current, Text("постоянный ток", "direct current"), "mA")
 

@@ -35,6 +35,8 @@ T = TypeVar("T")
 _MODEL = "EK270"
 _SERIAL_NUMBER = "1:180"
 _NUMBER = re.compile(r"([-+]?\d{1,15}(?:\.\d{1,15})?)(?:\*\s*(.*))?", re.ASCII)
+# What follows a lock's code address, with the check character, which depends on the code.
+_CODE_FRAME = re.compile(r"([34]:171\.0\()[^)]*(?:\)\x03.)?", re.DOTALL)
 
 
 @dataclass
@@ -102,6 +104,13 @@ class Ek270(Driver[Link, Ek270Settings]):
         if name not in self._addresses or self.settings.lacks_codes(name):
             return False
         return verb == "read" or name in WRITABLE
+
+    def conceal(self, text: str) -> str:
+        text = _CODE_FRAME.sub(r"\1****", text)
+        for lock in (self._supplier, self._customer):  # an echo may have lost its beginning
+            code = re.escape(lock.code.get_secret_value())
+            text = re.sub(rf"(?<![\d.]){code}(?=\)|$|')", "****", text)
+        return text
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
         self._require("read", channel.name)

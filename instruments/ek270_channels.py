@@ -143,8 +143,15 @@ FRACTIONS = {
     )
 }
 
-OPEN_LOCK = Action("open_lock", Text("откройте замок поставщика", "open the supplier's lock"))
-CLOSE_LOCK = Action("close_lock", Text("закройте замок поставщика", "close the supplier's lock"))
+OPEN_LOCK = Action(
+    "open_lock", Text("откройте замок поставщика", "open the supplier's lock"), repeatable=True
+)
+CLOSE_LOCK = Action(
+    "close_lock",
+    Text("закройте замок поставщика", "close the supplier's lock"),
+    repeatable=True,
+    urgent=True,
+)
 
 CHANNELS = {
     **{value.name: value for value in list(globals().values()) if isinstance(value, Channel)},

@@ -162,6 +162,9 @@ class GenericModbus(Driver[ModbusLink, GenericModbusSettings]):
         mapped = self.settings.channels.get(name)
         return mapped is not None and (verb == "read" or mapped.writable)
 
+    def can_repeat(self, name: str) -> bool:
+        return self.settings.channels[name].repeatable
+
     def read(self, channel: Channel[Any]) -> Quantity | str:
         mapped = self.settings.channels[channel.name]
         shown = mapped.decode(self._fetch(mapped), as_text=channel.kind is str)

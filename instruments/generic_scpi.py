@@ -107,6 +107,9 @@ class GenericScpi(Driver[Link, GenericScpiSettings]):
         mapped = self.settings.channels.get(name)
         return mapped is not None and bool(mapped.query if verb == "read" else mapped.command)
 
+    def can_repeat(self, name: str) -> bool:
+        return self.settings.channels[name].repeatable
+
     def read(self, channel: Channel[Any]) -> Quantity | str:
         mapped = self.settings.channels[channel.name]
         assert mapped.query
@@ -131,7 +134,7 @@ class GenericScpi(Driver[Link, GenericScpiSettings]):
     def _ask(self, channel: Channel[Any], query: str, reply: str) -> float | str:
         before, after = (re.escape(part.strip()) for part in reply.split(VALUE))
         if channel.kind is str:
-            return self._talk.match(query, f'{before} *"?(.*?)"? *{after}')[1]
+            return self._talk.match(query, f'{before} *"?([ -~]*?)"? *{after}')[1]
         return self._talk.number(query, f"{before} *", f" *{after}")
 
     def _command(self, command: str) -> None:

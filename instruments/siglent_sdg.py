@@ -20,6 +20,7 @@ from poverka import (
     Identity,
     InputError,
     Link,
+    LinkError,
     Number,
     Settings,
     Voltage,
@@ -97,17 +98,23 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         self._switch_output("ON")
         self._busy_until = self.clock.seconds() + self._count / self._hertz
         self._send("BTWV MTRIG")
+        # A trigger has no reply. Sent into a pulled cable, it would look like lost pulses.
+        self._confirm_output("ON")
 
     def set_frequency(self, value: Frequency) -> None:
-        is_square = self._square_hertz is not None
+        previous = self._square_hertz
+        is_square = previous is not None
         self._hertz = self._count = self._square_hertz = None
         hertz = _in_hertz(value)
-        if is_square:
-            self._send(f"BSWV FRQ,{plain(hertz)}")
-        else:
-            self._set_carrier("SQUARE", hertz)
         try:
+            if is_square:
+                self._send(f"BSWV FRQ,{plain(hertz)}")
+            else:
+                self._set_carrier("SQUARE", hertz)
             self._check_square(hertz)
+        except LinkError:
+            self._square_hertz = previous  # or a second try would stop a wave that is in use
+            raise
         except BenchError:
             if is_square:  # it may be running, at a frequency that nobody asked for
                 self.do_output_off()
@@ -181,6 +188,9 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
 
     def _switch_output(self, state: str) -> None:
         self._send(f"OUTP {state}")
+        self._confirm_output(state)
+
+    def _confirm_output(self, state: str) -> None:
         if (shown := self._query("OUTP")[0]) != state:
             raise not_accepted("OUTP", state, shown)
 

@@ -36,6 +36,10 @@ class Action:
 
     name: str
     instruction: Text
+    #: Whether doing it twice is the same as once. Only then is it sent again after a link fault.
+    repeatable: bool = field(default=False, kw_only=True)
+    #: A repeatable one that makes the bench safe: it goes out before a failed link is proved sound.
+    urgent: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,10 @@ class Driver(Generic[L, S]):
         self.clock = clock
 
     def identify(self) -> Identity:
-        """Drain the link, prove that the right model answers, and ready it. Nothing moves."""
+        """Drain the link, prove that the right model answers, and ready it. Nothing moves.
+
+        It is called again after each link fault, in the middle of the work.
+        """
         raise NotImplementedError
 
     def close(self) -> None:
@@ -80,6 +87,17 @@ class Driver(Generic[L, S]):
     def can(self, verb: Verb, name: str) -> bool:
         """Whether it reads or sets that channel, or does that action. Causes no traffic."""
         return hasattr(self, f"{verb}_{name}")
+
+    def can_repeat(self, name: str) -> bool:
+        """Whether that channel may be read or set again when the link fails during the first try.
+
+        Not so if a reading takes a value out of a queue, or a setting starts something.
+        """
+        return True
+
+    def conceal(self, text: str) -> str:
+        """Traffic or a message, with stars for any lock code."""
+        return text
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
         value: Quantity | str = getattr(self, f"read_{channel.name}")()

@@ -21,8 +21,7 @@ class Link(ABC):
     def write(self, data: bytes) -> None:
         if self._out_of_step:
             # The reply that was given up on may still come, and would pass for the next one.
-            self._discard(wait=True)
-            self._out_of_step = False
+            self.await_quiet()
         self._write(data)
 
     def read_until(self, terminator: bytes) -> bytes:
@@ -30,7 +29,7 @@ class Link(ABC):
         self._out_of_step = True
         data = self._read_until(terminator)
         if not data.endswith(terminator):
-            raise silence(data)
+            raise silence(self._shown(data))
         self._out_of_step = False
         return data
 
@@ -38,13 +37,26 @@ class Link(ABC):
         self._out_of_step = True
         data = self._read_exactly(count)
         if len(data) < count:
-            raise silence(data)
+            raise silence(self._shown(data))
         self._out_of_step = False
         return data
 
     def drain(self) -> None:
         """Throw away what has arrived and not been read."""
         self._discard(wait=False)
+
+    def await_quiet(self) -> None:
+        """Throw away what has arrived, and what arrives within one more time-out."""
+        self._discard(wait=True)
+        self._out_of_step = False
+
+    def resynchronise(self) -> None:
+        """After a failure, and before the instrument is identified again."""
+        self.await_quiet()
+
+    def _shown(self, data: bytes) -> bytes:
+        """As a message may quote it."""
+        return data
 
     def reject(self, reply: bytes | str) -> LinkError:
         """The error for a senseless reply. The true one may follow; the next write drops it."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from poverka.errors import LinkError
 from poverka.links.link import silence, unexpected, unreachable
+from poverka.links.wire_log import Tap
 from poverka.links.wiring import Wiring, split_address
 from poverka.text import Text
 
@@ -40,6 +41,8 @@ class ModbusLink:
         late_replies = exchange is None and wiring.kind == "modbus_rtu"
         self._pause = wiring.timeout.to("s") if late_replies else 0.0
         self._out_of_step = False
+        self._has_transactions = wiring.kind == "modbus_tcp"
+        self._echoes = 0
         self._client = _client(wiring) if exchange is None else _direct_client(wiring, exchange)
         if not self._client.connect():
             raise unreachable(self._target, "Modbus")
@@ -91,12 +94,39 @@ class ModbusLink:
         if (reply.function_code, reply.address, list(reply.bits)) != (5, address, [on]):
             raise unexpected(str(reply))
 
+    def watch(self, tap: Tap) -> None:
+        def trace(sending: bool, data: bytes) -> bytes:
+            if sending:
+                tap.sent(data)
+            else:
+                tap.replace_received(data)  # pymodbus passes all that has come so far
+            return data
+
+        self._client.transaction.trace_packet = trace
+
+    def resynchronise(self) -> None:
+        """Prove that no earlier reply is still to come: one RTU reading looks like any other.
+
+        Function 8 has its data echoed. A device that lacks it refuses, which serves as well.
+        """
+        if self._has_transactions:
+            return
+        self._echoes += 1
+        token = struct.pack(">H", self._echoes % 0x10000)
+        reply = self._transact(lambda: self._client.diag_query_data(token, device_id=self._address))
+        echoed = reply.function_code == 8 and getattr(reply, "message", None) == token
+        if not echoed and reply.function_code != 0x88:
+            self._out_of_step = True
+            raise unexpected(str(reply))
+
+    def await_quiet(self) -> None:
+        """Nothing to wait for: the transaction number or `resynchronise` has proved the order."""
+
     def close(self) -> None:
+        """The next request, if there is one, opens it again."""
         self._client.close()  # type: ignore[no-untyped-call]
 
-    def _execute(
-        self, request: Callable[[], "ModbusPDU"], address: int, enron: bool | None = None
-    ) -> "ModbusPDU":
+    def _transact(self, request: Callable[[], "ModbusPDU"]) -> "ModbusPDU":
         from pymodbus.exceptions import ModbusException, ModbusIOException
 
         if self._out_of_step:
@@ -111,6 +141,12 @@ class ModbusLink:
         except (ModbusException, OSError) as error:
             raise unreachable(self._target, error) from error
         self._out_of_step = False
+        return reply
+
+    def _execute(
+        self, request: Callable[[], "ModbusPDU"], address: int, enron: bool | None = None
+    ) -> "ModbusPDU":
+        reply = self._transact(request)
         if reply.isError():
             of_width = enron is not None and reply.exception_code in _REFUSALS_OF_WIDTH
             raise LinkError(

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, V
@@ -12,23 +12,28 @@ from poverka.errors import BenchError, LinkError, PoverkaError
 from poverka.lab.station import Wired
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
-from poverka.links.wire_log import WireLog
+from poverka.links.watched import WatchedLink
+from poverka.links.wire_log import Tap, WireLog
 from poverka.links.wiring import Wiring
+from poverka.run.recovery import Recovery
 from poverka.text import Text
 
+T = TypeVar("T")
 LinkOpener = Callable[[Wired, Wiring], Link | ModbusLink]
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТХ", "ABEKMHOPCTX")
 
 
 @contextmanager
-def blamed_on(instrument: Text) -> Iterator[None]:
+def blamed_on(instrument: Text, conceal: Callable[[str], str] = str) -> Iterator[None]:
     """Whatever a driver raises, an `assert` included, is a fault of the bench, by name."""
     try:
         yield
     except Exception as error:
         cause = error.message if isinstance(error, PoverkaError) else Text.of(repr(error))
         kind = LinkError if isinstance(error, LinkError) else BenchError
-        raise kind("{name}: {cause}", "{name}: {cause}", name=instrument, cause=cause) from error
+        shown = Text(conceal(cause.ru), conceal(cause.en))
+        blame = kind("{name}: {cause}", "{name}: {cause}", name=instrument, cause=shown)
+        raise blame from (error if shown.en == cause.en else None)
 
 
 def require_kind(channel: Channel[Any], value: object) -> None:
@@ -38,23 +43,44 @@ def require_kind(channel: Channel[Any], value: object) -> None:
 
 @dataclass(frozen=True)
 class Connection:
+    """Every call is bounded, and is tried again after a link fault where that is safe."""
+
     wired: Wired
     driver: Driver[Any, Any] | None
     identity: Identity
+    recovery: Recovery | None = None
 
     def read(self, channel: Channel[V]) -> V:
-        with blamed_on(self.wired.text()):
-            value = self._driver.read(channel)
+        with self._blamed():
+            repeatable = self._driver.can_repeat(channel.name)
+            value = self._call(lambda: self._driver.read(channel), repeatable=repeatable)
             require_kind(channel, value)
         return cast(V, value)
 
     def set(self, channel: Channel[V], value: V) -> None:
-        with blamed_on(self.wired.text()):
-            self._driver.set(channel, str(value) if isinstance(value, str) else value)
+        plain = str(value) if isinstance(value, str) else value
+        with self._blamed():
+            repeatable = self._driver.can_repeat(channel.name)
+            self._call(lambda: self._driver.set(channel, plain), repeatable=repeatable)
 
     def do(self, action: Action) -> None:
-        with blamed_on(self.wired.text()):
-            self._driver.do(action)
+        with self._blamed():
+            self._call(
+                lambda: self._driver.do(action),
+                repeatable=action.repeatable,
+                urgent=action.repeatable and action.urgent,
+            )
+
+    def close(self) -> None:
+        if self.driver is None:
+            return
+        with self._blamed():
+            try:
+                if type(self.driver).close is not Driver.close:  # or there is nothing to send
+                    self._call(self.driver.close, repeatable=True, urgent=True)
+            finally:
+                if self.driver.link is not None:
+                    self.driver.link.close()
 
     @property
     def _driver(self) -> Driver[Any, Any]:
@@ -62,15 +88,13 @@ class Connection:
             raise TypeError("the operator works this instrument")
         return self.driver
 
-    def close(self) -> None:
-        if self.driver is None:
-            return
-        with blamed_on(self.wired.text()):
-            try:
-                self.driver.close()
-            finally:
-                if self.driver.link is not None:
-                    self.driver.link.close()
+    def _blamed(self) -> AbstractContextManager[None]:
+        return blamed_on(self.wired.text(), self.driver.conceal if self.driver else str)
+
+    def _call(self, job: Callable[[], T], *, repeatable: bool, urgent: bool = False) -> T:
+        if self.recovery is None:
+            return job()
+        return self.recovery.call(job, repeatable=repeatable, urgent=urgent)
 
     def mismatch(self, model: str, serial: str) -> Text | None:
         """How what it says of itself differs from the papers."""
@@ -96,16 +120,27 @@ def connect(
 ) -> Connection:
     if wired.driver is None:
         return Connection(wired, None, Identity())
+    tap = Tap(wire, wired.id)
     with blamed_on(wired.text()):
-        link = open_link(wired, wired.wiring) if wired.wiring else None
+        link = _watched(wired, wired.wiring, open_link, tap) if wired.wiring else None
         driver = wired.driver(link, wired.settings, clock)
+    tap.conceal = driver.conceal
+    recovery = Recovery(driver, clock, tap)
     try:
-        with blamed_on(wired.text()):
-            return Connection(wired, driver, driver.identify())
+        with blamed_on(wired.text(), driver.conceal):
+            return Connection(wired, driver, recovery.introduce(), recovery)
     except BaseException:
         with suppress(BenchError):
             Connection(wired, driver, Identity()).close()
         raise
+
+
+def _watched(wired: Wired, wiring: Wiring, open_link: LinkOpener, tap: Tap) -> Link | ModbusLink:
+    link = open_link(wired, wiring)
+    if isinstance(link, Link):
+        return WatchedLink(lambda: cast(Link, open_link(wired, wiring)), link, tap)
+    link.watch(tap)
+    return link
 
 
 def _plain(name: str) -> str:

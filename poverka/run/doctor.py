@@ -12,7 +12,7 @@ from poverka.errors import PoverkaError
 from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, Wired
-from poverka.run.connection import Connection, blamed_on, connect
+from poverka.run.connection import Connection, connect
 from poverka.run.preparation import Job, draft, example_letterhead
 from poverka.run.readings import shown
 from poverka.simulation.rig import Rig, model_class, open_real
@@ -115,12 +115,11 @@ def _channels(wired: Wired, jobs: Sequence[Job]) -> list[Channel[Any]]:
 
 def _readings(connection: Connection, channels: Sequence[Channel[Any]]) -> list[Text]:
     driver = connection.driver
-    with blamed_on(connection.wired.text()):
-        return [
-            channel.label + " " + shown(channel, driver.read(channel))
-            for channel in channels
-            if driver and driver.can("read", channel.name)
-        ]
+    return [
+        channel.label + " " + shown(channel, connection.read(channel))
+        for channel in channels
+        if driver and driver.can("read", channel.name)
+    ]
 
 
 def _adequacy(job: Job) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """The far end of a link: bytes in, bytes out, over a simulated device."""
 
+import re
 from typing import Any, ClassVar, Generic, TypeVar
 
 from poverka.clock import Clock
@@ -9,6 +10,7 @@ from poverka.links.wiring import Wiring
 from poverka.quantity import Quantity
 
 S = TypeVar("S", bound=Settings)
+_DECIMAL = re.compile(rb"[-+]?\d+\.\d+(?:[eE][-+]?\d+)?")
 
 
 class Device:
@@ -73,6 +75,19 @@ class Emulator(Generic[S]):
     def unprompted(self) -> bytes:
         """What it sends by itself while the host listens."""
         return b""
+
+    def delayed(self) -> bytes:
+        """Replies that were held up, and have arrived by now."""
+        return b""
+
+    @property
+    def has_checksum(self) -> bool:
+        """Whether its replies carry one, for the fault `bad-checksum` to break."""
+        return False
+
+    def with_nan(self, reply: bytes, spelling: bytes) -> bytes:
+        """Its last reply as it would be with no value to give, for the fault `nan`."""
+        return _DECIMAL.sub(spelling, reply, count=1)
 
 
 class LineEmulator(Emulator[S]):

@@ -23,7 +23,17 @@ def attach(emulator: Emulator[Any]) -> Link | ModbusLink:
         return SerialLink(wiring, _EmulatedPort(emulator))
     if wiring.kind == "visa":
         return _through_pyvisa_sim(emulator)
-    return ModbusLink(wiring, emulator.receive)
+
+    def exchange(request: bytes) -> bytes:
+        return emulator.receive(request) or _after_timeout(emulator)
+
+    return ModbusLink(wiring, exchange)
+
+
+def _after_timeout(emulator: Emulator[Any]) -> bytes:
+    """Wait as a link does, on the bench's clock. Returns what has come meanwhile."""
+    emulator.clock.sleep(emulator.wiring.timeout.to("s"))
+    return emulator.delayed()
 
 
 class _EmulatedPort(serial.SerialBase):
@@ -51,7 +61,7 @@ class _EmulatedPort(serial.SerialBase):
         if len(self._input) < size:
             self._input += self._emulator.unprompted()
         if len(self._input) < size:
-            self._emulator.clock.sleep(self.timeout or 0)
+            self._input += _after_timeout(self._emulator)
         data = bytes(self._input[:size])
         del self._input[:size]
         return data
@@ -60,6 +70,7 @@ class _EmulatedPort(serial.SerialBase):
         """Writing is immediate."""
 
     def reset_input_buffer(self) -> None:
+        self._emulator.delayed()
         self._input.clear()
 
 
@@ -81,14 +92,21 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
             self.output += emulator.receive(data)
 
         def read(self) -> tuple[bytes, bool]:
-            self.output = self.output or bytearray(emulator.unprompted())
-            return (bytes([self.output.pop(0)]) if self.output else b""), False
+            self.output = self.output or bytearray(
+                emulator.unprompted() or _after_timeout(emulator)
+            )
+            if not self.output:  # pyvisa-sim would wait in real time
+                raise pyvisa.VisaIOError(pyvisa.constants.StatusCode.error_timeout)
+            return bytes([self.output.pop(0)]), False
 
     device = EmulatedDevice()
 
     class EmulatedVisaLink(VisaLink):
         def _discard(self, *, wait: bool) -> None:
             # Draining by reads would make a streaming emulator produce more, without end.
+            if wait:
+                _after_timeout(emulator)
+            emulator.delayed()
             device.output.clear()
 
     backend = f"{Path(__file__).with_name('pyvisa_sim.yaml')}@sim"
@@ -97,5 +115,4 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
     # pyvisa caches it weakly: unless it is held, the device can be gone before it is opened.
     manager = pyvisa.ResourceManager(backend)
     manager.visalib.devices.add_device(resource, device)  # type: ignore[attr-defined]
-    # pyvisa-sim waits in real time; an emulator either has answered already or never will.
     return EmulatedVisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))

@@ -3,22 +3,28 @@
 import select
 import socket
 import threading
+from contextlib import suppress
 from typing import Any
 
 from poverka.links.link import Link, unreachable
 from poverka.links.modbus import ModbusLink
 from poverka.links.opening import open_link
-from poverka.links.wiring import Wiring
+from poverka.links.wiring import MODBUS_LINKS, Wiring
+from poverka.quantity import Duration
 from poverka.simulation.emulator import Emulator
 
 _HOST = "127.0.0.1"
+# Real waits. A byte link reads what has been sent already; Modbus waits for the server's thread.
+_HURRIED = {False: Duration(0.05, "s"), True: Duration(0.3, "s")}
 
 
 class LoopbackServer:
     """Serves one emulator to one client at a time, on a free port."""
 
-    def __init__(self, emulator: Emulator[Any]) -> None:
+    def __init__(self, emulator: Emulator[Any], *, hurried: bool = False) -> None:
+        """`hurried` is for a line with faults: its time-outs pass on the bench's clock."""
         self._emulator = emulator
+        self._hurried = hurried
         self._listener = socket.create_server((_HOST, 0))
         self.port: int = self._listener.getsockname()[1]
         self._client: socket.socket | None = None
@@ -39,8 +45,20 @@ class LoopbackServer:
             "modbus_tcp": f"{_HOST}:{self.port}",
         }[wiring.kind]
         local: Wiring = wiring.model_copy(update={wiring.kind: target, "backend": "@py"})
+        if self._hurried:
+            local = local.model_copy(update={"timeout": _HURRIED[wiring.kind in MODBUS_LINKS]})
+        with self._progress:  # a link that is opened again must not meet the last one's count
+            self._progress.wait_for(lambda: self._client is None, timeout=1)
         link = open_link(local)
         return _InStep(link, self) if isinstance(link, Link) else link
+
+    def time_out(self) -> None:
+        """Let a time-out pass on the bench's clock, and send what has arrived by then."""
+        if self._hurried:
+            with self._progress, suppress(OSError):
+                self._emulator.clock.sleep(self._emulator.wiring.timeout.to("s"))
+                if self._client and (data := self._emulator.delayed()):
+                    self._client.sendall(data)
 
     def catch_up(self, sent: int) -> None:
         """Return once the emulator has taken that many bytes."""
@@ -113,13 +131,19 @@ class _InStep(Link):
 
     def _read_until(self, terminator: bytes) -> bytes:
         self._server.listen()
-        return self._link._read_until(terminator)
+        if not (data := self._link._read_until(terminator)).endswith(terminator):
+            self._server.time_out()
+        return data
 
     def _read_exactly(self, count: int) -> bytes:
         self._server.listen()
-        return self._link._read_exactly(count)
+        if len(data := self._link._read_exactly(count)) < count:
+            self._server.time_out()
+        return data
 
     def _discard(self, *, wait: bool) -> None:
+        if wait:
+            self._server.time_out()
         self._link._discard(wait=wait)
 
     def set_baud(self, baud: int) -> None:

@@ -15,6 +15,18 @@ class ModbusEmulator(Emulator[S]):
     """
 
     _pending = b""
+    _as_nan = b""
+
+    @property
+    def has_checksum(self) -> bool:
+        return self.wiring.kind == "modbus_rtu"
+
+    def holds_float(self, address: int) -> bool:
+        """Only there can the fault `nan` strike."""
+        return False
+
+    def with_nan(self, reply: bytes, spelling: bytes) -> bytes:
+        return self._as_nan or reply
 
     def read_registers(self, address: int, count: int) -> list[int]:
         raise KeyError(address)
@@ -47,7 +59,11 @@ class ModbusEmulator(Emulator[S]):
         self._pending = self._pending[used:]
         if not request or address != (self.wiring.address or 1):
             return b""
-        return framer.encode(self._reply(request), address, transaction)
+        reply, self._as_nan = self._reply(request), b""
+        if reply[0] in (3, 4) and self.holds_float(int.from_bytes(request[1:3], "big")):
+            # All ones are NaN in any width and word order.
+            self._as_nan = framer.encode(reply[:2].ljust(len(reply), b"\xff"), address, transaction)
+        return framer.encode(reply, address, transaction)
 
     def _reply(self, request: bytes) -> bytes:
         function = request[0]

@@ -23,6 +23,8 @@ class Fault:
     whole: bool = False
     #: A fault of the bench counts as mended when a run is resumed. One of the unit stays.
     of_bench: bool = False
+    #: X where it is left out. Without a default it is required.
+    default: float | None = None
 
     def text(self) -> Text:
         return Text.of(self.name) + (Text.of("=X (") + self.size + ")" if self.size else "")
@@ -40,6 +42,12 @@ class BenchModel(Generic[P]):
         self._seed = seed
         #: The register's `constants` by role. They are there from the call of `roles` on.
         self.constants: dict[str, Mapping[str, Any]] = {}
+        #: For each channel on a link, whether the value last sent was not the one on the display.
+        self.frozen: dict[object, bool] = {}
+
+    def read_displays_agree(self) -> bool:
+        """What a verifier finds who compares the displays with the values read over the links."""
+        return not any(self.frozen.values())
 
     def noise(self, source: str) -> random.Random:
         """A stream of its own for each source, so that one more reading here moves none there."""
@@ -74,6 +82,8 @@ def parse_faults(asked: Iterable[str], known: Iterable[Fault]) -> dict[str, floa
 
 
 def _size(fault: Fault, text: str | None) -> float:
+    if text is None and fault.default is not None:
+        return float(fault.default)
     if fault.size is None:
         if text is None:
             return 1.0

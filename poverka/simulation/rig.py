@@ -1,5 +1,6 @@
 """Putting a station's simulated instruments on a bench model."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,11 +11,19 @@ from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
 from poverka.links.opening import open_link
 from poverka.links.wiring import Wiring
+from poverka.simulation.bad_line import (
+    FROZEN,
+    LINK_FAULTS,
+    PULLED,
+    BadLine,
+    FreezingDevice,
+    Spells,
+)
 from poverka.simulation.emulator import Device, Emulator
 from poverka.simulation.model import BenchModel, Fault
 
 # Faults that any bench can have.
-_WRONG_SERIAL = Fault("wrong-serial")
+_WRONG_SERIAL = Fault("wrong-serial", of_bench=True)
 
 
 def _find(laboratory: Laboratory, module: str, name: str) -> Any:
@@ -36,7 +45,7 @@ def model_class(laboratory: Laboratory, procedure: str) -> type[BenchModel[Any]]
 
 
 def known_faults(model: type[BenchModel[Any]]) -> list[Fault]:
-    return [*model.known_faults, _WRONG_SERIAL]
+    return [*model.known_faults, _WRONG_SERIAL, *LINK_FAULTS]
 
 
 def open_real(wired: Wired, wiring: Wiring) -> Link | ModbusLink:
@@ -58,6 +67,8 @@ class Rig:
         self._parts = model.roles()
         self._tcp = tcp
         self._servers = ExitStack()
+        self._sockets: dict[str, Callable[[], Link | ModbusLink]] = {}
+        self._pulls, self._freezes = Spells(model, PULLED), Spells(model, FROZEN)
 
     def serves(self, instrument: str) -> bool:
         return any(self._roles.get(role) == instrument for role in self._parts)
@@ -69,23 +80,35 @@ class Rig:
     def open(self, wired: Wired, wiring: Wiring) -> Link | ModbusLink:
         if not wired.simulated:
             return open_real(wired, wiring)
+        # A link that is opened again finds the instrument as it left it.
+        if wired.id not in self._sockets:
+            self._sockets[wired.id] = self._switch_on(wired, wiring)
+        return self._sockets[wired.id]()
+
+    def _switch_on(self, wired: Wired, wiring: Wiring) -> Callable[[], Link | ModbusLink]:
         module, _, name = wired.driver_name.partition(":")
         module = f"{self._laboratory.emulators}.{module.rpartition('.')[2]}"
         serial = wired.entry.serial if wired.entry else self.model.passport.serial
         if _WRONG_SERIAL.name in self.model.faults:
             serial += "9"
+        device = self.device(wired.id)
+        if FROZEN.name in self.model.faults:
+            device = FreezingDevice(device, self.model, self._freezes)
         emulator: Emulator[Any] = _find(self._laboratory, module, f"{name}Emulator")(
-            self.device(wired.id), wired.settings, wiring, self.model.clock, serial
+            device, wired.settings, wiring, self.model.clock, serial
         )
+        if faulty := any(fault.name in self.model.faults for fault in LINK_FAULTS):
+            noise = self.model.noise(f"line:{wired.id}")
+            emulator = BadLine(emulator, self.model, noise, self._pulls)
         if self._tcp:
             from poverka.simulation.loopback import LoopbackServer
 
-            server = LoopbackServer(emulator)
+            server = LoopbackServer(emulator, hurried=faulty and self.model.clock.instant)
             self._servers.callback(server.close)
-            return server.connect()
+            return server.connect
         from poverka.simulation.in_process import attach
 
-        return attach(emulator)
+        return lambda: attach(emulator)
 
     def close(self) -> None:
         self._servers.close()

@@ -45,10 +45,8 @@ _PLAIN_FAULTS = (
     "wrong-settings",
     "wrong-version",
     "wrong-checksum",
-    "hot-room",
-    "loose-hose",
-    "wrong-passport",
 )
+_BENCH_FAULTS = ("hot-room", "loose-hose", "wrong-passport")
 
 
 class Model(BenchModel[Ek270Passport]):
@@ -57,6 +55,8 @@ class Model(BenchModel[Ek270Passport]):
         Fault("lost-pulses", _PULSES, 0, 10000, whole=True),
         Fault("lost-hf-pulses", _PULSES, 0, 10000, whole=True),
         *map(Fault, _PLAIN_FAULTS),
+        *(Fault(name, of_bench=True) for name in _BENCH_FAULTS),
+        Fault("bath-never-settles", _KELVINS, 0, 50, of_bench=True, default=1),
     )
 
     def __init__(
@@ -65,7 +65,7 @@ class Model(BenchModel[Ek270Passport]):
         super().__init__(passport, clock, seed, faults)
         self.world = world = World(clock)
         self.room = room = Room(clock, self.noise("room"), 28 if "hot-room" in faults else 21.5)
-        self.bath = Bath(world, room)
+        self.bath = Bath(world, room, faults.get("bath-never-settles", 0))
         self.reference_probe, self.gas_probe, self.ambient_probe = (
             Probe(world, room, self.bath, lag) for lag in (8, 18, 25)
         )
@@ -172,6 +172,9 @@ class _Verifier(Person):
     def __init__(self, bench: Model) -> None:
         super().__init__(bench.faults)
         self._bench = bench
+
+    def read_displays_agree(self) -> bool:
+        return self._bench.read_displays_agree()
 
     def do_disconnect(self) -> None:
         self._bench.generator.receiver = None

@@ -24,13 +24,11 @@ RIG_FAULTS = (
     Fault("lowest-flow-error", _OF_PASSPORT, -50, 50),
     Fault("highest-flow-error", _OF_PASSPORT, -50, 50),
     *map(Fault, ("subcritical", "wrong-software", "missing-documents", "damaged", "dead-display")),
-    *map(Fault, ("hot-room", "room-drift")),
+    *(Fault(name, of_bench=True) for name in ("hot-room", "room-drift")),
 )
-CALIBRATION_FAULTS = tuple(
-    map(
-        Fault,
-        ("scattered-nozzle", "scattered-large-nozzle", "temperature-drift", "temperature-step"),
-    )
+CALIBRATION_FAULTS = (
+    *map(Fault, ("scattered-nozzle", "scattered-large-nozzle")),
+    *(Fault(name, of_bench=True) for name in ("temperature-drift", "temperature-step")),
 )
 # Each flaw of the rig, the fault that sets it, and its size in a good rig.
 _FLAWS = {

@@ -118,6 +118,16 @@ class Ek270Emulator(Emulator[Ek270Settings]):
             return bytes(byte + 128 * _odd(byte) for byte in reply)
         return reply
 
+    @property
+    def has_checksum(self) -> bool:
+        return True
+
+    def with_nan(self, reply: bytes, spelling: bytes) -> bytes:
+        text = self._last_reply
+        if not text.startswith("\x02") or self.settings.software_parity:
+            return reply
+        return _framed("\x02", re.sub(r"(?<=\()-?\d+\.\d+", spelling.decode(), text[1:-2])).encode()
+
     def _take(self, byte: int) -> str:
         if self.host_baud not in (None, self._rate):
             return ""

@@ -21,6 +21,10 @@ class GenericModbusEmulator(ModbusEmulator[GenericModbusSettings]):
     def read_input_registers(self, address: int, count: int) -> list[int]:
         return self._read("input", address, count)
 
+    def holds_float(self, address: int) -> bool:
+        types = [m.type for m in self.settings.channels.values() if m.address == address]
+        return bool(types) and all(name in ("float32", "float64") for name in types)
+
     def read_coil(self, address: int) -> bool:
         return self._read("coil", address, 1) == [1]
 

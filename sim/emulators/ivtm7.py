@@ -15,6 +15,14 @@ def _checksum(text: str) -> str:
 class Ivtm7Emulator(LineEmulator[Ivtm7Settings]):
     reply_ending = "\r"
 
+    @property
+    def has_checksum(self) -> bool:
+        return True
+
+    def with_nan(self, reply: bytes, spelling: bytes) -> bytes:
+        body = reply.decode()[:7] + "FFFFFFFF"
+        return f"{body}{_checksum(body)}\r".encode()
+
     def answer(self, command: str) -> str | None:
         header, body = f"{self.settings.address:04X}RR", command[:-2]
         asked = _CHANNELS.get(body.removeprefix(f"${header}"))

@@ -9,6 +9,9 @@ _CHANNELS = {0: ("humidity", "%"), 2: ("air_temperature", "°C")}
 
 
 class VaisalaHmpEmulator(ModbusEmulator[Settings]):
+    def holds_float(self, address: int) -> bool:
+        return True
+
     def read_registers(self, address: int, count: int) -> list[int]:
         registers: list[int] = []
         for start in range(address, address + count, 2):

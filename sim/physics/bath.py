@@ -9,15 +9,20 @@ from sim.physics.world import Follower, World
 _HEATING, _COOLING = 2 / 60, 1 / 60  # K/s
 # The bath's own sensor is no standard: the liquid settles this far from the set point.
 _CONTROL_OFFSET = 0.04
+_HUNTING_SECONDS = 45
 
 
 class Bath:
-    def __init__(self, world: World, room: Room) -> None:
-        self._world = world
+    def __init__(self, world: World, room: Room, hunting: float = 0) -> None:
+        """With `hunting`, its controller swings that many kelvins about the set point."""
+        self._world, self._hunting = world, hunting
         self.set_point = room.kelvins
-        self.liquid = Follower(
-            world, lambda: self.set_point + _CONTROL_OFFSET, 60, rise=_HEATING, fall=_COOLING
-        )
+        self.liquid = Follower(world, self._target, 60, rise=_HEATING, fall=_COOLING)
+
+    def _target(self) -> float:
+        # A square wave: the liquid turns sharply, and has no crest flat enough to pass for steady.
+        side = 1 if self._world.seconds // _HUNTING_SECONDS % 2 else -1
+        return self.set_point + _CONTROL_OFFSET + self._hunting * side
 
     def set_temperature(self, temperature: Temperature) -> None:
         self._world.catch_up()

@@ -64,6 +64,7 @@ def test_another_name_must_be_in_the_station() -> None:
 
 def test_one_trigger_after_the_read_back_and_no_wait_for_the_burst() -> None:
     exchanges = BOTH_SET + query("BTWV", ARMED) + output("ON") + write("BTWV MTRIG")
+    exchanges += output("ON")[1:]
     with transcript(SiglentSdg, exchanges) as generator:
         prepare(generator)
         generator.do_burst()
