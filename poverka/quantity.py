@@ -208,6 +208,7 @@ def russian_unit_names() -> dict[str, str]:
     return {unit.symbol: unit.ru for kind in Quantity._kinds for unit in kind.units}
 
 
+_CELSIUS = ("C", "℃", "оС", "oC", "град. С", "deg C")
 _PRESSURE_UNITS = (
     Unit("Pa", "Па"),
     Unit("hPa", "гПа", "100"),
@@ -249,13 +250,13 @@ class DifferentialPressure(Quantity):
 
 
 class TemperatureDifference(Quantity):
-    units = (Unit("K", "К"), Unit("°C", "°C", aliases=("C",)))
+    units = (Unit("K", "К"), Unit("°C", "°C", aliases=_CELSIUS))
 
 
 class Temperature(Quantity):
     """A point on the scale. Two of them differ by a `TemperatureDifference`."""
 
-    units = (Unit("K", "К"), Unit("°C", "°C", offset="273.15", aliases=("C",)))
+    units = (Unit("K", "К"), Unit("°C", "°C", offset="273.15", aliases=_CELSIUS))
 
     def __add__(self, other: TemperatureDifference) -> Self:  # type: ignore[override]
         return self._result(self._base() + TemperatureDifference(0, "K")._same_kind(other), other)
@@ -276,7 +277,7 @@ class Duration(Quantity):
         Unit("s", "с", aliases=("sec", "сек")),
         Unit("ms", "мс", "0.001"),
         Unit("min", "мин", "60"),
-        Unit("h", "ч", "3600"),
+        Unit("h", "ч", "3600", aliases=("час", "часа", "часов")),
     )
 
 
@@ -289,17 +290,20 @@ class Voltage(Quantity):
 
 
 class Volume(Quantity):
-    units = (Unit("m³", "м³"), Unit("L", "л", "0.001", aliases=("dm³", "дм³")))
+    units = (
+        Unit("m³", "м³", aliases=("куб. м", "м куб.")),
+        Unit("L", "л", "0.001", aliases=("dm³", "дм³")),
+    )
 
 
 class Flow(Quantity):
     """Volume per unit of time."""
 
     units = (
-        Unit("m³/h", "м³/ч"),
-        Unit("L/h", "л/ч", "0.001"),
-        Unit("L/min", "л/мин", "0.06"),
-        Unit("mL/min", "мл/мин", "0.00006"),
+        Unit("m³/h", "м³/ч", aliases=("м³/час", "куб. м/ч", "куб. м/час")),
+        Unit("L/h", "л/ч", "0.001", aliases=("л/час", "дм³/ч")),
+        Unit("L/min", "л/мин", "0.06", aliases=("дм³/мин",)),
+        Unit("mL/min", "мл/мин", "0.00006", aliases=("см³/мин",)),
     )
 
 
@@ -308,7 +312,7 @@ class Length(Quantity):
 
 
 class Area(Quantity):
-    units = (Unit("m²", "м²"), Unit("cm²", "см²", "0.0001"))
+    units = (Unit("m²", "м²", aliases=("кв. м",)), Unit("cm²", "см²", "0.0001"))
 
 
 class Current(Quantity):

@@ -1,6 +1,6 @@
 """Whether a station's instruments may, and can, play a procedure's roles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import get_args
@@ -8,7 +8,7 @@ from typing import get_args
 from poverka.clock import Clock
 from poverka.driver import Verb
 from poverka.errors import InputError
-from poverka.files import located, suggestion, validate
+from poverka.files import located, nearest, suggestion, validate
 from poverka.lab.procedure import Need, Role
 from poverka.lab.register import Range
 from poverka.lab.station import Station, Wired
@@ -24,7 +24,9 @@ def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
         field = f"roles.{role.name}"
         if role.name not in station.roles:
             cause = Text("не назначен прибор: {role}", "no instrument is given for the {role}")
-            problems.append(located(station.path, field, cause.format(role=role.label)))
+            spare = station.roles.keys() - {each.name for each in roles}
+            cause = cause.format(role=role.label) + _misspelt(role.name, spare)
+            problems.append(located(station.path, field, cause))
             continue
         wired = station.instruments[station.roles[role.name]]
         causes = [*_inabilities(wired, role), *_shortcomings(wired, role)]
@@ -33,6 +35,13 @@ def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
     for key in dict.fromkeys(station.roles[r.name] for r in roles if r.name in station.roles):
         problems += _stray_typed(station, station.instruments[key], roles)
     return problems
+
+
+def _misspelt(wanted: str, written: Iterable[str]) -> Text:
+    """For names that are free, so that a misspelt one shows only as another that is missing."""
+    near = nearest(wanted, written, likeness=0.85)
+    hint = Text("; возможно, «{near}» — это «{wanted}»?", "; is '{near}' meant to be '{wanted}'?")
+    return hint.format(near=near, wanted=wanted) if near else Text.of("")
 
 
 def _stray_typed(station: Station, wired: Wired, roles: Sequence[Role]) -> Iterator[Text]:
@@ -114,7 +123,12 @@ def _inabilities(wired: Wired, role: Role) -> Iterator[Text]:
             yield Text(
                 "драйвер не умеет «{verb} {name}»; настройте его или впишите «{name}» в typed",
                 "the driver cannot {verb} {name}; set it up for that, or list '{name}' in typed",
-            ).format(verb=verb, name=name)
+            ).format(verb=verb, name=name) + _misspelt(name, _named_in(wired) - {name})
+
+
+def _named_in(wired: Wired) -> set[str]:
+    """The keys of the tables in its settings, where a generic driver lists its channels."""
+    return {key for _, table in wired.settings if isinstance(table, dict) for key in table}
 
 
 def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
@@ -144,6 +158,9 @@ def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
                 "ни один модуль не годится для всех точек от {low} до {high}",
                 "no single module suits all the points from {low} to {high}",
             ).format(low=min(need.at), high=max(need.at))
+        if cause and not wired.ranges(need.channel.name):
+            listed = (span.channel for entry in wired.entries.values() for span in entry.ranges)
+            cause += _misspelt(need.channel.name, listed)
         if cause:
             yield need.channel.label + ": " + cause
 
