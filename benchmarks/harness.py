@@ -28,6 +28,7 @@ from typing import Self, TypeVar
 
 import pytest
 
+from poverka.files import Settings
 from poverka.record_format import Record
 
 ROOT = Path(__file__).parents[1]
@@ -170,6 +171,14 @@ def preload() -> None:
     for name in (*_LIBRARIES, *modules):
         importlib.import_module(name)
     sys.dont_write_bytecode = was_off
+    _build_models(Settings)
+
+
+def _build_models(base: type[Settings]) -> None:
+    """Pydantic would build each file's model at its first use, in every child again."""
+    for model in base.__subclasses__():
+        model.model_rebuild(raise_errors=False)
+        _build_models(model)
 
 
 def _child(
