@@ -31,9 +31,11 @@ class Clock:
 class VirtualClock(Clock):
     """Time that moves only by waiting. `speed` is bench seconds per real second."""
 
-    def __init__(self, speed: float | None = None) -> None:
+    def __init__(self, speed: float | None = None, not_before: datetime | None = None) -> None:
         # On the minute, so that a time typed in minutes means the same wait in every run.
         self._start = datetime.now().astimezone().replace(second=0, microsecond=0)
+        if not_before and not_before > self._start:
+            self._start = not_before.replace(second=0, microsecond=0) + timedelta(minutes=1)
         self._microseconds = 0
         self._speed = speed
 

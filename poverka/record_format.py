@@ -163,6 +163,17 @@ class Plot(Exhibit):
     curves: list[Curve]
 
 
+class Attempt(TypedDict):
+    """An earlier try at an operation, which a break cut off. It does not count in the verdict."""
+
+    reason: Words | None
+    started: str | None
+    finished: str | None
+    checks: list[Check]
+    exhibits: list[Table | Bars | Plot]
+    notes: list[Words]
+
+
 class Operation(TypedDict):
     clause: str
     title: Words
@@ -176,6 +187,7 @@ class Operation(TypedDict):
     checks: list[Check]
     exhibits: list[Table | Bars | Plot]
     notes: list[Words]
+    attempts: list[Attempt]
 
 
 class Condition(TypedDict):
@@ -305,6 +317,19 @@ class Heading(TypedDict):
     unit_names: dict[str, str]
 
 
+class Break(TypedDict):
+    """The run stopped and was resumed."""
+
+    stopped: str
+    resumed: str
+    reasons: list[Words]
+    #: The operation from which it went on; null if none was left.
+    clause: str | None
+    #: Who went on with it, and with what software and files.
+    verifier: Words
+    provenance: Provenance
+
+
 class Record(Heading):
     """The result of one verification of one unit."""
 
@@ -318,6 +343,7 @@ class Record(Heading):
     started: str
     finished: str
     bench_seconds: float
+    breaks: list[Break]
     operations: list[Operation]
     conditions: list[Condition]
     readings: list[Reading]

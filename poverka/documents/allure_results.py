@@ -14,6 +14,7 @@ from allure_commons import model2
 from allure_commons.logger import AllureFileLogger
 
 from poverka.documents.allure_attachments import heading, table_csv, table_html
+from poverka.documents.breaks import break_lines, notes_with_attempts
 from poverka.documents.contents import Chart, contents
 from poverka.documents.phrases import STATUSES, VERDICTS, check_line, moment, with_unit
 from poverka.documents.plot import error_plots
@@ -127,7 +128,7 @@ class _Writer:
             result.statusDetails = model2.StatusDetails(message=reason)
         # Not `description`, which Allure reads as Markdown.
         result.descriptionHtml = "".join(
-            f"<p>{escape(n[language])}</p>" for n in operation["notes"]
+            f"<p>{escape(n[language])}</p>" for n in notes_with_attempts(operation)
         )
         tables, waiting, start = [], iter(checks), result.start
         for part in contents(operation, self._tabulator, language, self._record["unit_names"]):
@@ -208,6 +209,7 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (Text("Итог", "Verdict"), VERDICTS[record["verdict"]]),
         (Text("Заключение", "Conclusion"), listed(record["conclusions"])),
         (Text("Причины", "Reasons"), listed(record["reasons"])),
+        (Text("Перерывы", "Breaks"), listed(break_lines(record))),
         (Text("Средство измерений", "Instrument"), _unit(record)),
         (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
         (Text("Методика", "Methodology"), Text.of(record["methodology"])),

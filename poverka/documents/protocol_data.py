@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any, cast
 
 from poverka.documents.appendix import listed_readings, runs
+from poverka.documents.breaks import break_lines, notes_with_attempts
 from poverka.documents.citation import cited
 from poverka.documents.contents import Chart, contents
 from poverka.documents.figures import honest_for_all, shared_decimals
@@ -78,6 +79,7 @@ class _Printer:
             "conditions": self._conditions(),
             "standards": [self._standard(standard) for standard in record["standards"]],
             "operations": [self._operation(operation) for operation in record["operations"]],
+            "breaks": [self._words(line) for line in break_lines(record)],
             "changes": self._changes(),
             "warnings": [self._words(warning) for warning in record["warnings"]],
             "verdict": record["verdict"],
@@ -184,7 +186,7 @@ class _Printer:
                 {**plot, "title": self._typeset(plot["title"]), "symbol": verbatim(plot["symbol"])}
                 for plot in error_plots(checks, self._language, self._names)
             ],
-            "notes": [self._words(note) for note in operation["notes"]],
+            "notes": [self._words(note) for note in notes_with_attempts(operation)],
         }
 
     def _typeset_part(self, part: Table | Chart) -> Table | Chart:

@@ -2,10 +2,12 @@
 
 import math
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from rich.console import Console
 
+from poverka import interrupts
 from poverka.documents.phrases import STATUSES, VERDICTS, check_line
 from poverka.operator.dialogue import no_answer
 from poverka.operator.prompt import Prompt
@@ -51,12 +53,14 @@ class Terminal:
 
     def _print(self, text: Text | str, style: str | None = None) -> None:
         self._overwrite("")
-        self._console.print(Text.of(text)[self._language], style=style)
+        with suppress(OSError, SystemExit):  # rich exits on a closed pipe
+            self._console.print(Text.of(text)[self._language], style=style)
 
     def _overwrite(self, line: str) -> None:
         if line or self._passing:
-            self._console.file.write(f"\r{line:{self._passing or 1}}\r")
-            self._console.file.flush()
+            with suppress(OSError):
+                self._console.file.write(f"\r{line:{self._passing or 1}}\r")
+                self._console.file.flush()
             self._passing = len(line)
 
     def answer(self, prompt: Prompt) -> str:
@@ -69,8 +73,9 @@ class Terminal:
             self._print(Text.of(f"    {number}. ") + name)
         hint = (_HINTS.get(prompt.kind) or prompt.unit_name or Text.of(""))[self._language]
         try:
-            return input(f"  [{hint}] > " if hint else "  > ")
-        except EOFError:
+            with interrupts.prompting():
+                return input(f"  [{hint}] > " if hint else "  > ")
+        except (EOFError, OSError):
             raise no_answer(prompt.text) from None
         except UnicodeDecodeError:  # half a letter, left by Backspace
             return ""

@@ -21,8 +21,10 @@ def pytest_configure(config: pytest.Config) -> None:
         return
     folder = laboratory.procedures_folder
     paths = [(config.invocation_params.dir / arg.split("::")[0]).resolve() for arg in config.args]
-    if config.option.station or any(
-        path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths
+    if (
+        config.option.station
+        or config.option.resume
+        or any(path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths)
     ):
         from poverka.plugin.session import VerificationSession
 

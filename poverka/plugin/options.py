@@ -7,6 +7,7 @@ from poverka.text import LANGUAGES
 _OPTIONS = {
     "--station": ("NAME_OR_FILE", "стенд / the bench"),
     "--readings": ("FILE", "показания, записанные заранее / measurements logged elsewhere"),
+    "--resume": ("FOLDER", "продолжить незавершённую поверку / go on with an incomplete run"),
     "--archive": ("DIR", "архив поверок / where runs are kept (reports/archive)"),
     "--sim-seed": ("N", "то же N даёт те же показания / the same N gives the same readings"),
     "--sim-speed": ("X", "секунд стенда за секунду / bench seconds per real second"),

@@ -1,6 +1,7 @@
 """From the command line and the collected tests to jobs that may start."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,10 +15,13 @@ from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import Station, load_station
 from poverka.operator.terminal import has_keyboard
-from poverka.run.archive import require_writable
+from poverka.plugin.refusals import refuse_reruns
+from poverka.record_format import Record
+from poverka.run.archive import PASSPORT, READINGS, kept_copy, require_writable
 from poverka.run.opening import Choices
 from poverka.run.preparation import Job, prepare
-from poverka.simulation.model import parse_faults
+from poverka.run.resuming import resumable
+from poverka.simulation.model import Fault, parse_faults
 from poverka.simulation.rig import known_faults, model_class
 
 Steps = list[tuple[Operation, pytest.Item]]
@@ -28,6 +32,11 @@ class Request:
     choices: Choices
     #: Each job with its selected operations, in the methodology's order.
     work: list[tuple[Job, Steps]]
+
+    @property
+    def takes_time(self) -> bool:
+        """A simulation that neither waits nor asks shares nothing with any other run."""
+        return bool(self.choices.speed) or any(job.needs_a_person for job, _ in self.work)
 
 
 def chosen_station(config: pytest.Config, laboratory: Laboratory) -> Station:
@@ -44,6 +53,7 @@ def understand(
     config: pytest.Config, laboratory: Laboratory, station: Station, items: Sequence[pytest.Item]
 ) -> Request:
     option = config.option
+    refuse_reruns(config, items)
     selection = _by_procedure(laboratory, items)
     if len(option.unit) > 1 or (option.unit and len(selection) > 1):
         raise InputError(
@@ -52,6 +62,14 @@ def understand(
         )
     unit = Path(option.unit[0]) if option.unit else None
     readings = Path(option.readings) if option.readings else None
+    resume = Path(option.resume).resolve() if option.resume else None
+    then = resumable(resume) if resume else None
+    if resume and then:
+        selection = _only(then["procedure"], selection)
+        unit, readings = (
+            unit or kept_copy(resume, PASSPORT),
+            readings or kept_copy(resume, READINGS),
+        )
     work = [
         (prepare(laboratory, station, procedure, unit, date.today(), readings), steps)
         for procedure, steps in selection.items()
@@ -59,21 +77,60 @@ def understand(
     jobs = [job for job, _ in work]
     _refuse_needless_simulation_options(config, jobs)
     models = [model_class(laboratory, job.procedure.name) for job in jobs if job.simulated]
+    known = [fault for model in models for fault in known_faults(model)]
+    seed, faults = _simulated_before(then, known)
+    archive = resume.parents[1] if resume else option.archive
     choices = Choices(
-        archive=Path(option.archive or laboratory.root / laboratory.archive).absolute(),
-        language=option.lang or station.language,
+        archive=Path(archive or laboratory.root / laboratory.archive).absolute(),
+        language=option.lang or (then["language"] if then else station.language),
         tcp=option.simulate == "tcp",
-        seed=_seed(option.sim_seed),
+        seed=_seed(option.sim_seed) if option.sim_seed else seed,
         speed=_speed(option.sim_speed),
-        faults=parse_faults(option.sim_fault, (f for m in models for f in known_faults(m))),
+        faults=faults | parse_faults(option.sim_fault, known),
+        resume=resume,
     )
     if any(job.needs_a_person for job in jobs) and not has_keyboard():
         raise InputError(
             "впереди вопросы поверителю, а терминала нет; запустите команду в окне терминала",
             "there are prompts ahead and no terminal to answer them in; run this in a terminal",
         )
-    require_writable(choices.archive)
+    require_writable(resume or choices.archive)
     return Request(choices, work)
+
+
+def _only(
+    name: str, selection: dict[Procedure[Any, Any], Steps]
+) -> dict[Procedure[Any, Any], Steps]:
+    if own := {
+        procedure: steps for procedure, steps in selection.items() if procedure.name == name
+    }:
+        return own
+    raise InputError(
+        "--resume: эта поверка шла по другой процедуре: {name}",
+        "--resume: this verification was by another procedure: {name}",
+        name=name,
+    )
+
+
+def _simulated_before(then: Record | None, known: Sequence[Fault]) -> tuple[int, dict[str, float]]:
+    """A simulated unit keeps its errors through a break, and the bench counts as mended."""
+    if not (simulation := then and then["simulation"]):
+        return 0, {}
+    lasting = {fault.name for fault in known if not fault.of_bench}
+    return simulation["seed"], {k: v for k, v in simulation["faults"].items() if k in lasting}
+
+
+def resume_command(config: pytest.Config, job: Job, folder: Path) -> str:
+    option = config.option
+    words = ["pytest", f"{job.laboratory.procedures}/{job.procedure.name}"]
+    words.append(f"--station={_quoted(option.station)}")
+    if option.simulate:
+        words.append("--simulate=tcp" if option.simulate == "tcp" else "--simulate")
+    return " ".join([*words, f"--resume={_quoted(str(folder))}"])
+
+
+def _quoted(path: str) -> str:
+    return path if re.fullmatch(r"[\w./~-]+", path) else f'"{path}"'
 
 
 def _by_procedure(

@@ -1,22 +1,26 @@
 """Driving runs from pytest's hooks. The verdict and exit code come from the journal."""
 
 import shutil
-import signal
 from collections.abc import Generator
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 import pytest
 
+from poverka import interrupts
 from poverka.errors import BenchError, InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Operation
 from poverka.operator.terminal import Terminal
 from poverka.plugin.fixtures import fixture_plugin
-from poverka.plugin.request import Steps, chosen_station, understand
+from poverka.plugin.refusals import refuse_foreign_options
+from poverka.plugin.request import Request, Steps, chosen_station, resume_command, understand
 from poverka.run.failures import Unfit, condemnation, explain
+from poverka.run.locks import holding
 from poverka.run.opening import Choices, open_run
 from poverka.run.preparation import Job
 from poverka.run.results import ALLURE_RESULTS, write_results
+from poverka.run.resuming import resumable, unfinished_business
 from poverka.run.run import Run
 from poverka.streams import tolerate_any_code_page
 from poverka.text import LANGUAGES, Text
@@ -44,12 +48,10 @@ class VerificationSession:
         if not self._for_engineer:
             config.option.verbose = -2
             config.option.reportchars, config.option.tbstyle = "N", "no"
-        if getattr(config.option, "numprocesses", None):
-            refused = Text(
-                "поверку нельзя делить между процессами (-n)",
-                "a verification cannot be split between processes (-n)",
-            )
-            raise self._usage_error(refused)
+        try:
+            refuse_foreign_options(config)
+        except InputError as error:
+            raise self._usage_error(error.message) from None
 
     def _usage_error(self, text: Text) -> pytest.UsageError:
         lines = [Text("поверка не начата", "the verification was not started") + "\n" + text]
@@ -58,28 +60,40 @@ class VerificationSession:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         self._release_the_terminal()
-        try:
-            if session.testsfailed:
-                raise InputError(
-                    "процедура не загружается; подробности покажет запуск с -v",
-                    "the procedure does not load; run with -v for the details",
-                )
-            station = chosen_station(self._config, self._laboratory)
-            self._languages = [self._config.option.lang or station.language]
-            request = understand(self._config, self._laboratory, station, session.items)
-        except PoverkaError as error:
-            raise self._usage_error(error.message) from None
-        roles = (role.name for job, _ in request.work for role in job.roles)
-        self._config.pluginmanager.register(fixture_plugin(roles, self._current))
-        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
+        with interrupts.watching(), ExitStack() as locks:
+            try:
+                request = self._understand(session, locks)
+            except PoverkaError as error:
+                raise self._usage_error(error.message) from None
+            roles = (role.name for job, _ in request.work for role in job.roles)
+            self._config.pluginmanager.register(fixture_plugin(roles, self._current))
             for job, steps in request.work:
-                code = 2 if self._interrupted else self._verify(job, steps, request.choices)
+                with ExitStack() as own_locks:
+                    stop = self._interrupted or interrupts.asked()
+                    code = 2 if stop else self._verify(job, steps, request.choices, own_locks)
                 self._exit_code = max(self._exit_code, code)
-        finally:
-            signal.signal(signal.SIGTERM, previous)
-        self._began = True
+            self._began = True
         return True
+
+    def _understand(self, session: pytest.Session, locks: ExitStack) -> Request:
+        if session.testsfailed:
+            raise InputError(
+                "процедура не загружается; подробности покажет запуск с -v",
+                "the procedure does not load; run with -v for the details",
+            )
+        option = self._config.option
+        station = chosen_station(self._config, self._laboratory)
+        self._languages = [option.lang or station.language]
+        request = understand(self._config, self._laboratory, station, session.items)
+        purpose = ", ".join(f"{j.procedure.name} {j.passport.serial}" for j, _ in request.work)
+        bench = locks.enter_context(ExitStack())
+        bench.enter_context(holding(station.path, purpose))
+        if not request.takes_time:
+            bench.close()
+        if folder := request.choices.resume:
+            locks.enter_context(holding(folder, purpose))
+            resumable(folder)  # it may have been finished while the lock was awaited
+        return request
 
     def _release_the_terminal(self) -> None:
         """As `-s` does: the operator must see the run and be able to answer."""
@@ -93,11 +107,13 @@ class VerificationSession:
             raise RuntimeError("no verification is under way")
         return self._run
 
-    def _verify(self, job: Job, steps: Steps, choices: Choices) -> int:
+    def _verify(self, job: Job, steps: Steps, choices: Choices, locks: ExitStack) -> int:
         terminal = Terminal(choices.language)
         terminal.heading(_title(job))
         try:
-            run = open_run(job, choices, {op.clause for op, _ in steps}, terminal, terminal)
+            earlier_run = None if choices.resume else unfinished_business(choices.archive, job)
+            selected = {operation.clause for operation, _ in steps}
+            run = open_run(job, choices, selected, terminal, terminal, locks)
         except (Exception, KeyboardInterrupt) as error:
             self._interrupted = isinstance(error, KeyboardInterrupt)
             if self._for_engineer and not isinstance(error, PoverkaError | KeyboardInterrupt):
@@ -106,9 +122,11 @@ class VerificationSession:
             return _EXIT_CODES["incomplete"] if self._interrupted else _NO_RUN
         self._run = run
         try:
-            run.start()
+            terminal.say(Text("Папка: ", "Folder: ") + str(run.folder))
+            run.start(earlier_run)
+            steps = [(op, item) for op, item in steps if not run.passed_before(op)]
             items = [item for _, item in steps]
-            for (operation, item), following in zip(steps, [*items[1:], None], strict=True):
+            for (operation, item), following in zip(steps, [*items[1:], None], strict=False):
                 item.stash[_OPERATION] = operation
                 item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
         except (Exception, KeyboardInterrupt) as error:
@@ -119,6 +137,9 @@ class VerificationSession:
         record, protocol = write_results(run.folder, templates, terminal.warn)
         self._copy_allure_results(run.folder / ALLURE_RESULTS, terminal)
         terminal.summary(record, run.folder, protocol)
+        if record["verdict"] == "incomplete":
+            command = resume_command(self._config, job, run.folder)
+            terminal.heading(Text("Чтобы продолжить:\n", "To go on with it:\n") + command)
         return _EXIT_CODES[record["verdict"]]
 
     def _copy_allure_results(self, results: Path, terminal: Terminal) -> None:
@@ -132,10 +153,11 @@ class VerificationSession:
         self._interrupted |= isinstance(error, KeyboardInterrupt)
         self._current().fail(error)
 
-    def _guarded(self, *, is_the_test: bool) -> _Hook:
+    def _guarded(self, *, is_the_test: bool = False, tearing_down: bool = False) -> _Hook:
         """Whatever a phase raises stops the run; to pytest it is then an ordinary failure."""
         try:
-            yield
+            with nullcontext() if tearing_down else interrupts.allowed():
+                yield
         except BaseException as error:
             cause = self._understood(error, is_the_test=is_the_test)
             self._fail(cause)
@@ -173,7 +195,7 @@ class VerificationSession:
         run = self._current()
         if run.stopped or item.stash[_OPERATION].not_applicable(run.job.passport):
             return (yield)
-        return (yield from self._guarded(is_the_test=False))
+        return (yield from self._guarded())
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self) -> _Hook:
@@ -183,7 +205,7 @@ class VerificationSession:
     def pytest_runtest_teardown(self) -> _Hook:
         run = self._current()
         try:
-            yield from self._guarded(is_the_test=False)
+            yield from self._guarded(tearing_down=True)
         finally:
             reported, reason = run.stopped, run.end()
         if reason and not reported:

@@ -1,12 +1,17 @@
 """Where a run's folder goes."""
 
 import itertools
+import os
 import re
 import tempfile
 from datetime import datetime
 from pathlib import Path
 
 from poverka.errors import InputError
+from poverka.run.journal import JOURNAL
+
+PASSPORT, READINGS = "passport", "readings"
+_SIMULATED = "simulated"
 
 
 def _unwritable(archive: Path, error: OSError) -> InputError:
@@ -26,15 +31,27 @@ def require_writable(archive: Path) -> None:
         raise _unwritable(archive, error) from None
 
 
+def _safe(serial: str) -> str:
+    return re.sub(r"[^\w-]+", "_", serial)[:40]
+
+
+def runs_of_unit(archive: Path, procedure: str, serial: str, simulated: bool) -> list[Path]:
+    """Folders that are named for that unit, the one written to last at the end."""
+    parent = _SIMULATED if simulated else "[0-9]" * 4
+    name = re.compile(rf"\d{{8}}-\d{{6}}-{re.escape(procedure)}-{re.escape(_safe(serial))}(~\d+)?")
+    journals = archive.glob(f"{parent}/*-{procedure}-{_safe(serial)}*/{JOURNAL}")
+    found = [journal for journal in journals if name.fullmatch(journal.parent.name)]
+    return [journal.parent for journal in sorted(found, key=lambda j: j.stat().st_mtime_ns)]
+
+
 def new_folder(archive: Path, procedure: str, serial: str, now: datetime, simulated: bool) -> Path:
     """A folder that no other run has. Simulated runs are kept apart from real ones."""
-    safe_serial = re.sub(r"[^\w-]+", "_", serial)[:40]
-    name = f"{now:%Y%m%d-%H%M%S}-{procedure}-{safe_serial}"
-    parent = archive / ("simulated" if simulated else str(now.year))
+    name = f"{now:%Y%m%d-%H%M%S}-{procedure}-{_safe(serial)}"
+    parent = archive / (_SIMULATED if simulated else str(now.year))
     try:
         parent.mkdir(parents=True, exist_ok=True)
         for attempt in itertools.count(1):
-            folder = parent / (name if attempt == 1 else f"{name}-{attempt}")
+            folder = parent / (name if attempt == 1 else f"{name}~{attempt}")
             try:
                 folder.mkdir()
             except FileExistsError:
@@ -43,3 +60,19 @@ def new_folder(archive: Path, procedure: str, serial: str, now: datetime, simula
     except OSError as error:
         raise _unwritable(archive, error) from None
     return folder
+
+
+def keep_copy(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir()
+        with path.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise _unwritable(path.parent, error) from None
+
+
+def kept_copy(folder: Path, kind: str) -> Path | None:
+    """The copy of the `PASSPORT` or the `READINGS` in a run's folder."""
+    return next(iter(sorted((folder / kind).glob("[!.]*"))), None)

@@ -1,18 +1,21 @@
 """The bench, as a procedure meets it: its time, its stability and its safe state."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from poverka import interrupts
 from poverka.clock import Clock
 from poverka.driver import V
 from poverka.errors import BenchError
 from poverka.logged import Field, LoggedRow
 from poverka.operator.prompt import Display
-from poverka.quantity import Duration
-from poverka.run.instrument import Instrument, Services
+from poverka.quantity import Duration, Quantity
+from poverka.run.instrument import Instrument
 from poverka.run.safety import Until
+from poverka.run.services import Services
 from poverka.run.settling import Settled, Settler, Timer, Watch
 from poverka.text import Text
 
@@ -44,10 +47,13 @@ class Bench:
         """A value from the file of `--readings`, journalled as any reading is."""
         place = Text(", строка {n}", ", row {n}").format(n=row.number)
         channel = replace(field.channel, label=field.channel.label + place)
-        return self._services.readings.add("file", channel, row[field], typed=False)
+        return self._services.tape.call(
+            f"take {channel.name}",
+            lambda: self._services.readings.add("file", channel, row[field], typed=False),
+        )
 
     def now(self) -> datetime:
-        return self._clock.now()
+        return self._services.tape.call("now", self._clock.now)
 
     def say(self, text: Text) -> None:
         """Tell the operator how things go. It is no part of the record."""
@@ -56,7 +62,8 @@ class Bench:
     def wait(self, duration: Duration, what: Text) -> None:
         """Wait, with a countdown."""
         seconds = duration.to("s")
-        self._pause(seconds, what, self._clock.seconds() + seconds)
+        end = self._clock.seconds() + seconds
+        self._services.tape.call("wait", lambda: self._pause(seconds, what, end))
 
     def settle(
         self, *watches: Watch[Any], hold: Duration, timeout: Duration, timer: Timer | None = None
@@ -68,14 +75,34 @@ class Bench:
         settler = Settler(
             self._services, self._clock, self._pause, self._display.say, hold, timeout
         )
-        return settler.settle(watches, timer)
+
+        def live() -> list[Quantity]:
+            settled = settler.settle(watches, timer)
+            return [settled[watch] for watch in watches]
+
+        return Settled(dict(zip(watches, self._services.tape.call("settle", live), strict=True)))
+
+    @contextmanager
+    def point(self, name: Text) -> Iterator[None]:
+        """A part of an operation that, once whole, is not measured again after a break.
+
+        It must set up by itself all that it needs, and leave nothing for the next one. In a
+        resumed run its code runs again, fed from the journal.
+        """
+        with self._services.tape.point(name) as played_back:
+            if played_back:
+                note = Text("{name}: измерено до перерыва.", "{name}: measured before the break.")
+                self._services.journal.write("note", {"text": note.format(name=name).words()})
+                self._display.say(note.format(name=name))
+            yield
 
     def afterwards(
         self, what: Text, action: Callable[[], None], *, until: Until = "operation"
     ) -> None:
         """Have `action` done when the operation or the run ends, however it ends.
 
-        Call this before the step that it undoes. `what` tells a person how, should it fail.
+        Call this before the step that it undoes. `what` tells a person how, should it fail or
+        the process be killed. For an instrument, `do_afterwards` needs no person.
         """
         self._services.safety.add(what, action, until)
 
@@ -83,6 +110,7 @@ class Bench:
         self._services.journal.sync()
         end = self._clock.seconds() + seconds
         while (left := end - self._clock.seconds()) > 0:
+            interrupts.check()
             if self._clock.instant:
                 self._clock.sleep(left)
                 continue

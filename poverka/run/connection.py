@@ -1,9 +1,10 @@
 """Opening an instrument's link, and making sure that it is the one in the register."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 from poverka.clock import Clock
@@ -15,6 +16,8 @@ from poverka.links.modbus import ModbusLink
 from poverka.links.watched import WatchedLink
 from poverka.links.wire_log import Tap, WireLog
 from poverka.links.wiring import Wiring
+from poverka.quantity import Quantity
+from poverka.run.liveness import Liveness
 from poverka.run.recovery import Recovery
 from poverka.text import Text
 
@@ -49,15 +52,19 @@ class Connection:
     driver: Driver[Any, Any] | None
     identity: Identity
     recovery: Recovery | None = None
+    _liveness: dict[str, Liveness] = field(default_factory=lambda: defaultdict(Liveness))
 
     def read(self, channel: Channel[V]) -> V:
         with self._blamed():
             repeatable = self._driver.can_repeat(channel.name)
             value = self._call(lambda: self._driver.read(channel), repeatable=repeatable)
             require_kind(channel, value)
+            if isinstance(value, Quantity):
+                self._liveness[channel.name].see(cast(Channel[Quantity], channel), value)
         return cast(V, value)
 
     def set(self, channel: Channel[V], value: V) -> None:
+        self._liveness.pop(channel.name, None)  # a setting is meant to stand still
         plain = str(value) if isinstance(value, str) else value
         with self._blamed():
             repeatable = self._driver.can_repeat(channel.name)

@@ -21,7 +21,7 @@ def explain(error: BaseException) -> Text:
     if isinstance(error, Unfit):
         return error.reason
     if isinstance(error, KeyboardInterrupt):
-        return Text("прервано оператором", "interrupted by the operator")
+        return Text("прервано оператором или системой", "interrupted by the operator or the system")
     return Text("сбой программы: {name}: {text}", "program fault: {name}: {text}").format(
         name=type(error).__name__, text=error
     )

@@ -1,38 +1,32 @@
 """An instrument in its role: what a role's fixture gives a procedure."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
 
 from poverka.driver import Action, Channel, Driver, S, V, Verb
 from poverka.errors import BenchError
+from poverka.interrupts import Held
 from poverka.lab.adequacy import serving
 from poverka.lab.procedure import Role
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, require_kind
-from poverka.run.journal import Journal
-from poverka.run.operator import Operator
-from poverka.run.readings import Readings, described, shown, sources_of
-from poverka.run.safety import SafeState
+from poverka.run.readings import described, shown, sources_of
+from poverka.run.safety import Until
+from poverka.run.services import Services
+from poverka.run.values import encode
 from poverka.text import Text
 
 _MOST_ENTRIES = 10
-
-
-@dataclass(frozen=True)
-class Services:
-    """What the instruments of a run share."""
-
-    journal: Journal
-    readings: Readings
-    operator: Operator
-    safety: SafeState
 
 
 class Instrument:
     """Reads, sets and acts through the driver or else the operator, and journals all of it."""
 
     def __init__(self, role: Role, connection: Connection, services: Services) -> None:
+        self._role = role.name
+        self._lock: tuple[Action, Action] | None = None
         self._connection = connection
         self._wired = connection.wired
         self._driver = connection.driver
@@ -43,7 +37,7 @@ class Instrument:
         self._serving = {n.channel.name: serving(self._wired, n) for n in role.needs}
         #: The owner's value of each setting that `borrow` was asked for.
         self.found: dict[Channel[Any], Quantity | str] = {}
-        self._borrowed: set[str] = set()
+        self._borrowed: dict[str, Quantity | str] = {}
 
     def is_typed(self, channel: Channel[Any]) -> bool:
         """Whether reading it takes the operator."""
@@ -90,10 +84,14 @@ class Instrument:
         value entered until two entries agree: for one that nothing else would show a slip in.
         `settling` marks a reading that only shows whether things are steady yet.
         """
-        value = self._read(channel, plausible, from_display=from_display, settling=settling)
-        if not twice or not (from_display or self.is_typed(channel)):
-            return value
-        return self._confirmed(channel, value, from_display=from_display)
+
+        def live() -> V:
+            value = self._read(channel, plausible, from_display=from_display, settling=settling)
+            if not twice or not (from_display or self.is_typed(channel)):
+                return value
+            return self._confirmed(channel, value, from_display=from_display)
+
+        return self._services.tape.call(f"{self._role} read {channel.name}", live)
 
     def _confirmed(self, channel: Channel[V], value: V, *, from_display: bool) -> V:
         again = replace(
@@ -118,8 +116,12 @@ class Instrument:
 
     def set(self, channel: Channel[V], value: V) -> None:
         """A value beyond the range in the register is refused before it is sent."""
+        name = f"{self._role} set {channel.name}"
+        self._services.tape.call(name, lambda: self._set(channel, value))
+
+    def _set(self, channel: Channel[V], value: V) -> None:
         require_kind(channel, value)
-        if not self._in_range(channel, value):
+        if not self.covers(channel, value):
             raise BenchError(
                 "{name}: {value} вне диапазона по реестру; значение не задано",
                 "{name}: {value} is beyond its range in the register, and was not set",
@@ -129,21 +131,55 @@ class Instrument:
         driver = self._driver_for("set", channel.name)
         self._journal_command(described(channel, value), typed=driver is None)
         if driver:
-            self._connection.set(channel, value)
+            with Held():
+                self._connection.set(channel, value)
             return
         text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
         self._services.operator._operate(self._wired.id, "set", channel.name, text, value)
 
     def do(self, action: Action) -> None:
+        self._services.tape.call(f"{self._role} do {action.name}", lambda: self._do(action))
+
+    def _do(self, action: Action) -> None:
         driver = self._driver_for("do", action.name)
         fields = {"channel": action.name, "label": action.instruction.words()}
         self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
         if driver:
-            self._connection.do(action)
+            with Held():
+                self._connection.do(action)
         else:
             text = self.name + ": " + action.instruction
             self._services.operator._operate(self._wired.id, "do", action.name, text)
+
+    def do_afterwards(self, action: Action, *, until: Until = "operation") -> None:
+        """Have it done when the operation or the run ends, however it ends; a kill included.
+
+        Call this before the step that it undoes.
+        """
+        what, plan = self.name + ": " + action.instruction, {"role": self._role, "action": action}
+        self._services.safety.add(what, partial(self.do, action), until, plan)
+
+    def unlock(self, opening: Action, closing: Action) -> None:
+        """Open a lock until the operation ends. After a kill it is opened to put settings back."""
+        self._lock = opening, closing
+        self.do_afterwards(closing)
+        self.do(opening)
+
+    def set_afterwards(
+        self, channel: Channel[V], value: V, *, until: Until = "operation"
+    ) -> Callable[[], None]:
+        """As `do_afterwards`, for a value. Returns how to call it off."""
+        what, plan = self._putting_back(channel, value), {"channel": channel, "value": value}
+        action = partial(self.set, channel, value)
+        self._services.safety.add(
+            what, action, until, {"role": self._role, "lock": self._lock, **plan}
+        )
+        return partial(self._services.safety.cancel, what)
+
+    def _putting_back(self, channel: Channel[V], value: V) -> Text:
+        what = Text("{name} — вернуть: {what} = {value}", "{name}: put {what} back to {value}")
+        return what.format(name=self.name, what=channel.label, value=shown(channel, value))
 
     def borrow(
         self, channel: Channel[V], value: V, *, unless: Callable[[V], bool] | None = None
@@ -152,25 +188,34 @@ class Instrument:
 
         `unless` tells whether the owner's own value will do. Returns the one that is in force.
         """
+        name = f"{self._role} borrow {channel.name}"
+        found, now = self._services.tape.call(name, lambda: self._borrow(channel, value, unless))
+        if channel not in self.found:
+            self.found[channel] = found
+            self._services.journal.write("found", {"setting": encode([self._role, channel, found])})
+        return now
+
+    def _borrow(
+        self, channel: Channel[V], value: V, unless: Callable[[V], bool] | None
+    ) -> tuple[V, V]:
         if channel.name not in self._borrowed:
             found = self.read(channel)
             if found == value or (unless and unless(found)):
-                self.found.setdefault(channel, found)
-                return found
+                return found, found
             if self.is_typed(channel):  # it is about to be overwritten, and a slip would stay
                 found = self._confirmed(channel, found, from_display=False)
-            self.found.setdefault(channel, found)
-            journal = self._services.journal
-            journal.write("change", {"instrument": self._wired.id, "found": sources_of(found)[0]})
-            journal.sync()
-            what = Text("{name} — вернуть: {what} = {value}", "{name}: put {what} back to {value}")
-            what = what.format(name=self.name, what=channel.label, value=shown(channel, found))
-            self._services.safety.add(what, lambda: self._put_back(channel, found), "operation")
-            self._borrowed.add(channel.name)
-        return self._set_and_read_back(channel, value)
+            change = {"instrument": self._wired.id, "found": sources_of(found)[0]}
+            plan = {"role": self._role, "lock": self._lock, "channel": channel, "found": found}
+            put_back = partial(self._put_back, channel, found)
+            with Held():
+                self._services.journal.write("change", change)
+                what = self._putting_back(channel, found)
+                self._services.safety.add(what, put_back, "operation", plan)
+                self._borrowed[channel.name] = found
+        return cast(V, self._borrowed[channel.name]), self._set_and_read_back(channel, value)
 
     def _put_back(self, channel: Channel[V], found: V) -> None:
-        self._borrowed.discard(channel.name)
+        self._borrowed.pop(channel.name, None)
         now = self._set_and_read_back(channel, found)
         numbers = {"found": sources_of(found)[0], "reading": sources_of(now)[0]}
         self._services.journal.write("restored", numbers)
@@ -205,15 +250,16 @@ class Instrument:
                 self._wired.id,
                 channel,
                 self.named_for(channel) + ": " + channel.label,
-                lambda v: self._in_range(channel, v) and (plausible is None or plausible(v)),
+                lambda v: self.covers(channel, v) and (plausible is None or plausible(v)),
                 settling=settling,
                 repeat=repeat,
                 module=self._module_for(channel),
             )
-        value = self._connection.read(channel)
-        return self._services.readings.add(
-            self._wired.id, channel, value, typed=False, settling=settling
-        )
+        with Held():
+            value = self._connection.read(channel)
+            return self._services.readings.add(
+                self._wired.id, channel, value, typed=False, settling=settling
+            )
 
     def _module_for(self, channel: Channel[Any]) -> str | None:
         module = self._serving.get(channel.name)
@@ -237,7 +283,8 @@ class Instrument:
             name=name,
         )
 
-    def _in_range(self, channel: Channel[Any], value: Quantity | str) -> bool:
+    def covers(self, channel: Channel[Any], value: Quantity | str) -> bool:
+        """Whether the value is within its range, if the register gives one."""
         ranges = self._wired.ranges(channel.name)
         return isinstance(value, str) or not ranges or any(r.covers(value) for _, r in ranges)
 

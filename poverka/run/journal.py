@@ -8,11 +8,13 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from poverka.clock import Clock
 from poverka.errors import BenchError, InputError
+from poverka.interrupts import Held
 
 JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
@@ -22,12 +24,21 @@ _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",",
 
 
 class Journal:
-    def __init__(self, folder: Path, clock: Clock) -> None:
+    def __init__(self, folder: Path, clock: Clock, *, resume: bool = False) -> None:
         self._path = folder / JOURNAL
-        self._file = self._path.open("xb", buffering=0)
         self._clock = clock
         self._origin = clock.seconds()
         self._previous = ""
+        #: The unfinished line that a resumed journal ended with.
+        self.torn = b""
+        if resume:
+            events, self._previous = read_journal(folder)
+            self._origin -= events[-1]["seconds"]
+            lines, self.torn = _split(self._path.read_bytes())
+            os.truncate(self._path, sum(len(line) + 1 for line in lines))
+        self._file = self._path.open("ab" if resume else "xb", buffering=0)
+        if not clock.instant:
+            _sync_folders(folder)
         self._unsynced = False
         #: Set once a write has failed. Nothing is added after a line that may be torn.
         self.failure: BenchError | None = None
@@ -35,6 +46,10 @@ class Journal:
         self.best_effort = False
 
     def write(self, event: str, data: Mapping[str, object]) -> None:
+        with Held():
+            self._write(event, data)
+
+    def _write(self, event: str, data: Mapping[str, object]) -> None:
         line = _encode(
             {
                 "event": event,
@@ -84,11 +99,30 @@ class Journal:
             raise self.failure
 
 
+def _sync_folders(folder: Path) -> None:
+    """A new file is not on the disk until its name is. Windows has no such call, and needs none."""
+    for each in (folder, folder.parent):
+        with suppress(OSError):
+            descriptor = os.open(each, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
+def _split(content: bytes) -> tuple[list[bytes], bytes]:
+    """Whole lines, and what a power cut left after them: half a line, or one with NULs."""
+    *lines, torn = content.split(b"\n")
+    if lines and b"\0" in lines[-1]:
+        torn = lines.pop() + b"\n" + torn
+    return lines, torn
+
+
 def read_journal(folder: Path) -> tuple[list[Event], str]:
     """The events, and the SHA-256 of the last. A last line torn by a power cut is left out."""
     path = folder / JOURNAL
     try:
-        *lines, _torn = path.read_bytes().split(b"\n")
+        lines, _torn = _split(path.read_bytes())
     except OSError as error:
         raise InputError(
             "{path}: журнал не читается: {cause}",
@@ -101,7 +135,7 @@ def read_journal(folder: Path) -> tuple[list[Event], str]:
         try:
             event = json.loads(line)
             whole = event.keys() == _FIELDS and event["previous"] == previous
-        except (ValueError, AttributeError):
+        except (ValueError, AttributeError, RecursionError):
             whole = False
         if not whole:
             raise InputError(

@@ -15,6 +15,7 @@ from poverka.operator.prompt import Prompt
 from poverka.quantity import Duration, Quantity
 from poverka.run.journal import Journal
 from poverka.run.readings import Readings, shown, sources_of
+from poverka.run.tape import Tape
 from poverka.text import Text
 
 _MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
@@ -33,8 +34,9 @@ class Operator:
     """`key` names a prompt for the simulated operator, and in the record."""
 
     def __init__(
-        self, dialogue: Dialogue, journal: Journal, readings: Readings, clock: Clock
+        self, dialogue: Dialogue, journal: Journal, readings: Readings, clock: Clock, tape: Tape
     ) -> None:
+        self._tape = tape
         self._dialogue = dialogue
         self._journal = journal
         self._readings = readings
@@ -45,6 +47,9 @@ class Operator:
 
         `about` repeats, for the simulated operator, a value that the instruction names.
         """
+        self._tape.call(f"instruct {key}", lambda: self._instruct(key, instruction, about))
+
+    def _instruct(self, key: str, instruction: Text, about: Quantity | str | None) -> None:
         self._dialogue.ask(Prompt("instruction", key, instruction, value=about), str)
         fields = {"channel": key, "label": instruction.words(), "value": None, "text": None}
         self._journal.write(
@@ -52,7 +57,7 @@ class Operator:
         )
 
     def confirm(self, key: str, question: Text) -> bool:
-        return self._confirm(key, question)[0]
+        return self._tape.call(f"confirm {key}", lambda: self._confirm(key, question)[0])
 
     def require(self, key: str, question: Text) -> None:
         """A question about the bench or the papers. A "no" leaves the run incomplete."""
@@ -61,16 +66,22 @@ class Operator:
 
     def ask(self, channel: Channel[V], *, plausible: Callable[[V], bool] | None = None) -> V:
         """A value that comes from no instrument of the station. The question is its label."""
-        return self._take(None, channel, channel.label, plausible, settling=False)
+        return self._tape.call(
+            f"ask {channel.name}",
+            lambda: self._take(None, channel, channel.label, plausible, settling=False),
+        )
 
     def ask_time(self, key: str, question: Text) -> TimeReading:
         """A moment in the past."""
+        return TimeReading(*self._tape.call(f"ask {key}", lambda: self._ask_time(key, question)))
+
+    def _ask_time(self, key: str, question: Text) -> tuple[datetime, tuple[int, ...]]:
         prompt = Prompt("time", key, question)
         moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
         stamp = moment.isoformat()
         channel = Channel(key, str, question, choices={stamp: Text.of(moment)})
         typed = self._readings.add(OPERATOR, channel, stamp, typed=True)
-        return TimeReading(moment, sources_of(typed))
+        return moment, sources_of(typed)
 
     def _confirm(self, key: str, question: Text) -> tuple[bool, int]:
         answer = self._dialogue.confirm(key, question)

@@ -1,9 +1,10 @@
 """Giving each reading its number and its line in the journal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self, cast
 
 from poverka.driver import Channel, V
+from poverka.interrupts import Held
 from poverka.quantity import Quantity
 from poverka.run.journal import Journal
 from poverka.text import Text, Words
@@ -46,11 +47,16 @@ def described(channel: Channel[Any], value: Quantity | str) -> dict[str, object]
 
 
 class Readings:
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, earlier: Sequence[Mapping[str, Any]] = ()) -> None:
+        """`earlier` are those that the journal of a resumed run holds already."""
         self._journal = journal
-        self._count = 0
-        self._typed: set[int] = set()
-        self._figures: dict[int, Text] = {}
+        self._count = len(earlier)
+        self._typed = {each["id"] for each in earlier if each["typed"]}
+        self._figures: dict[int, Text] = {
+            each["id"]: Text(**each["label"]) + ": " + Text.of(each["value"]) + f" {each['unit']}"
+            for each in earlier
+            if each["typed"] and not isinstance(each["value"], str | bool)
+        }
 
     def add(
         self,
@@ -79,10 +85,12 @@ class Readings:
     def _add(self, instrument: str, fields: dict[str, object], typed: bool, settling: bool) -> int:
         number = self._count + 1
         marks = {"typed": typed, "settling": settling, "rejected": None}
-        self._journal.write("reading", {"id": number, "instrument": instrument, **fields, **marks})
-        self._count = number
-        if typed:
-            self._typed.add(number)
+        with Held():
+            reading = {"id": number, "instrument": instrument, **fields, **marks}
+            self._journal.write("reading", reading)
+            self._count = number
+            if typed:
+                self._typed.add(number)
         return number
 
     def reject(self, numbers: tuple[int, ...], reason: Text) -> None:

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from poverka.errors import InputError
-from poverka.record_format import FORMAT, Operation, Record, Verdict
+from poverka.record_format import FORMAT, Attempt, Break, Operation, Record, Verdict
 from poverka.run.journal import JOURNAL, Event, read_journal
 from poverka.text import Text, Words
 
 RECORD = "record.json"
 
 _CUT_SHORT = Text("работа оборвалась", "the run was cut short")
+_UNDONE = Text("Не выполнено, сделайте вручную: {what}", "Not done, do it by hand: {what}")
 _STOPPED = Text("поверка остановлена раньше", "the verification had stopped")
 _LEFT_OUT = Text("не выбрана при запуске", "left out of the selection")
 
@@ -34,11 +35,12 @@ def record_of(folder: Path) -> Record:
         **start["data"]["heading"],
         "verdict": verdict,
         "reasons": reasons,
-        "conclusions": tally.conclusions if verdict == "fit" else [],
-        "warnings": tally.warnings,
+        "conclusions": [text for _, text in tally.conclusions if verdict == "fit"],
+        "warnings": tally.warnings(),
         "started": start["time"],
         "finished": events[-1]["time"],
         "bench_seconds": events[-1]["seconds"],
+        "breaks": tally.breaks,
         "operations": list(tally.operations.values()),
         **tally.lists,
         "journal_sha256": last_line,
@@ -52,8 +54,11 @@ class _Tally:
         self.lists: dict[str, list[Any]] = {
             name: [] for name in ("conditions", "readings", "commands", "changes")
         }
-        self.warnings: list[Words] = []
-        self.conclusions: list[Words] = []
+        self.breaks: list[Break] = []
+        self.conclusions: list[tuple[str | None, Words]] = []
+        self._plan = plan
+        self._warnings: list[Words] = []
+        self._undone: dict[int, Words] = {}
         self._problems: list[Words] = []
         self._clause: str | None = None
         self._ended = False
@@ -95,11 +100,45 @@ class _Tally:
             case "problem":
                 self._problems.append(data["text"])
             case "conclusion":
-                self.conclusions.append(data["text"])
+                self.conclusions.append((self._clause, data["text"]))
+            case "duty":
+                self._undone[data["id"]] = _UNDONE.format(what=Text(**data["what"])).words()
+            case "done":
+                self._undone.pop(data["duty"], None)
+            case "warning" if data["duty"]:
+                self._undone[data["duty"]] = data["text"]
             case "warning":
-                self.warnings.append(data["text"])
+                self._warnings.append(data["text"])
+            case "resume":
+                self._resume(data, time)
             case "end":
                 self._ended = True
+
+    def warnings(self) -> list[Words]:
+        return [*reversed(self._undone.values()), *self._warnings]
+
+    def _resume(self, data: dict[str, Any], time: str) -> None:
+        again = [
+            s for s in self._plan if not (s["not_applicable"] or s["clause"] in data["passed"])
+        ]
+        self.breaks.append(
+            {
+                "stopped": data["stopped"],
+                "resumed": time,
+                "reasons": self.verdict()[1],
+                "clause": again[0]["clause"] if again else None,
+                "verifier": data["heading"]["verifier"],
+                "provenance": data["heading"]["provenance"],
+            }
+        )
+        for step in again:
+            old = self.operations[step["clause"]]
+            new = _planned(step | {"selected": step["clause"] in data["selected"]})
+            attempt = {key: value for key, value in old.items() if key in Attempt.__annotations__}
+            new["attempts"] = old["attempts"] + [cast(Attempt, attempt)] * bool(old["started"])
+            self.operations[step["clause"]] = new
+        self.conclusions = [each for each in self.conclusions if each[0] in data["passed"]]
+        self._problems, self._warnings, self._clause, self._ended = [], [], None, False
 
     def _current(self) -> Operation:
         return self.operations[self._clause or ""]
@@ -141,4 +180,5 @@ def _planned(step: dict[str, Any]) -> Operation:
         "checks": [],
         "exhibits": [],
         "notes": [],
+        "attempts": [],
     }

@@ -94,7 +94,11 @@ class Recovery:
             self._tap.flush()
 
     def _resynchronise(self, *, reopen: bool) -> None:
-        serial = self._identify_afresh(reopen=reopen).serial
+        try:
+            serial = self._identify_afresh(reopen=reopen).serial
+        except BenchError as error:
+            # Out of step, a stale line can look like a refused setting, so any error gets a retry.
+            raise LinkError("{cause}", "{cause}", cause=error.message) from error
         if serial != self._serial:
             raise BenchError(
                 "после сбоя связи отвечает прибор № {found}, а работа начата с № {first}; "

@@ -1,6 +1,7 @@
 """Turning a run's journal into the files of its folder."""
 
 import json
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
@@ -18,6 +19,14 @@ def write_whole(path: Path, content: bytes) -> None:
     partial = path.with_name(path.name + ".part")
     partial.write_bytes(content)
     partial.replace(path)
+
+
+def withdraw_results(folder: Path) -> None:
+    """Before a run goes on. They were made from the journal, and will be again."""
+    (folder / RECORD).unlink(missing_ok=True)
+    (folder / PROTOCOL).unlink(missing_ok=True)
+    if (folder / ALLURE_RESULTS).exists():
+        shutil.rmtree(folder / ALLURE_RESULTS)
 
 
 def write_results(

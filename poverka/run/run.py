@@ -5,21 +5,27 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from poverka import interrupts
 from poverka.clock import Clock
-from poverka.errors import PoverkaError, refusal
+from poverka.errors import BenchError, LinkError, PoverkaError, refusal
 from poverka.lab.procedure import Operation
 from poverka.operator.dialogue import Dialogue
 from poverka.record_format import Kind, Status
 from poverka.run.bench import Bench
 from poverka.run.connection import Connection
 from poverka.run.failures import Unfit, explain
-from poverka.run.instrument import Instrument, Services
+from poverka.run.instrument import Instrument
 from poverka.run.journal import Journal
+from poverka.run.leftovers import Leftovers
 from poverka.run.operator import Operator
+from poverka.run.past import Past
 from poverka.run.preparation import Job
 from poverka.run.readings import Readings
 from poverka.run.room import Room
-from poverka.run.safety import SafeState, Until
+from poverka.run.safety import Duty, SafeState, Until
+from poverka.run.services import Services
+from poverka.run.tape import Tape
+from poverka.run.values import decode
 from poverka.run.verification import Verification
 from poverka.text import Text
 
@@ -36,18 +42,22 @@ class Run:
         journal: Journal,
         dialogue: Dialogue,
         connections: Mapping[str, Connection],
-        release: Callable[[], None] | None,
+        release: Callable[[], object],
+        past: Past,
     ) -> None:
+        """`past` is what the journal of a resumed run holds already."""
         self.job = job
         self.folder = folder
         self._clock = clock
         self._journal = journal
         self._display = dialogue.display
         self._release = release
+        self._past = past
         dialogue.before_prompt = journal.sync
-        readings, self._safety = Readings(journal), SafeState()
-        self.operator = Operator(dialogue, journal, readings, clock)
-        services = Services(journal, readings, self.operator, self._safety)
+        readings, self._tape = Readings(journal, past.all("reading")), Tape(journal)
+        self._safety = SafeState(journal, self._tape, past.last_duty)
+        self.operator = Operator(dialogue, journal, readings, clock, self._tape)
+        services = Services(journal, readings, self.operator, self._safety, self._tape)
         self.verification = Verification(kind, self._display, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
@@ -56,18 +66,41 @@ class Run:
         self.bench = Bench(clock, self._display, services, self.instruments)
         for connection in connections.values():
             what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
-            self._safety.add(what + connection.wired.text(), connection.close, "run")
+            self._safety.take_over(Duty(what + connection.wired.text(), connection.close, "run"))
         self._room = Room(job.procedure.room, self.instruments, journal, clock)
+        self._leftovers = Leftovers(services, self.instruments)
         self.stopped = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
-        self._passed: set[str] = set()
+        self._passed = set(past.passed)
 
-    def start(self) -> None:
+    def start(self, earlier_run: Past | None) -> None:
+        """`earlier_run` is another verification of the unit, which left duties undone."""
         try:
-            self._check_room()
+            self._recover(earlier_run)
+            with interrupts.allowed():
+                self._check_room()
         except (Exception, KeyboardInterrupt) as error:
             self.fail(error)
+
+    def _recover(self, earlier_run: Past | None) -> None:
+        for clause in self._past.passed:
+            for kept in self._past.kept[clause]:
+                self.verification._kept[kept["key"]] = decode(kept["value"])
+        for found in self._past.all("found"):
+            role, channel, value = decode(found["setting"])
+            self.instruments[role].found[channel] = value
+        self._leftovers.resume(self._past)
+        if earlier_run:
+            text = Text("Прошлая поверка оборвалась: ", "The unit's last verification broke off: ")
+            self._display.warn(text + str(earlier_run.folder))
+            with self._tape.off():
+                self._leftovers.inherit(earlier_run)
+        if failures := self._unwind("operation"):
+            raise BenchError("{what}", "{what}", what=failures[0])
+
+    def passed_before(self, operation: Operation) -> bool:
+        return operation.clause in self._past.passed
 
     def begin(self, operation: Operation) -> None:
         plan = self.job.procedure.operations
@@ -76,6 +109,7 @@ class Run:
             for earlier in plan[: plan.index(operation)]
         )
         self.verification._begin(operation.title)
+        self._tape.begin(self._past.points.get(operation.clause, ()))
         self._journal.write("begin", {"clause": operation.clause})
         self._operation, self._failure = operation, None
         self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
@@ -85,6 +119,7 @@ class Run:
 
     def fail(self, error: BaseException) -> None:
         """Stop the run. Only `Unfit` is held against the unit."""
+        interrupts.forbid()
         self.stopped = True
         with self._best_effort():
             if not isinstance(error, PoverkaError | Unfit | KeyboardInterrupt):
@@ -97,6 +132,7 @@ class Run:
 
     def end(self) -> Text | None:
         """Make the bench safe and settle the operation's status. Returns why it did not pass."""
+        interrupts.forbid()
         operation = self._operation
         if operation is None:
             return None
@@ -118,14 +154,15 @@ class Run:
             with self._best_effort():
                 self._journal.write("end", {})
             self._journal.close()
-            if self._release:
-                self._release()
+            self._release()
             if self._journal.failure:
                 self._display.warn(self._journal.failure.message)
 
     def _outcome(self, operation: Operation, not_undone: list[Text]) -> tuple[Status, Text | None]:
         failure = self.verification._failure or self._failure
         if failure and not isinstance(failure, Unfit):
+            if not self._tape.broke_in_a_point:
+                self._doubt_the_points(failure)
             return "error", explain(failure)
         # A unit is neither passed nor condemned in a room that has left its limits.
         try:
@@ -133,6 +170,7 @@ class Run:
                 self._check_room()
         except (Exception, KeyboardInterrupt) as error:
             self.fail(error)
+            self._doubt_the_points(error)
             return "error", explain(error)
         if failure:
             return "failed", explain(failure)
@@ -142,16 +180,22 @@ class Run:
             return "error", Text("не записано ни одной проверки", "no check was recorded")
         return "passed", None
 
+    def _doubt_the_points(self, error: BaseException) -> None:
+        """What went wrong may lie in any of them, unless the work was merely cut off."""
+        if not isinstance(error, KeyboardInterrupt | LinkError):
+            with self._best_effort():
+                self._journal.write("doubted", {})
+
     def _check_room(self) -> None:
         if self.job.procedure.room:
-            self._display.say(self._room.check())
+            with self._tape.off():
+                self._display.say(self._room.check())
 
     def _unwind(self, until: Until) -> list[Text]:
         with self._best_effort():
             failures = self._safety.unwind(until)
-            for failure in failures:
-                self._journal.write("warning", {"text": failure.words()})
-                self._display.warn(failure)
+        for failure in failures:
+            self._display.warn(failure)
         return failures
 
     @contextmanager

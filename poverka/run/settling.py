@@ -1,6 +1,6 @@
 """Waiting until readings are on their target and have really stopped moving."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -8,7 +8,8 @@ from poverka.clock import Clock
 from poverka.driver import Channel
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity
-from poverka.run.instrument import Instrument, Services
+from poverka.run.instrument import Instrument
+from poverka.run.services import Services
 from poverka.text import Text
 
 Q = TypeVar("Q", bound=Quantity)
@@ -40,8 +41,8 @@ class Watch(Generic[Q]):
 class Settled:
     """The latest reading of each watch: `settled[watch]`."""
 
-    def __init__(self) -> None:
-        self._samples: dict[Watch[Any], list[Quantity]] = {}
+    def __init__(self, latest: Mapping[Watch[Any], Quantity] | None = None) -> None:
+        self._samples = {watch: [value] for watch, value in (latest or {}).items()}
 
     def __getitem__(self, watch: Watch[Q]) -> Q:
         return self._samples[watch][-1]  # type: ignore[return-value]

@@ -1,6 +1,7 @@
 """The verification of one unit, as a procedure meets it: checks and notes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal, TypeVar, cast
 
 from poverka.documents.phrases import check_line
@@ -11,8 +12,9 @@ from poverka.quantity import Quantity
 from poverka.record_format import Check, Kind
 from poverka.run.exhibits import Cells, Curve, Exhibits, Rejected
 from poverka.run.failures import Unfit
-from poverka.run.instrument import Services
 from poverka.run.readings import described, shown, sources_of
+from poverka.run.services import Services
+from poverka.run.values import encode
 from poverka.text import Text
 
 Q = TypeVar("Q", bound=Quantity)
@@ -111,7 +113,8 @@ class Verification:
 
     def inspect(self, key: str, statement: Text) -> None:
         """Have the operator confirm a statement about the unit."""
-        answer, reading = self._services.operator._inspect(key, statement + "?")
+        ask = partial(self._services.operator._inspect, key, statement + "?")
+        answer, reading = self._services.tape.call(f"inspect {key}", ask)
         self._record(key, statement, answer, "unit", [reading], {"value": answer})
 
     def require_all_passed(self) -> None:
@@ -150,8 +153,7 @@ class Verification:
 
     def keep(self, key: str, value: Quantity) -> None:
         """Hand a result on to a later operation. It goes through the journal."""
-        fields = {"value": value.value, "unit": value.unit, "readings": value.sources}
-        self._services.journal.write("kept", {"key": key, **fields})
+        self._services.journal.write("kept", {"key": key, "value": encode(value)})
         self._kept[key] = value
 
     def recall(self, key: str, kind: type[Q]) -> Q:
@@ -189,9 +191,8 @@ class Verification:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
             if check["columns"] and title != self._title:
                 line = title + ", " + line
-            if subject == "unit" and not self._services.operator._vouch_for(
-                check["readings"], line
-            ):
+            vouch = partial(self._services.operator._vouch_for, check["readings"], line)
+            if subject == "unit" and not self._services.tape.call("vouch", vouch):
                 self._failure = self._failure or BenchError(
                     "в введённых значениях есть ошибка", "there is a slip in the typed values"
                 )

@@ -11,7 +11,9 @@ from poverka.text import Text
 
 _SECONDS_PER_PROMPT = 5.0
 # The framework's own questions. The model is the bench that the papers describe.
-_STOCK_ANSWERS = {"sure": "yes", "identity": "yes", "kind": "periodic", "verifier": "—"}
+_STOCK_ANSWERS = {"kind": "periodic", "verifier": "—"} | dict.fromkeys(
+    ("sure", "identity", "recover", "undisturbed"), "yes"
+)
 
 
 class SimulatedOperator:

@@ -1,6 +1,6 @@
 """Taking measurements through the flow computer: 6.3.1 to 6.3.3."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -32,6 +32,10 @@ _POLL = Duration(3, "s")
 # Typed values this far from the passport's working conditions get a question back.
 _LIKELY_TEMPERATURE = TemperatureDifference(10, "K")
 _LIKELY_FACTORS = (0.8, 1.2)
+_STOP = Text(
+    "На стенде остановите насос и сбросьте давление; на узле учёта верните рабочую схему",
+    "On a test rig stop the pump and let the pressure off; on a metering line restore its routing",
+)
 
 
 def _require_fractions_in_passes(counts: Sequence[Quantity]) -> None:
@@ -55,6 +59,9 @@ class FlowComputer:
         loop, options = self.loop, self.loop.options
         text = Text("{route}: установите расход {flow}", "{route}: set a flow of {flow}")
         about = " ".join(map(str, [flow.to("m³/h"), *masters]))
+        loop.bench.afterwards(
+            _STOP, lambda: loop.operator.instruct("stop_flow", _STOP), until="run"
+        )
         loop.operator.instruct("flow", text.format(route=route, flow=flow), about=about)
         within = flow * limits.FLOW_TOLERANCE
         loop.bench.settle(
@@ -159,16 +166,24 @@ class FlowComputer:
 
     def _temperature(self, channel: Channel[Temperature]) -> Temperature:
         working = self.loop.passport.liquid.temperature
-        return self.loop.computer.read(
-            channel, plausible=lambda t: abs(t - working) <= _LIKELY_TEMPERATURE
-        )
+        return self._measured(channel, lambda t: abs(t - working) <= _LIKELY_TEMPERATURE)
+
+    def _measured(self, channel: Channel[Q], plausible: Callable[[Q], bool] | None = None) -> Q:
+        """Beyond its range a sensor's certificate vouches for nothing."""
+        value = self.loop.computer.read(channel, plausible=plausible)
+        if not self.loop.computer.covers(channel, value):
+            raise BenchError(
+                "{what}: {value} вне диапазона датчика по реестру",
+                "{what}: {value} is beyond the sensor's range in the register",
+                what=channel.label,
+                value=value,
+            )
+        return value
 
     def _sample(self, states: States) -> States:
         """6.3.1: at the start and at the end of a pass; the means count."""
         for place, samples in states.items():
-            samples.append(
-                (self._temperature(place.temperature), self.loop.computer.read(place.pressure))
-            )
+            samples.append((self._temperature(place.temperature), self._measured(place.pressure)))
         return states
 
     def _spot(self, states: States, place: channels.Place) -> Spot:
@@ -197,7 +212,7 @@ class FlowComputer:
 
     def _liquid(self, states: States) -> Measurement:
         """What every kind of measurement has. Its time is filled in after."""
-        liquid, read = self.loop.passport.liquid, self.loop.computer.read
+        liquid, read = self.loop.passport.liquid, self._measured
         temperatures = ([t for t, _ in samples] for samples in states.values())
         measurement = Measurement(
             Duration(0, "s"), change=max(max(ts) - min(ts) for ts in temperatures)

@@ -115,6 +115,11 @@ def _state_characteristic(loop: Loop, outcome: Outcome) -> None:
     elif passport.characteristic == "constant" and (factor := outcome.stretches[0].factor):
         rounded = factor.rounded(decimals_of(symbol, [factor]))
         kind += Text.of(f", {passport.factor} = ") + rounded.text()
+    if not outcome.stretches or passport.characteristic != "constant":
+        kind += Text(
+            "; Qj, fj и {k}j — в таблице «Для ввода в СОИ или УПР»",
+            "; Qj, fj and {k}j are in the table 'To enter into the flow computer or the meter'",
+        ).format(k=passport.factor)
     loop.verification.conclude(
         Text("Градуировочная характеристика: ", "Characteristic: ") + kind + "."
     )

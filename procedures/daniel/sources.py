@@ -3,8 +3,10 @@
 import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from poverka import BenchError, Flow, Number, Percent, Text
+from poverka import BenchError, Flow, Number, Percent, Quantity, Text
+from poverka.logged import Field, LoggedRow
 from procedures.daniel import limits
 from procedures.daniel.forms import decimals_of
 from procedures.daniel.live import FlowComputer
@@ -14,6 +16,8 @@ from procedures.daniel.measurement import Measurement
 from procedures.daniel.runs import Run
 from procedures.daniel.series import Series
 
+V = TypeVar("V", bound=Quantity | str)
+_POINT = Text("Точка", "Point")
 _OUTLIER = Text("промах по приложению З", "an outlier by appendix З")
 _FIRST_TRY = Text("первая попытка: СКО больше {limit}", "the first try: S is over {limit}")
 
@@ -55,7 +59,8 @@ class Live:
             self._prove_masters(survey, waiting[0], replaced)
         for series in planned:
             survey.points.append(series)
-            self._measure_meter(series, runs, scatter)
+            with self.loop.bench.point(_POINT + f" {series.number}"):
+                self._measure_meter(series, runs, scatter)
             yield series
 
     def _prove_masters(self, survey: Survey, point: Series, replaced: set[int]) -> None:
@@ -70,7 +75,9 @@ class Live:
                 return
             number, series = unproved[0], Series(point.number, share)
             survey.proved.append((number, series))
-            self._measure_master(number, series)
+            name = _POINT + f" {point.number}" + Text(", ТПР ", ", master meter ") + str(number)
+            with self.loop.bench.point(name):
+                self._measure_master(number, series)
             if series.scatter <= limits.MASTER_SCATTER:
                 point.masters[number] = series
                 continue
@@ -191,13 +198,22 @@ class Logged:
         runs = [calculator.meter_run(m, factors.master_factors) for m in own]
         survey.points.append(_series(number, runs, factors.masters))
 
+    def _take(self, row: LoggedRow, column: Field[V]) -> V:
+        value = self.loop.bench.take(row, column)
+        if not self.loop.computer.covers(column.channel, value):
+            why = Text(
+                "вне диапазона датчика по реестру", "beyond the sensor's range in the register"
+            )
+            raise row.error(column, why)
+        return value
+
     def _measurements(self, number: int) -> list[Measurement]:
         prover = self.loop.prover
         pairs = list(prover.volumes) if prover else []
         measurements = []
         for row in self.log.points[number]:
             measurement = self.log.measurement(
-                row, self.loop.bench.take, pairs[0] if len(pairs) == 1 else None
+                row, self._take, pairs[0] if len(pairs) == 1 else None
             )
             if prover and measurement.prover:
                 if measurement.detectors not in pairs:

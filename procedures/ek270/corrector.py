@@ -29,10 +29,7 @@ class Hookup:
 
     def unlock(self) -> None:
         """Open the supplier's lock until the operation ends."""
-        self.bench.afterwards(
-            channels.CLOSE_LOCK.instruction, lambda: self.corrector.do(channels.CLOSE_LOCK)
-        )
-        self.corrector.do(channels.OPEN_LOCK)
+        self.corrector.unlock(channels.OPEN_LOCK, channels.CLOSE_LOCK)
 
     def immerse_gas_sensor(self) -> None:
         self.operator.instruct(

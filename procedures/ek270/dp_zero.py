@@ -60,21 +60,14 @@ def _correct(hookup: Hookup, band: DifferentialPressure) -> tuple[DifferentialPr
     """The old correction, the new one and what is left of the zero. One that fails is undone."""
     corrector = hookup.corrector
     old = corrector.read(channels.DP_CORRECTION, twice=True)
-    held = False
-
-    def undo() -> None:
-        if not held:
-            corrector.set(channels.DP_CORRECTION, old)
-
-    hookup.bench.afterwards(
-        Text("вернуть dpКор = {old}", "put dpКор back to {old}").format(old=old), undo
-    )
+    let_it_stand = corrector.set_afterwards(channels.DP_CORRECTION, old)
     for _ in range(_MOST_CORRECTIONS):
         new = -corrector.read(channels.DP_UNCORRECTED)
         corrector.set(channels.DP_CORRECTION, new)
         hookup.await_refresh()
         left = corrector.read(channels.DP)
-        if held := abs(left) <= band:
+        if abs(left) <= band:
+            let_it_stand()
             return old, new, left
     raise BenchError(
         "нуль не корректируется: dpТек = {left}; проверьте вентильный блок",

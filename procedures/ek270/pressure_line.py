@@ -39,8 +39,7 @@ class PressureLine:
 
     def connect(self, room_pressure: Instrument) -> AbsolutePressure:
         """Connect the corrector to a vented line. Returns the pressure that is in it."""
-        vent = Text("сбросить давление", "vent the pressure")
-        self.bench.afterwards(vent, lambda: self.source.do(channels.VENT))
+        self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
         atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
         self._prove_reference(atmosphere)

@@ -148,10 +148,7 @@ def test_pulse_loss(
         count, frequency = limits.BURSTS[mode]
         calculated, low, high = _volume(count, weight, passport.volume_resolution)
         corrector.borrow(channels.INPUT_MODE, mode)
-        bench.afterwards(
-            Text("выключить выход генератора", "switch the generator's output off"),
-            lambda: generator.do(bench_channels.OUTPUT_OFF),
-        )
+        generator.do_afterwards(bench_channels.OUTPUT_OFF)
         generator.set(bench_channels.PULSE_FREQUENCY, frequency)
         generator.set(bench_channels.PULSE_COUNT, count)
         hookup.await_refresh()

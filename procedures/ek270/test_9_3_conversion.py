@@ -5,6 +5,7 @@ from typing import Generic, Self, TypeVar
 
 from instruments import ek270_channels as channels
 from poverka import (
+    Bench,
     BenchError,
     Channel,
     Instrument,
@@ -43,6 +44,7 @@ def test_conversion_error(
     pressure_line: PressureLine,
     thermostat: Thermostat,
     room_pressure: Instrument,
+    bench: Bench,
     passport: Ek270Passport,
     options: Ek270Options,
 ) -> None:
@@ -107,7 +109,8 @@ def test_conversion_error(
         )
 
     for number, point in enumerate(points.control_points(passport), start=1):
-        measure(number, point)
+        with bench.point(POINT + f" {number}"):
+            measure(number, point)
 
 
 @dataclass(frozen=True)

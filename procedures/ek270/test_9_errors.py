@@ -93,24 +93,26 @@ def test_temperature_error(
     corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
+    bench: Bench,
     passport: Ek270Passport,
 ) -> None:
     limit = limits.TEMPERATURE_LIMIT
     hookup.immerse_gas_sensor()
     for point in points.temperatures(passport):
-        reference, indicated = thermostat.compare(
-            point, corrector, channels.TEMPERATURE, temperature_limit(point), hookup.refresh
-        )
-        error = relative_error(indicated, reference)
-        hookup.rule_out_bad_connection(error, limit)
-        verification.check(
-            "δT",
-            error,
-            limit=limit,
-            formula="3",
-            columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
-            plot_against=POINT,
-        )
+        with bench.point(point.in_unit("K").text()):
+            reference, indicated = thermostat.compare(
+                point, corrector, channels.TEMPERATURE, temperature_limit(point), hookup.refresh
+            )
+            error = relative_error(indicated, reference)
+            hookup.rule_out_bad_connection(error, limit)
+            verification.check(
+                "δT",
+                error,
+                limit=limit,
+                formula="3",
+                columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
+                plot_against=POINT,
+            )
 
 
 @EK270.operation(
@@ -162,8 +164,7 @@ def test_dp_error(
         )
 
     correct_zero(hookup, verification, span * limit.value * 0.01, band)
-    vent = Text("сбросить разность давлений", "vent the differential pressure")
-    bench.afterwards(vent, lambda: dp_source.do(bench_channels.VENT))
+    dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
     operator.instruct(
         "connect_dp",
@@ -192,6 +193,7 @@ def test_ambient_temperature_error(
     corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
+    bench: Bench,
     operator: Operator,
     passport: Ek270Passport,
 ) -> None:
@@ -204,16 +206,17 @@ def test_ambient_temperature_error(
         ),
     )
     for point in points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor)):
-        reference, indicated = thermostat.compare(
-            point, corrector, channels.AMBIENT_TEMPERATURE, limit, hookup.refresh
-        )
-        error = indicated - reference
-        hookup.rule_out_bad_connection(error, limit)
-        verification.check(
-            "ΔT",
-            error,
-            limit=limit,
-            formula="7",
-            columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
-            plot_against=POINT,
-        )
+        with bench.point(point.in_unit("K").text()):
+            reference, indicated = thermostat.compare(
+                point, corrector, channels.AMBIENT_TEMPERATURE, limit, hookup.refresh
+            )
+            error = indicated - reference
+            hookup.rule_out_bad_connection(error, limit)
+            verification.check(
+                "ΔT",
+                error,
+                limit=limit,
+                formula="7",
+                columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
+                plot_against=POINT,
+            )

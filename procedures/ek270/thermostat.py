@@ -33,11 +33,7 @@ class Thermostat:
 
     def set(self, point: Temperature) -> Watch[Temperature]:
         """Set off for a point. The watch tells when the standard is steady at it."""
-        self.bench.afterwards(
-            Text("вернуть термостат к {t}", "bring the bath back to {t}").format(t=limits.NORMAL),
-            lambda: self.bath.set(channels.TEMPERATURE, limits.NORMAL),
-            until="run",
-        )
+        self.bath.set_afterwards(channels.TEMPERATURE, limits.NORMAL, until="run")
         self.bath.set(channels.TEMPERATURE, point)
         return Watch(
             self.thermometer,

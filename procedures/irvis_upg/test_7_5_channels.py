@@ -114,8 +114,7 @@ def test_hygrometer(rig: Rig, passport: IrvisPassport) -> None:
 
 
 def _connect(rig: Rig, source: Instrument, key: str, instruction: Text) -> None:
-    off = source.name + ": " + bench_channels.OUTPUT_OFF.instruction
-    rig.bench.afterwards(off, lambda: source.do(bench_channels.OUTPUT_OFF))
+    source.do_afterwards(bench_channels.OUTPUT_OFF)
     source.do(bench_channels.OUTPUT_OFF)
     rig.operator.instruct(key, instruction)
 

@@ -33,6 +33,10 @@ class Calibration:
 
     def calibrate(self, nozzle: Nozzle) -> tuple[Flow, Percent]:
         """Measure it, and check its expanded uncertainty. Returns the flow and that uncertainty."""
+        with self.rig.bench.point(NOZZLE + " " + nozzle.text()):
+            return self._calibrate(nozzle)
+
+    def _calibrate(self, nozzle: Nozzle) -> tuple[Flow, Percent]:
         rig, place = self.rig, place_for(nozzle.flow)
         standard = rig.bench.role(place.role)
         title = Text("Сопло № {serial}, {flow}: {place}", "Nozzle No. {serial}, {flow}: {place}")

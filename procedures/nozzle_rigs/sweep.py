@@ -39,8 +39,7 @@ class Sweep:
             "Disconnect the pressure standard, and put the transducers back into the rig",
         )
         bench.afterwards(refit, lambda: operator.instruct("refit", refit))
-        vent = Text("сбросить давление: ", "vent the pressure: ") + self.channel.label
-        bench.afterwards(vent, self.vent)
+        self._source.do_afterwards(channels.VENT)
         self.vent()
         standard = self._standard.named_for(self.channel)
         operator.instruct("connect", instruction.format(standard=standard), about=self.line)

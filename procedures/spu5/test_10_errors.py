@@ -30,6 +30,7 @@ from procedures.spu5.passport import Spu5Passport
 
 # 10.2 asks for stability and names no time.
 _STEADY_FOR = Duration(1, "min")
+_BATH_AT_REST = Temperature(20, "°C")
 
 
 @SPU5.operation(
@@ -48,6 +49,7 @@ def test_temperature_channels(
     band = limit * options.steadiness
 
     def measure(point: Temperature, within: TemperatureDifference) -> None:
+        bath.set_afterwards(channel, _BATH_AT_REST, until="run")
         bath.set(channel, point)
         standard = Watch(thermometer, channel, band, near=point, within=within)
         watches = [

@@ -285,6 +285,11 @@
 )
 #warnings
 
+#if data.breaks != () [
+  = #t[Перерывы в поверке][Breaks in the verification]
+  #list(marker: [—], ..data.breaks)
+]
+
 #if data.unit.particulars != () [
   = #t[Характеристики средства измерений][Particulars of the instrument]
   #fields(..data.unit.particulars.map(entry => (entry.label, entry.value)))

@@ -196,6 +196,9 @@ class _Verifier(Person):
         flow, *masters = route.split()
         self._loop.set_flow, self._loop.masters = float(flow), list(map(int, masters))
 
+    def do_stop_flow(self) -> None:
+        self._loop.set_flow = 0
+
     def __getattr__(self, name: str) -> Callable[..., Any]:
         """Ct and Cp, as tables would give them for the liquid as it is."""
         place, _, factor = name.removeprefix("read_").rpartition("_")

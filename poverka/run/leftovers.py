@@ -1,0 +1,92 @@
+"""What a killed run left undone: venting, switching off, putting the owner's settings back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from poverka.errors import BenchError
+from poverka.quantity import Quantity
+from poverka.run.instrument import Instrument
+from poverka.run.past import Past
+from poverka.run.readings import sources_of
+from poverka.run.safety import Duty
+from poverka.run.services import Services
+from poverka.run.values import decode
+from poverka.text import Text
+
+
+@dataclass(frozen=True)
+class Leftovers:
+    """Hands the duties to the safe state, which does them as it does any other."""
+
+    services: Services
+    instruments: Mapping[str, Instrument]
+
+    def resume(self, past: Past) -> None:
+        for number, duty in past.duties.items():
+            what = Text(**duty["what"])
+            action = partial(self._do, what, decode(duty["plan"]))
+            self.services.safety.take_over(Duty(what, action, "operation", number))
+
+    def inherit(self, past: Past) -> None:
+        """From an earlier verification of the unit.
+
+        They are journalled first, so that they pass on to the next run if this one is killed.
+        """
+        name, safety = past.folder.name if past.folder else "", self.services.safety
+        whats = [Text(**duty["what"]) for duty in past.duties.values()]
+        plans = [self._adopted(decode(duty["plan"]), name) for duty in past.duties.values()]
+        for what, plan in zip(whats, plans, strict=True):
+            safety.add(what, partial(self._do, what, plan), "operation", plan)
+        self.services.journal.write("inherited", {"run": name})
+        # The owner may have changed the settings since, and then the old ones are wrong.
+        opening = Text(
+            "Поверка {name} этого прибора оборвалась, и осталось не выполнено:",
+            "The verification {name} of this unit broke off, and left undone:",
+        ).format(name=name)
+        closing = Text("Выполнить это сейчас?", "Is it to be done now?")
+        question = Text.join("\n    ", [opening, *reversed(whats), closing])
+        if not self.services.operator.confirm("recover", question):
+            for what in whats:
+                safety.cancel(what)
+
+    def _adopted(self, plan: dict[str, Any] | None, run: str) -> dict[str, Any] | None:
+        """A setting as it was found becomes a reading of this run."""
+        if not plan or "found" not in plan or plan["role"] not in self.instruments:
+            return plan
+        key, channel = self.instruments[plan["role"]]._wired.id, plan["channel"]
+        source = Text(" (по журналу {run})", " (by the journal of {run})").format(run=run)
+        value = plan["found"] if isinstance(plan["found"], Quantity) else str(plan["found"])
+        labelled = replace(channel, label=channel.label + source)
+        found = self.services.readings.add(key, labelled, value, typed=False)
+        self.services.journal.write("change", {"instrument": key, "found": sources_of(found)[0]})
+        return {**plan, "found": found}
+
+    def _do(self, what: Text, plan: dict[str, Any] | None) -> None:
+        cause: Text | str = ""
+        if plan and plan["role"] in self.instruments:
+            try:
+                self._carry_out(plan)
+                return
+            except BenchError as error:
+                cause = Text.of(" (") + error.message + ")"
+        ask = Text("Сделайте вручную: {what}{cause}. Сделано?", "By hand: {what}{cause}. Done?")
+        self.services.operator.require("recover", ask.format(what=what, cause=cause))
+
+    def _carry_out(self, plan: dict[str, Any]) -> None:
+        instrument = self.instruments[plan["role"]]
+        if "action" in plan:
+            instrument.do(plan["action"])
+            return
+        opening, closing = plan["lock"] or (None, None)
+        try:
+            if opening:
+                instrument.do(opening)
+            if "found" in plan:
+                instrument._put_back(plan["channel"], plan["found"])
+            else:
+                instrument.set(plan["channel"], plan["value"])
+        finally:
+            if closing:
+                instrument.do(closing)

@@ -1,0 +1,18 @@
+"""What the instruments and fixtures of a run share."""
+
+from dataclasses import dataclass
+
+from poverka.run.journal import Journal
+from poverka.run.operator import Operator
+from poverka.run.readings import Readings
+from poverka.run.safety import SafeState
+from poverka.run.tape import Tape
+
+
+@dataclass(frozen=True)
+class Services:
+    journal: Journal
+    readings: Readings
+    operator: Operator
+    safety: SafeState
+    tape: Tape

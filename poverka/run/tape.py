@@ -1,0 +1,134 @@
+"""What the bench gave a procedure, call by call, so that the same code can be fed it again.
+
+A resumed run plays back the points that were whole before the break. While a tape plays, nothing
+is sent, asked or waited for.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+from poverka import interrupts
+from poverka.errors import BenchError, LinkError
+from poverka.run.journal import Journal
+from poverka.run.values import decode, encode
+from poverka.text import Text
+
+T = TypeVar("T")
+Call = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    calls: Sequence[Call]
+
+
+class Diverged(BenchError):
+    """The procedure asks for something else than it did when the tape was made."""
+
+
+class Tape:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._inside_a_call = False
+        self._playing: deque[Call] | None = None
+        self._calls = 0
+        self.begin(())
+
+    def begin(self, whole_points: Sequence[Point]) -> None:
+        """A new operation, with the points that it finished before a break."""
+        self._whole = list(whole_points)
+        self._points = 0
+        self._inside_a_point = False
+        #: Whether the operation broke off inside a point, which casts no doubt on the others.
+        self.broke_in_a_point = False
+
+    @property
+    def playing(self) -> bool:
+        return self._playing is not None
+
+    def call(self, name: str, live: Callable[[], T]) -> T:
+        """The calls that `live` makes in its turn are not taped."""
+        if self._inside_a_call:
+            return live()
+        interrupts.check()
+        if self._playing is not None:
+            return cast(T, self._play(self._playing, name))
+        try:
+            with self.off():
+                value = live()
+        except BenchError as error:
+            link = isinstance(error, LinkError)
+            self._write({"call": name, "error": error.message.words(), "link": link})
+            raise
+        self._write({"call": name, "value": encode(value)})
+        return value
+
+    @contextmanager
+    def off(self) -> Iterator[None]:
+        """For what the framework does by itself."""
+        before, self._inside_a_call = self._inside_a_call, True
+        try:
+            yield
+        finally:
+            self._inside_a_call = before
+
+    @contextmanager
+    def play(self, calls: Sequence[Call]) -> Iterator[None]:
+        self._playing = left = deque(calls)
+        try:
+            yield
+        finally:
+            self._playing = None
+        if left:
+            raise _diverged("—", left[0]["call"])
+
+    @contextmanager
+    def point(self, name: Text) -> Iterator[bool]:
+        """Yields whether it is played back."""
+        if self._inside_a_point or self.playing:
+            yield False
+            return
+        index, first = self._points, self._calls
+        self._points, self._inside_a_point = index + 1, True
+        if index < len(self._whole) and self._whole[index].name != name.en:
+            del self._whole[index:]
+        try:
+            if index < len(self._whole):
+                with self.play(self._whole[index].calls):
+                    yield True
+                return
+            try:
+                yield False
+            except BaseException:
+                self.broke_in_a_point = True
+                raise
+            whole = {"index": index, "name": name.en, "calls": self._calls - first}
+            self._journal.write("point", whole)
+        finally:
+            self._inside_a_point = False
+
+    def _write(self, call: Call) -> None:
+        self._calls += 1
+        self._journal.write("call", call)
+
+    def _play(self, calls: deque[Call], name: str) -> Any:
+        if not calls or calls[0]["call"] != name:
+            raise _diverged(name, calls[0]["call"] if calls else "—")
+        self._write(call := calls.popleft())
+        if "error" in call:
+            kind = LinkError if call["link"] else BenchError
+            raise kind("{why}", "{why}", why=Text(**call["error"]))
+        return decode(call["value"])
+
+
+def _diverged(asked: str, taped: str) -> Diverged:
+    return Diverged(
+        "процедура запросила «{asked}», а в журнале дальше «{taped}»",
+        "the procedure asks for '{asked}', where the journal has '{taped}'",
+        asked=asked,
+        taped=taped,
+    )
