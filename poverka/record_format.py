@@ -88,6 +88,17 @@ class Abscissa(TypedDict):
     unit: str
 
 
+class Uncertainty(TypedDict):
+    """How sure a check is. It informs, and never changes whether the check passed."""
+
+    #: Expanded (k = 2), from the standards alone, in the check's unit.
+    value: float
+    #: The test uncertainty ratio: half the tolerance, or a lone limit, over that value.
+    ratio: float
+    #: It passed, but lies closer to a limit than that value.
+    marginal: bool
+
+
 class Check(TypedDict):
     """A number against its limits; a text against `expected`; or a yes or no."""
 
@@ -106,6 +117,7 @@ class Check(TypedDict):
     #: How many decimals to print at least, where the procedure says.
     decimals: int | None
     passed: bool
+    uncertainty: Uncertainty | None
     #: Its number in the methodology.
     formula: str | None
     #: The `id` of each reading behind it.
@@ -297,6 +309,8 @@ class Heading(TypedDict):
     format: Literal[1]
     #: The name of the run's folder.
     id: str
+    #: The protocol's number in the laboratory's own series. A simulated run has none.
+    number: str | None
     procedure: str
     title: Words
     methodology: str
@@ -330,6 +344,23 @@ class Break(TypedDict):
     provenance: Provenance
 
 
+class Amendment(TypedDict):
+    label: Words
+    old: Words | None
+    new: Words
+
+
+class Correction(TypedDict):
+    """Names the document that this one replaces. No reading or verdict is ever corrected."""
+
+    id: str
+    number: str | None
+    time: str
+    by: Words
+    reason: Words
+    amendments: list[Amendment]
+
+
 class Record(Heading):
     """The result of one verification of one unit."""
 
@@ -344,6 +375,7 @@ class Record(Heading):
     finished: str
     bench_seconds: float
     breaks: list[Break]
+    replaces: Correction | None
     operations: list[Operation]
     conditions: list[Condition]
     readings: list[Reading]

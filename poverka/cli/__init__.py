@@ -14,8 +14,17 @@ NO_RUN = 4
 _COMMANDS = {
     "doctor": "проверить связь и свидетельства / try a station's links and certificates",
     "calc": "рассчитать величину / calculate a quantity",
-    "report": "создать недостающие документы / make a run's missing documents",
-    "allure": "собрать отчёт Allure / build the Allure report of a run",
+    "list": "найти поверки в архиве / search the archive",
+    "show": "показать одну поверку / show one verification",
+    "due": "у чего истекает срок поверки / list the units and standards that fall due",
+    "report": "создать документы заново / rebuild a run's documents",
+    "allure": "собрать отчёт Allure / build the Allure report of a run or an archive",
+    "certificate": "свидетельство или извещение / make the certificate, or the notice of unfitness",
+    "export": "выгрузить: arshin, dcc, xlsx / export for other systems",
+    "correct": "исправить описку в протоколе / replace a protocol that has a clerical slip",
+    "verify": "проверить целость / find any change to a run or an archive",
+    "recheck": "пересчитать по отсчётам / run the procedure again on the archived readings",
+    "keygen": "создать ключ подписи / make a key with which a station signs its runs",
 }
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from poverka.driver import Driver
 from poverka.errors import InputError, refusal
 from poverka.files import Phrase, Settings, located, read_toml, suggestion, validate
@@ -20,6 +22,12 @@ class Letterhead(Settings):
     name: Phrase
     address: Phrase | None = None
     accreditation: str | None = None
+    #: The cipher of its verification mark.
+    sign_cipher: str | None = Field(default=None, pattern="^[А-Я]{1,3}$")
+    #: Who signs certificates: the position and the name.
+    head: Phrase | None = None
+    #: How its protocols are numbered.
+    protocol_number: str = "{year}-{n:04}"
     #: An example serves simulation only.
     example: bool = False
 

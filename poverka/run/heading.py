@@ -41,6 +41,7 @@ def heading(
     return {
         "format": 1,
         "id": run_id,
+        "number": None,
         "procedure": job.procedure.name,
         "title": job.procedure.title.words(),
         "methodology": job.procedure.methodology,

@@ -40,6 +40,7 @@ def record_of(folder: Path) -> Record:
         "started": start["time"],
         "finished": events[-1]["time"],
         "bench_seconds": events[-1]["seconds"],
+        "replaces": None,
         "breaks": tally.breaks,
         "operations": list(tally.operations.values()),
         **tally.lists,

@@ -21,7 +21,18 @@ Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
 _BLANK: dict[str, Any] = dict.fromkeys(
-    ("value", "text", "low", "high", "expected", "formula", "at", "series", "decimals")
+    (
+        "value",
+        "text",
+        "low",
+        "high",
+        "expected",
+        "formula",
+        "at",
+        "series",
+        "decimals",
+        "uncertainty",
+    )
 ) | {"unit": "", "columns": []}
 
 
