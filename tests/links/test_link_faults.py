@@ -1,0 +1,79 @@
+"""Whole verifications over simulated bad links."""
+
+import itertools
+from contextlib import suppress
+from types import SimpleNamespace
+
+import pytest
+
+from benchmarks import link_faults
+from benchmarks.harness import verify
+from instruments.ivtm7 import Ivtm7Settings
+from poverka import Temperature
+from poverka.clock import VirtualClock
+from poverka.links.wiring import Wiring
+from poverka.run.recovery import Recovery
+from poverka.simulation import BenchModel, Device
+from poverka.simulation.bad_line import FROZEN, LINK_FAULTS, PULLED, BadLine, FreezingDevice, Spells
+from poverka.simulation.model import parse_faults
+from sim.emulators.ivtm7 import Ivtm7Emulator
+
+
+@pytest.mark.parametrize("case", link_faults.cases(5, 1), ids=lambda case: case.procedure)
+def test_a_slice_of_the_campaign(case):
+    tally, details = link_faults.attempt(case)
+    assert not any(tally[defect] for defect in link_faults.DEFECTS), details
+
+
+def test_the_campaign_sees_a_late_reply_that_is_accepted(monkeypatch):
+    monkeypatch.setattr(Recovery, "_resynchronise", lambda self, reopen: None)
+    tally, _ = link_faults.attempt(link_faults.Case("ek270", 1, ("late-reply=8",)))
+    assert tally["wrong values"]
+
+
+def test_the_campaign_compares_to_the_last_digit():
+    assert link_faults.same(Temperature(20.01, "°C"), Temperature(293.163, "K"))
+    assert not link_faults.same(Temperature(20.01, "°C"), Temperature(293.17, "K"))
+
+
+def heard(fault, seed=1):
+    """What comes back to 500 requests, one every five seconds."""
+    clock, wiring = VirtualClock(), Wiring(serial="COM1")
+    model = BenchModel(None, clock, seed, parse_faults([fault] if fault else [], LINK_FAULTS))
+    degrees = itertools.count()
+    device = Device(SimpleNamespace(read_air_temperature=lambda: Temperature(next(degrees), "°C")))
+    device = FreezingDevice(device, model, Spells(model, FROZEN))
+    emulator = Ivtm7Emulator(device, Ivtm7Settings(), wiring, clock, "")
+    line = BadLine(emulator, model, model.noise("line"), Spells(model, PULLED))
+    replies = []
+    for _ in range(500):
+        clock.sleep(5)
+        with suppress(OSError):
+            replies.append(line.receive(b"$0001RR000004AD\r"))
+    return replies
+
+
+@pytest.mark.parametrize("fault", [fault.name for fault in LINK_FAULTS])
+def test_each_fault_strikes_at_moments_that_the_seed_picks(fault):
+    assert all(heard(None))
+    assert heard(None) != heard(fault) == heard(fault) != heard(fault, seed=2)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("cable-pulled=3600", "the cable"),
+        ("bath-never-settles", "did not settle"),
+        ("frozen-reading=100000", ""),
+    ],
+)
+def test_a_lasting_fault_leaves_the_run_incomplete(fault, words):
+    outcome = verify("ek270", f"--sim-fault={fault}")
+    assert outcome.verdict == "incomplete", outcome.output
+    assert words in outcome.record["reasons"][0]["en"]
+
+
+def test_faults_over_sockets():
+    faults = ("--sim-fault=cable-pulled", "--sim-fault=garbage=0.003", "--sim-fault=nan=0.003")
+    outcome = verify("ek270", "--simulate=tcp", *faults)
+    assert outcome.verdict == "fit", outcome.output
