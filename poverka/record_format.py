@@ -234,6 +234,8 @@ class Standard(TypedDict):
     characteristics: list[Words]
     #: Certified values that a procedure calculates with, as the register has them.
     constants: dict[str, JsonValue]
+    #: True if it is an attested standard, and not an instrument verified as one.
+    attested: NotRequired[bool]
 
 
 class Instrument(TypedDict):
@@ -258,6 +260,21 @@ class Particular(TypedDict):
     value: Words
 
 
+class AsStandard(TypedDict):
+    """What is known of a unit that is verified for use as a standard."""
+
+    #: Null if the methodology does not say.
+    rank: int | None
+    #: The title of the state hierarchy scheme that the rank belongs to.
+    scheme: str | None
+    #: The number of the state primary standard at the head of that scheme.
+    primary_standard: str | None
+    #: Its number as a standard in the state register, once it has one.
+    number: str | None
+    #: Whether it belongs to the laboratory that verifies it.
+    own: bool | None
+
+
 class VerifiedUnit(TypedDict):
     name: Words
     model: str
@@ -269,12 +286,21 @@ class VerifiedUnit(TypedDict):
     particulars: list[Particular]
     #: The passport file, whole.
     passport: dict[str, JsonValue]
+    #: The type's interval between verifications; 0 if only an initial one is prescribed.
+    interval_months: NotRequired[int | None]
+    #: Its designation within the type, where the type has several.
+    modification: NotRequired[str | None]
+    as_standard: NotRequired[AsStandard | None]
 
 
 class Laboratory(TypedDict):
     name: Words
     address: Words | None
     accreditation: str | None
+    #: The cipher of its verification mark.
+    sign_cipher: NotRequired[str | None]
+    #: Who signs certificates: the position and the name.
+    head: NotRequired[Words | None]
 
 
 class Source(TypedDict):

@@ -87,6 +87,8 @@ class Entry(Settings):
     serial: str
     type_approval: str | None = None
     standard_number: str | None = None
+    #: The number is that of an attested standard, not of an instrument verified as one.
+    attested: bool = False
     certificate: str | None = None
     #: The last day on which it may be used.
     valid_until: Day | None = None

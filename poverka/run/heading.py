@@ -7,9 +7,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import cast
 
+from poverka.lab.passport import Passport, StandardUse
 from poverka.lab.register import Entry
 from poverka.quantity import russian_unit_names
 from poverka.record_format import (
+    AsStandard,
     Heading,
     Instrument,
     Kind,
@@ -54,6 +56,8 @@ def heading(
             "name": letterhead.name.words(),
             "address": letterhead.address.words() if letterhead.address else None,
             "accreditation": letterhead.accreditation,
+            "sign_cipher": letterhead.sign_cipher,
+            "head": letterhead.head.words() if letterhead.head else None,
         },
         "unit": _unit(job),
         "instruments": {key: _instrument(job, each) for key, each in connections.items()},
@@ -78,6 +82,22 @@ def _unit(job: Job) -> VerifiedUnit:
             for label, value in passport.particulars().items()
         ],
         "passport": json.loads(json.dumps(job.passport_data, default=str)),
+        "interval_months": passport.interval_months,
+        "modification": passport.designation(),
+        "as_standard": _as_standard(passport),
+    }
+
+
+def _as_standard(passport: Passport) -> AsStandard | None:
+    if passport.standard_rank is None and passport.as_standard is None:
+        return None
+    stated = passport.as_standard or StandardUse()
+    return {
+        "rank": stated.rank if passport.standard_rank is None else passport.standard_rank,
+        "scheme": stated.scheme,
+        "primary_standard": stated.primary_standard,
+        "number": stated.number,
+        "own": stated.own,
     }
 
 
@@ -107,6 +127,7 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
         "standard_number": entry.standard_number,
         "certificate": entry.certificate,
         "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
+        "attested": entry.attested,
         "constants": entry.constants,
         "characteristics": [
             (labels[span.channel] + ": " + span.text()).words()
