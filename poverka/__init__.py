@@ -11,6 +11,7 @@ from poverka.links.link import Link, unexpected
 from poverka.links.modbus import ModbusLink
 from poverka.links.wiring import BYTE_LINKS, MODBUS_LINKS
 from poverka.metrology.deviation import reduced_error, relative_error
+from poverka.metrology.uncertainty import from_limits
 from poverka.numbers import from_float32
 from poverka.quantity import (
     AbsolutePressure,
@@ -38,6 +39,7 @@ from poverka.run.exhibits import Cells, Curve, Rejected
 from poverka.run.instrument import Instrument
 from poverka.run.operator import Operator
 from poverka.run.settling import Settled, Timer, Watch
+from poverka.run.stated_errors import share_of, stated_error
 from poverka.run.verification import Verification
 from poverka.text import Text
 
@@ -97,7 +99,10 @@ __all__ = [
     "Volume",
     "Watch",
     "from_float32",
+    "from_limits",
     "reduced_error",
     "relative_error",
+    "share_of",
+    "stated_error",
     "unexpected",
 ]

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeVar, cast
 from poverka.documents.phrases import check_line
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
+from poverka.metrology.uncertainty import is_near_a_limit, uncertainty_ratio
 from poverka.operator.prompt import Display
 from poverka.quantity import Quantity
 from poverka.record_format import Check, Kind
@@ -59,6 +60,7 @@ class Verification:
         limit: Quantity | None = None,
         low: Quantity | None = None,
         high: Quantity | None = None,
+        uncertainty: Quantity | None = None,
         title: Text | None = None,
         formula: str | None = None,
         columns: Cells | None = None,
@@ -73,6 +75,9 @@ class Verification:
         behind the value and the columns are recorded with it. `plot_against` is the column that
         the errors are plotted over, and `series` tells curves apart. `decimals` rounds columns
         for printing, and the value itself under `Text.of(symbol)`.
+
+        `uncertainty` is the expanded one (k = 2) that the standards give the value. It is shown
+        beside it, and never changes whether the check passes.
         """
         if (limit is None) == (low is None and high is None):
             raise TypeError("a check takes either a limit, or low and high")
@@ -90,6 +95,12 @@ class Verification:
             "columns": self._exhibits.cells(columns, decimals or {}),
             "series": series and series.words(),
         }
+        if uncertainty is not None and uncertainty.value > 0:
+            fields["uncertainty"] = {
+                "value": uncertainty.to(value.unit),
+                "ratio": uncertainty_ratio(low, high, uncertainty),
+                "marginal": passed and is_near_a_limit(value, low, high, uncertainty),
+            }
         if plot_against:
             at = cast(Quantity, columns[plot_against])
             fields["at"] = {"label": plot_against.words(), "value": at.value, "unit": at.unit}

@@ -21,6 +21,7 @@ from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
 from procedures.ek270.points import ControlPoint
 
+_STEP = 1e-5
 _STAND_IN = Text("GERG-2008", "GERG-2008")
 _ENTERED = Text("введён поверителем", "entered by the verifier")
 
@@ -56,6 +57,22 @@ class GasData:
         if by_density:
             return gas.k_gost30319_2(appendix.DENSITY_GAS, pressure, temperature)
         return gas.k_gost30319_3(appendix.COMPOSITION, pressure, temperature)
+
+    def sensitivities(
+        self, pressure: AbsolutePressure, temperature: Temperature
+    ) -> tuple[float, float]:
+        """By how many per cent C of formula (5) moves for one per cent of p, and of T."""
+
+        def factor(p: AbsolutePressure, t: Temperature) -> Number:
+            return gas.conversion_factor(p, t, self.calculated_k(p, t))
+
+        # Each step stays within one method of K: down in pressure, and away from 250 K.
+        dp, dt = -_STEP, -_STEP if temperature < gas.COLDEST else _STEP
+        here = factor(pressure, temperature)
+        return (
+            (factor(pressure * (1 + dp), temperature) / here - 1) / dp,
+            (factor(pressure, temperature * (1 + dt)) / here - 1) / dt,
+        )
 
     def k(
         self, point: ControlPoint, pressure: AbsolutePressure, temperature: Temperature

@@ -12,9 +12,12 @@ from poverka import (
     GaugePressure,
     Instrument,
     Operator,
+    Percent,
     Settled,
     Text,
     Watch,
+    share_of,
+    stated_error,
 )
 from procedures.ek270 import limits
 from procedures.ek270.options import Ek270Options
@@ -93,6 +96,17 @@ class PressureLine:
             within=type(target)((point * tolerance).value, "kPa"),
         )
         return SetPressure(watch, band, atmosphere, self.barometer)
+
+    def errors(self, pressure: AbsolutePressure, sensitivity: float = 1) -> list[Percent | None]:
+        """Of each standard behind a pressure that was just measured, in per cent of it."""
+        if self.barometer and self._atmosphere is not None:
+            errors = [
+                stated_error(self.standard, self._channel, pressure.above(self._atmosphere)),
+                stated_error(self.barometer, channels.ATMOSPHERIC_PRESSURE, self._atmosphere),
+            ]
+        else:
+            errors = [stated_error(self.standard, self._channel, pressure)]
+        return [share_of(error, pressure, sensitivity) for error in errors]
 
     def _read_barometer(self, barometer: Instrument, band: AbsolutePressure) -> AbsolutePressure:
         """A slip here would go straight into the error, so each entry is held against the last."""

@@ -15,7 +15,9 @@ from poverka import (
     Text,
     Verification,
     Watch,
+    from_limits,
     relative_error,
+    share_of,
 )
 from poverka.metrology.gas import conversion_factor
 from procedures.ek270 import limits, points
@@ -91,10 +93,15 @@ def test_conversion_error(
         calculated = conversion_factor(pressure, temperature, k)
         error = relative_error(settled[unit], calculated)
         hookup.rule_out_bad_connection(error, limit)
+        by_pressure, by_temperature = gas_data.sensitivities(pressure, temperature)
         verification.check(
             "δC",
             error,
             limit=limit,
+            uncertainty=from_limits(
+                *pressure_line.errors(pressure, by_pressure),
+                share_of(thermostat.error_at(temperature), temperature, by_temperature),
+            ),
             formula="4",
             columns={
                 POINT: Number(number),

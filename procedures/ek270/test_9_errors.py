@@ -14,8 +14,11 @@ from poverka import (
     Text,
     Verification,
     Watch,
+    from_limits,
     reduced_error,
     relative_error,
+    share_of,
+    stated_error,
 )
 from procedures.ek270 import limits, points
 from procedures.ek270.corrector import Hookup
@@ -65,6 +68,7 @@ def test_pressure_error(
             "δp",
             error,
             limit=limit,
+            uncertainty=from_limits(*pressure_line.errors(reference)),
             formula="2",
             columns={POINT: point.in_unit("kPa"), STANDARD: reference, CORRECTOR: indicated},
             plot_against=POINT,
@@ -109,6 +113,7 @@ def test_temperature_error(
                 "δT",
                 error,
                 limit=limit,
+                uncertainty=from_limits(share_of(thermostat.error_at(reference), reference)),
                 formula="3",
                 columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
                 plot_against=POINT,
@@ -158,6 +163,7 @@ def test_dp_error(
             "γΔp",
             error,
             limit=limit,
+            uncertainty=from_limits(share_of(stated_error(dp_standard, channel, reference), span)),
             formula="6",
             columns={POINT: point, STANDARD: reference, CORRECTOR: indicated},
             plot_against=POINT,
@@ -216,6 +222,7 @@ def test_ambient_temperature_error(
                 "ΔT",
                 error,
                 limit=limit,
+                uncertainty=from_limits(thermostat.error_at(reference)),
                 formula="7",
                 columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
                 plot_against=POINT,

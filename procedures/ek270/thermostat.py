@@ -10,12 +10,14 @@ from poverka import (
     Duration,
     Instrument,
     Operator,
+    Quantity,
     Settled,
     Temperature,
     TemperatureDifference,
     Text,
     Timer,
     Watch,
+    stated_error,
 )
 from procedures.ek270 import limits
 from procedures.ek270.methodology import temperature_limit
@@ -61,6 +63,10 @@ class Thermostat:
         )
         settled = self.hold(standard, unit, refresh=refresh)
         return settled[standard].in_unit("K"), settled[unit].in_unit("K")
+
+    def error_at(self, temperature: Temperature) -> Quantity | None:
+        """Of the reference thermometer."""
+        return stated_error(self.thermometer, channels.TEMPERATURE, temperature)
 
     def arrive(self, watch: Watch[Temperature]) -> None:
         """Wait out the bath's travel."""
