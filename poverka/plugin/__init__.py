@@ -17,6 +17,8 @@ def pytest_configure(config: pytest.Config) -> None:
     laboratory = _laboratory(config)
     if laboratory is None or config.option.collectonly or config.option.help:
         return
+    if config.pluginmanager.has_plugin("poverka-recheck"):
+        return
     if config.option.showfixtures or config.option.show_fixtures_per_test:
         return
     folder = laboratory.procedures_folder

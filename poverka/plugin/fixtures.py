@@ -5,29 +5,19 @@ from types import ModuleType
 
 import pytest
 
-from poverka.run.run import Run
-
-_ALWAYS: dict[str, Callable[[Run], object]] = {
-    "bench": lambda run: run.bench,
-    "operator": lambda run: run.operator,
-    "verification": lambda run: run.verification,
-    "passport": lambda run: run.job.passport,
-    "logged": lambda run: run.job.logged,
-    "options": lambda run: run.job.options,
-}
+from poverka.run.handout import ALWAYS, Handout
 
 
-def fixture_plugin(roles: Iterable[str], current: Callable[[], Run]) -> ModuleType:
+def fixture_plugin(roles: Iterable[str], current: Callable[[], Handout]) -> ModuleType:
     """A plugin that holds them. They only hand out what the run owns, and tear nothing down."""
     plugin = ModuleType("poverka-fixtures")
-    for name in {*_ALWAYS, *roles}:
+    for name in {*ALWAYS, *roles}:
         setattr(plugin, name, _fixture(name, current))
     return plugin
 
 
-def _fixture(name: str, current: Callable[[], Run]) -> object:
+def _fixture(name: str, current: Callable[[], Handout]) -> object:
     def provide() -> object:
-        run = current()
-        return _ALWAYS[name](run) if name in _ALWAYS else run.bench.role(name)
+        return current().fixture(name)
 
     return pytest.fixture(name=name)(provide)

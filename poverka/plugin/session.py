@@ -66,7 +66,9 @@ class VerificationSession:
             except PoverkaError as error:
                 raise self._usage_error(error.message) from None
             roles = (role.name for job, _ in request.work for role in job.roles)
-            self._config.pluginmanager.register(fixture_plugin(roles, self._current))
+            self._config.pluginmanager.register(
+                fixture_plugin(roles, lambda: self._current().handout)
+            )
             for job, steps in request.work:
                 with ExitStack() as own_locks:
                     stop = self._interrupted or interrupts.asked()

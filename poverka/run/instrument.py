@@ -1,9 +1,10 @@
 """An instrument in its role: what a role's fixture gives a procedure."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from poverka.driver import Action, Channel, Driver, S, V, Verb
 from poverka.errors import BenchError
@@ -18,6 +19,7 @@ from poverka.run.services import Services
 from poverka.run.values import encode
 from poverka.text import Text
 
+T = TypeVar("T")
 _MOST_ENTRIES = 10
 
 
@@ -32,7 +34,8 @@ class Instrument:
         self._driver = connection.driver
         self._services = services
         entry = self._wired.entry
-        self.name: Text = (entry.name + f" {entry.model}" if entry else role.label).capitalised()
+        name = entry.name + f" {entry.model}" if entry else role.label
+        self.name: Text = self._fact("name", name.capitalised)
         self._constants = role.constants
         self._serving = {n.channel.name: serving(self._wired, n) for n in role.needs}
         #: The owner's value of each setting that `borrow` was asked for.
@@ -41,19 +44,25 @@ class Instrument:
 
     def is_typed(self, channel: Channel[Any]) -> bool:
         """Whether reading it takes the operator."""
-        return self._driver_for("read", channel.name) is None
+        return self._fact(
+            f"typed {channel.name}", lambda: not self._driver_for("read", channel.name)
+        )
 
     def is_by_hand(self, action: Action) -> bool:
-        return self._driver_for("do", action.name) is None
+        return self._fact(f"by hand {action.name}", lambda: not self._driver_for("do", action.name))
 
     def named_for(self, channel: Channel[Any]) -> Text:
         """Its name and, if it has several modules, the one that serves that channel."""
         module = self._module_for(channel)
-        return Text.join(", ", [self.name, *([self._wired.entries[module]] if module else [])])
+        parts = [self.name, *([self._wired.entries[module]] if module else [])]
+        return self._fact(f"name for {channel.name}", lambda: Text.join(", ", parts))
 
     def error_at(self, channel: Channel[Any], value: Quantity) -> Quantity:
         """Its absolute error or expanded uncertainty at a value, by the register."""
-        error = self._wired.error_at(channel.name, value, self._serving.get(channel.name))
+        error = self._fact(
+            f"error of {channel.name} at {value!r} {value.sources}",
+            lambda: self._wired.error_at(channel.name, value, self._serving.get(channel.name)),
+        )
         if error is None:
             raise BenchError(
                 "{name}: в реестре нет погрешности для {value}",
@@ -65,9 +74,14 @@ class Instrument:
 
     def constants(self, model: type[S]) -> S:
         """Its certified values in the register. `model` is its role's."""
-        if model is not self._constants or self._wired.entry is None:
+        if model is not self._constants:
             raise TypeError(f"the role does not declare the constants {model.__name__}")
-        return model.model_validate(self._wired.entry.constants)
+        entry = self._wired.entry
+        constants = self._fact("constants", lambda: json.dumps(entry.constants if entry else {}))
+        return model.model_validate(json.loads(constants))
+
+    def _fact(self, name: str, live: Callable[[], T]) -> T:
+        return self._services.tape.fact(f"{self._role}: {name}", live)
 
     def read(
         self,
@@ -286,7 +300,10 @@ class Instrument:
     def covers(self, channel: Channel[Any], value: Quantity | str) -> bool:
         """Whether the value is within its range, if the register gives one."""
         ranges = self._wired.ranges(channel.name)
-        return isinstance(value, str) or not ranges or any(r.covers(value) for _, r in ranges)
+        return isinstance(value, str) or self._fact(
+            f"covers {channel.name} {value!r}",
+            lambda: not ranges or any(span.covers(value) for _, span in ranges),
+        )
 
     def _journal_command(self, fields: dict[str, object], *, typed: bool) -> None:
         self._services.journal.write(

@@ -14,6 +14,7 @@ from poverka.record_format import Kind, Status
 from poverka.run.bench import Bench
 from poverka.run.connection import Connection
 from poverka.run.failures import Unfit, explain
+from poverka.run.handout import Handout
 from poverka.run.instrument import Instrument
 from poverka.run.journal import Journal
 from poverka.run.leftovers import Leftovers
@@ -64,6 +65,9 @@ class Run:
             for role in job.roles
         }
         self.bench = Bench(clock, self._display, services, self.instruments)
+        self.handout = Handout(
+            self.bench, self.operator, self.verification, job.passport, job.logged, job.options
+        )
         for connection in connections.values():
             what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
             self._safety.take_over(Duty(what + connection.wired.text(), connection.close, "run"))

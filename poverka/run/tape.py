@@ -1,11 +1,11 @@
 """What the bench gave a procedure, call by call, so that the same code can be fed it again.
 
-A resumed run plays back the points that were whole before the break. While a tape plays, nothing
-is sent, asked or waited for.
+A resumed run plays back the points that were whole before the break, and a recheck plays back
+whole operations. While a tape plays, nothing is sent, asked or waited for.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
@@ -26,13 +26,12 @@ class Point:
     calls: Sequence[Call]
 
 
-class Diverged(BenchError):
-    """The procedure asks for something else than it did when the tape was made."""
-
-
 class Tape:
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, facts: Mapping[str, Any] | None = None) -> None:
+        """With `facts` there is no station: those of an earlier run stand in for it."""
         self._journal = journal
+        self._archived_facts = facts
+        self._known_facts: set[str] = set()
         self._inside_a_call = False
         self._playing: deque[Call] | None = None
         self._calls = 0
@@ -67,6 +66,18 @@ class Tape:
         self._write({"call": name, "value": encode(value)})
         return value
 
+    def fact(self, name: str, live: Callable[[], T]) -> T:
+        """What the station or the register says. It is the same whenever it is asked."""
+        if self._archived_facts is not None:
+            if name not in self._archived_facts:
+                raise _diverged(name, "—")
+            return cast(T, decode(self._archived_facts[name]))
+        value = live()
+        if not self._inside_a_call and name not in self._known_facts:
+            self._journal.write("fact", {"name": name, "value": encode(value)})
+            self._known_facts.add(name)
+        return value
+
     @contextmanager
     def off(self) -> Iterator[None]:
         """For what the framework does by itself."""
@@ -77,13 +88,13 @@ class Tape:
             self._inside_a_call = before
 
     @contextmanager
-    def play(self, calls: Sequence[Call]) -> Iterator[None]:
+    def play(self, calls: Sequence[Call], *, to_the_end: bool = True) -> Iterator[None]:
         self._playing = left = deque(calls)
         try:
             yield
         finally:
             self._playing = None
-        if left:
+        if left and to_the_end:
             raise _diverged("—", left[0]["call"])
 
     @contextmanager
@@ -116,6 +127,12 @@ class Tape:
         self._journal.write("call", call)
 
     def _play(self, calls: deque[Call], name: str) -> Any:
+        if self._archived_facts is not None:
+            # A changed formula may raise a question back, or settle one. The figures matter.
+            while calls and calls[0]["call"] != name and _is_a_question(calls[0]["call"]):
+                calls.popleft()
+            if _is_a_question(name) and not (calls and calls[0]["call"] == name):
+                return True
         if not calls or calls[0]["call"] != name:
             raise _diverged(name, calls[0]["call"] if calls else "—")
         self._write(call := calls.popleft())
@@ -125,8 +142,12 @@ class Tape:
         return decode(call["value"])
 
 
-def _diverged(asked: str, taped: str) -> Diverged:
-    return Diverged(
+def _is_a_question(name: str) -> bool:
+    return name == "vouch" or name.startswith("confirm ")
+
+
+def _diverged(asked: str, taped: str) -> BenchError:
+    return BenchError(
         "процедура запросила «{asked}», а в журнале дальше «{taped}»",
         "the procedure asks for '{asked}', where the journal has '{taped}'",
         asked=asked,

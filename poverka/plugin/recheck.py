@@ -1,0 +1,80 @@
+"""A pytest session that feeds a procedure from a journal instead of a bench."""
+
+import contextlib
+import io
+from collections.abc import Generator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from poverka.errors import InputError, PoverkaError
+from poverka.lab.laboratory import Laboratory
+from poverka.plugin.fixtures import fixture_plugin
+from poverka.record_format import Record
+from poverka.run.failures import Unfit, condemnation
+from poverka.run.replay import Replay
+from poverka.text import Text
+
+
+def recheck(laboratory: Laboratory, folder: Path, record: Record) -> list[Text]:
+    """What differs from the record."""
+    source = laboratory.procedures_folder / record["procedure"]
+    plugin, output = _Recheck(laboratory, folder.resolve(), record), io.StringIO()
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
+        pytest.main([str(source), "-q", "--tb=line", "-pno:cacheprovider"], [plugin])
+    if plugin.error:
+        raise plugin.error
+    if plugin.differences is None:
+        raise InputError(
+            "{path}: процедура не загружается:\n{output}",
+            "{path}: the procedure does not load:\n{output}",
+            path=source,
+            output=output.getvalue()[-2000:],
+        )
+    return plugin.differences
+
+
+class _Recheck:
+    __name__ = "poverka-recheck"
+
+    def __init__(self, laboratory: Laboratory, folder: Path, record: Record) -> None:
+        self._laboratory, self._folder, self._record = laboratory, folder, record
+        self._failures: list[BaseException] = []
+        self.differences: list[Text] | None = None
+        self.error: PoverkaError | None = None
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        if session.items and not session.testsfailed:
+            try:
+                with TemporaryDirectory(prefix="poverka-") as scratch:
+                    self._replay(session, Path(scratch))
+            except PoverkaError as error:
+                self.error = error
+        return True
+
+    def _replay(self, session: pytest.Session, scratch: Path) -> None:
+        if (procedure := self._laboratory.procedure_in(session.items[0].path.parent)) is None:
+            return
+        items = {getattr(item, "function", None): item for item in session.items}
+        with contextlib.closing(Replay(self._folder, self._record, procedure, scratch)) as replay:
+            roles = (role.name for role in replay.roles)
+            session.config.pluginmanager.register(fixture_plugin(roles, lambda: replay.handout))
+            judged = list(filter(replay.was_judged, procedure.operations))
+            for operation, following in zip(judged, [*judged[1:], None], strict=False):
+                item, nextitem = items[operation.function], following and items[following.function]
+                self._failures = []
+                with replay.playing(operation, self._failures):
+                    item.ihook.pytest_runtest_protocol(item=item, nextitem=nextitem)
+        self.differences = list(replay.differences()) if judged else []
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        if call.excinfo:
+            error = call.excinfo.value
+            reason = call.when == "call" and condemnation(error, self._laboratory.procedures_folder)
+            self._failures.append(Unfit(reason) if reason else error)
+        return (yield)

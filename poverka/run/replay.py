@@ -1,0 +1,171 @@
+"""A procedure run again on the calls of a journal, with no instruments, and what then differs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from poverka.clock import VirtualClock
+from poverka.driver import Identity
+from poverka.errors import InputError
+from poverka.files import Settings, read_toml, validate
+from poverka.lab.procedure import Operation, Procedure
+from poverka.lab.station import OPERATOR, Wired
+from poverka.logged import LoggedFile
+from poverka.operator.dialogue import Dialogue, no_answer
+from poverka.operator.prompt import Prompt
+from poverka.record_format import Check, Record
+from poverka.run.archive import PASSPORT, READINGS, kept_copy
+from poverka.run.bench import Bench
+from poverka.run.connection import Connection
+from poverka.run.failures import Unfit, explain
+from poverka.run.handout import Handout
+from poverka.run.instrument import Instrument
+from poverka.run.journal import Event, Journal, read_journal
+from poverka.run.operator import Operator
+from poverka.run.past import past_of
+from poverka.run.readings import Readings
+from poverka.run.safety import SafeState
+from poverka.run.services import Services
+from poverka.run.tape import Tape
+from poverka.run.verification import Verification
+from poverka.text import Text
+
+_RESULTS = ("check", "exhibit", "kept", "conclusion")
+# Another platform's logarithms and powers may differ in their last bits.
+_RELATIVE, _ABSOLUTE = 1e-9, 1e-12
+_MOST_LINES = 5
+
+
+class _Nobody:
+    """The operator and the display of a replay."""
+
+    def answer(self, prompt: Prompt) -> str:
+        raise no_answer(prompt.text)
+
+    def say(self, text: Text) -> None: ...
+    def heading(self, text: Text) -> None: ...
+    def warn(self, text: Text) -> None: ...
+    def waiting(self, text: Text, seconds_left: float | None) -> None: ...
+    def check(self, check: Check) -> None: ...
+    def summary(self, record: Record, folder: Path, protocol: Path | None) -> None: ...
+
+
+class Replay:
+    """Its own journal goes to `scratch`. The run's folder is only read."""
+
+    def __init__(
+        self, folder: Path, record: Record, procedure: Procedure[Any, Any], scratch: Path
+    ) -> None:
+        self._past, self._scratch = past_of(folder), scratch
+        self._statuses = {op["clause"]: op["status"] for op in record["operations"]}
+        self._outcomes: dict[str, tuple[str, Text | None]] = {}
+        self._procedure = procedure
+        path, file = kept_copy(folder, PASSPORT), kept_copy(folder, READINGS)
+        if path is None:
+            raise InputError("{p}: нет копии паспорта", "{p}: the passport is missing", p=folder)
+        self._passport = passport = validate(procedure.passport, read_toml(path), path)
+        facts = {fact["name"]: fact["value"] for fact in self._past.all("fact")}
+        options = validate(procedure.options, record["options"], folder, "options")
+        logged = file and procedure.readings and procedure.readings(passport, LoggedFile(file))
+        clock, nobody = VirtualClock(), _Nobody()
+        self._journal = journal = Journal(scratch, clock)
+        readings, self._tape = Readings(journal, self._past.all("reading")), Tape(journal, facts)
+        operator = Operator(Dialogue(nobody, nobody), journal, readings, clock, self._tape)
+        services = Services(journal, readings, operator, SafeState(journal, self._tape), self._tape)
+        absent = Wired("", OPERATOR, None, Settings(), None, {}, frozenset(), True)
+        self.roles = procedure.all_roles(passport, options)
+        instruments = {
+            role.name: Instrument(role, Connection(absent, None, Identity()), services)
+            for role in self.roles
+        }
+        bench = Bench(clock, nobody, services, instruments)
+        verification = Verification(record["kind"], nobody, services)
+        self.handout = Handout(bench, operator, verification, passport, logged, options)
+
+    def was_judged(self, operation: Operation) -> bool:
+        """One that ended in an error has no result to compare."""
+        return self._statuses.get(operation.clause) in ("passed", "failed")
+
+    @contextmanager
+    def playing(self, operation: Operation, failures: Sequence[BaseException]) -> Iterator[None]:
+        """`failures` holds, by the end of the block, whatever the operation raised."""
+        verification, clause = self.handout.verification, operation.clause
+        earlier = list(self._statuses.values())[: list(self._statuses).index(clause)]
+        verification._passed_so_far = set(earlier) <= {"passed", "not_applicable"}
+        verification._begin(operation.title)
+        self._journal.write("begin", {"clause": clause})
+        with self._tape.play(self._past.calls[clause], to_the_end=False):
+            yield
+        if failure := verification._failure or next(iter(failures), None):
+            status = "failed" if isinstance(failure, Unfit) else "error"
+            self._outcomes[clause] = status, explain(failure)
+        else:
+            self._outcomes[clause] = "passed", None
+
+    def close(self) -> None:
+        self._journal.close()
+
+    def differences(self) -> Iterator[Text]:
+        then, now = _results(self._past.events), _results(read_journal(self._scratch)[0])
+        plan = self._procedure.operations
+        due = [op.clause for op in plan if not op.not_applicable(self._passport)]
+        if due != (was := [c for c, s in self._statuses.items() if s != "not_applicable"]):
+            yield Text("операции: ", "operations: ") + _changed(", ".join(was), ", ".join(due))
+        for clause, (status, reason) in self._outcomes.items():
+            place = Text("п. {c}: ", "clause {c}: ").format(c=clause)
+            if status != self._statuses[clause]:
+                why = Text.of(" (") + reason + ")" if reason else ""
+                yield place + _changed(self._statuses[clause], status) + why
+            for old, new in zip_longest(then[clause], now[clause]):
+                if old is None or new is None:
+                    yield place + _changed(*(_name(each) if each else "—" for each in (old, new)))
+                    break
+                for path, one, other in list(_unequal(old, new, ""))[:_MOST_LINES]:
+                    yield place + _name(old) + f" {path}: " + _changed(one, other)
+
+
+def _results(events: Sequence[Event]) -> dict[str, list[dict[str, Any]]]:
+    """Of each operation's last attempt."""
+    results: dict[str, list[dict[str, Any]]] = {}
+    for event in events:
+        if event["event"] == "begin":
+            current = results[event["data"]["clause"]] = []
+        elif event["event"] in _RESULTS:
+            current.append(event["data"])
+    return results
+
+
+def _name(result: dict[str, Any]) -> Text:
+    if "symbol" in result:
+        first = result["columns"][0] if result["columns"] else None
+        value = first and first["value"]
+        point = Text(**value) if isinstance(value, dict) else Text.of(value)
+        return Text.of(result["symbol"]) + (Text.of(" [") + point + "]" if first else "")
+    return (
+        Text.of(result["key"])
+        if "key" in result
+        else Text(**result["title" if "title" in result else "text"])
+    )
+
+
+def _changed(old: object, new: object) -> Text:
+    text = Text("в архиве {old}, сейчас {new}", "archived {old}, now {new}")
+    return text.format(old=old, new=new)
+
+
+def _unequal(old: Any, new: Any, path: str) -> Iterator[tuple[str, str, str]]:
+    """Figures and outcomes. Labels may be reworded, and a later release may add fields."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in (key for key in old if key not in ("title", "label")):
+            yield from _unequal(old[key], new.get(key), f"{path}.{key}".lstrip("."))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from _unequal(*pair, path=f"{path}[{index}]")
+    elif isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=_ABSOLUTE):
+            yield path, repr(old), repr(new)
+    elif old != new:
+        yield path, str(old)[:200], str(new)[:200]
