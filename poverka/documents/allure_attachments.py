@@ -5,7 +5,7 @@ import io
 from html import escape
 
 from poverka.documents.figures import for_spreadsheet
-from poverka.documents.phrases import STATUSES, TYPED_LEGEND, titled
+from poverka.documents.phrases import TYPED_LEGEND, UNCERTAINTY_LEGEND, outcome, titled
 from poverka.documents.tables import Cell, Role, Table, TableColumn
 from poverka.text import Language, Text
 
@@ -41,8 +41,8 @@ def _headings(table: Table, language: Language) -> list[str]:
 
 def _rows(table: Table, language: Language) -> list[list[Cell]]:
     outcomes: list[Cell] = [
-        {"text": STATUSES["passed" if ok else "failed"][language], "number": False, "typed": False}
-        for ok in table["passed"]
+        {"text": outcome(passed, marginal, language), "number": False, "typed": False}
+        for passed, marginal in zip(table["passed"], table["marginal"], strict=True)
     ]
     columns = [column["cells"] for column in table["columns"]]
     return [list(row) for row in zip(*columns, *filter(None, [outcomes]), strict=True)]
@@ -63,11 +63,13 @@ def table_html(table: Table, language: Language) -> str:
             classes = " ".join(["number"] * cell["number"] + ["figure"] * (at in figures))
             star = "<sup>*</sup>" * cell["typed"]
             lines.append(f'<td class="{classes}">{escape(cell["text"])}{star}</td>')
-    typed = any(cell["typed"] for row in rows for cell in row)
+    legends = [TYPED_LEGEND] if any(cell["typed"] for row in rows for cell in row) else []
+    if any(column["role"] == "uncertainty" for column in table["columns"]):
+        legends.append(UNCERTAINTY_LEGEND)
     return (
         f'<!DOCTYPE html><html lang="{language}"><head><meta charset="utf-8"></head><body>'
         f"<style>{_STYLE}</style><table>{''.join(lines)}</table>"
-        f"{f'<p>{TYPED_LEGEND[language]}</p>' if typed else ''}</body></html>"
+        f"{''.join(f'<p>{legend[language]}</p>' for legend in legends)}</body></html>"
     )
 
 

@@ -15,8 +15,18 @@ from allure_commons.logger import AllureFileLogger
 
 from poverka.documents.allure_attachments import heading, table_csv, table_html
 from poverka.documents.breaks import break_lines, notes_with_attempts
+from poverka.documents.certainty import marginal_lines
 from poverka.documents.contents import Chart, contents
-from poverka.documents.phrases import STATUSES, VERDICTS, check_line, moment, with_unit
+from poverka.documents.numbering import correction_lines, protocol_number
+from poverka.documents.phrases import (
+    MARGINAL,
+    STATUSES,
+    VERDICTS,
+    check_line,
+    is_marginal,
+    moment,
+    with_unit,
+)
 from poverka.documents.plot import error_plots
 from poverka.documents.tables import Table, Tabulator
 from poverka.record_format import Check, Operation, Record, Standard, Status
@@ -121,6 +131,8 @@ class _Writer:
             operation["started"],
             operation["finished"] or (checks[-1]["time"] if checks else None),
         )
+        if any(map(is_marginal, checks)):
+            result.labels.append(model2.Label("tag", MARGINAL[language]))
         if operation["reason"]:
             reason = operation["reason"][language]
             if result.status == "skipped":
@@ -209,12 +221,17 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (Text("Итог", "Verdict"), VERDICTS[record["verdict"]]),
         (Text("Заключение", "Conclusion"), listed(record["conclusions"])),
         (Text("Причины", "Reasons"), listed(record["reasons"])),
+        (Text("Вблизи предела", "Marginal passes"), listed(marginal_lines(record))),
         (Text("Перерывы", "Breaks"), listed(break_lines(record))),
         (Text("Средство измерений", "Instrument"), _unit(record)),
         (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
         (Text("Методика", "Methodology"), Text.of(record["methodology"])),
         (Text("Вид поверки", "Kind"), _KINDS[record["kind"]]),
-        (Text("Протокол", "Protocol"), Text.of(record["id"])),
+        (Text("Протокол", "Protocol"), Text.of(protocol_number(record))),
+        (
+            Text("Исправление", "Correction"),
+            Text.join(" ", (Text(**line) for line in correction_lines(record))),
+        ),
         (
             Text("Время", "Time"),
             Text(dates(moment(t, "ru") for t in times), dates(moment(t, "en") for t in times)),

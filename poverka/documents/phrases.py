@@ -1,12 +1,13 @@
 """The wording of verdicts, statuses and checks, shared by the terminal and every document."""
 
+import math
 from collections.abc import Mapping
 from datetime import datetime
 
-from poverka.documents.figures import are_alike, checked, checked_decimals, significant
+from poverka.documents.figures import are_alike, checked, checked_decimals, exponent_of, significant
 from poverka.numbers import decimals_of, format_limits, format_number
 from poverka.quantity import russian_unit_names
-from poverka.record_format import Check, Column, Reading, Status, Verdict
+from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
 from poverka.text import Language, Text
 
 VERDICTS: dict[Verdict, Text] = {
@@ -25,6 +26,11 @@ YES_NO = {True: Text("да", "yes"), False: Text("нет", "no")}
 TYPED_LEGEND = Text(
     "* Введено поверителем вручную или рассчитано по введённому значению.",
     "* Typed by the verifier, or calculated from a typed value.",
+)
+MARGINAL = Text("вблизи предела", "marginal")
+UNCERTAINTY_LEGEND = Text(
+    "U — расширенная неопределённость (k = 2), вносимая эталонами; TUR — отношение предела к U.",
+    "U is the expanded uncertainty (k = 2) that the standards give; TUR is the limit over U.",
 )
 UnitNames = Mapping[str, str] | None
 
@@ -85,6 +91,29 @@ def check_requirement(check: Check, language: Language) -> str:
     return format_limits(check["low"], check["high"], language)
 
 
+def is_marginal(check: Check) -> bool:
+    # Records made before uncertainties were given lack the field.
+    return bool((uncertainty := check.get("uncertainty")) and uncertainty["marginal"])
+
+
+def outcome(passed: bool, marginal: bool, language: Language) -> str:
+    status = STATUSES["passed" if passed else "failed"]
+    return (status + ", " + MARGINAL if marginal else status)[language]
+
+
+def uncertainty_value(uncertainty: Uncertainty, language: Language) -> str:
+    """To two significant digits, without its unit."""
+    value = uncertainty["value"]
+    if exponent_of(value) < -4:
+        return significant(value, language, 2)
+    return format_number(value, language, max(0, 1 - exponent_of(float(f"{value:.2g}"))))
+
+
+def ratio_value(uncertainty: Uncertainty, language: Language) -> str:
+    """Rounded down, so that 3.96 is not taken for the customary 4."""
+    return format_number(math.floor(round(uncertainty["ratio"] * 10, 9)) / 10, language, 1)
+
+
 def _column(column: Column, language: Language, names: UnitNames) -> str:
     value = column["value"]
     if isinstance(value, dict):
@@ -101,12 +130,12 @@ def _column(column: Column, language: Language, names: UnitNames) -> str:
 
 
 def check_line(check: Check, language: Language, names: UnitNames = None) -> str:
-    """One line: the point, the value, the requirement and the outcome."""
+    """One line: the point, the value, the requirement, the outcome and how sure it is."""
     unit = f" {unit_name(check['unit'], language, names)}".rstrip()
     value = check_value(check, language) + unit
-    outcome = STATUSES["passed" if check["passed"] else "failed"][language]
+    result = outcome(check["passed"], is_marginal(check), language)
     if isinstance(check["value"], bool):
-        return f"{check['title'][language]}: {value} — {outcome}"
+        return f"{check['title'][language]}: {value} — {result}"
     if check["columns"]:
         point = [check["series"][language]] if check["series"] else []
         first, *others = check["columns"]
@@ -119,4 +148,8 @@ def check_line(check: Check, language: Language, names: UnitNames = None) -> str
     else:
         value = f"{check['title'][language]}: {value}"
     limit = Text("норма", "required")[language]
-    return f"{value} ({limit} {check_requirement(check, language)}{unit}) — {outcome}"
+    line = f"{value} ({limit} {check_requirement(check, language)}{unit}) — {result}"
+    if sure := check.get("uncertainty"):
+        line += f"; U = {uncertainty_value(sure, language)}{unit}"
+        line += f", TUR = {ratio_value(sure, language)}"
+    return line

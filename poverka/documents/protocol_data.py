@@ -6,9 +6,11 @@ from typing import Any, cast
 
 from poverka.documents.appendix import listed_readings, runs
 from poverka.documents.breaks import break_lines, notes_with_attempts
+from poverka.documents.certainty import marginal_lines
 from poverka.documents.citation import cited
 from poverka.documents.contents import Chart, contents
 from poverka.documents.figures import honest_for_all, shared_decimals
+from poverka.documents.numbering import correction_lines, protocol_number
 from poverka.documents.phrases import as_read, moment, reading_value, unit_name
 from poverka.documents.plot import error_plots
 from poverka.documents.tables import ABSENT, Table, Tabulator, cell
@@ -60,6 +62,8 @@ class _Printer:
         return {
             "language": self._language,
             "id": printable(record["id"]),
+            "number": printable(protocol_number(record)),
+            "correction": [self._words(line) for line in correction_lines(record)],
             "procedure": printable(record["procedure"]),
             "title": self._words(record["title"]),
             "methodology": self._typeset(record["methodology"]),
@@ -85,6 +89,7 @@ class _Printer:
             "verdict": record["verdict"],
             "conclusions": [self._words(statement) for statement in record["conclusions"]],
             "reasons": [self._words(reason) for reason in record["reasons"]],
+            "marginal": [self._words(line) for line in marginal_lines(record)],
             "readings": self._appendix(),
             "sources": self._sources(),
             "journal_sha256": record["journal_sha256"],

@@ -15,12 +15,31 @@ from poverka.documents.figures import (
     on_its_own,
     shared_decimals,
 )
-from poverka.documents.phrases import check_requirement, check_value, unit_name, with_unit
+from poverka.documents.phrases import (
+    check_requirement,
+    check_value,
+    is_marginal,
+    ratio_value,
+    uncertainty_value,
+    unit_name,
+    with_unit,
+)
 from poverka.numbers import format_number
 from poverka.record_format import Check, Column, Record
 from poverka.text import Language
 
-Role = Literal["title", "series", "figure", "value", "limit", "formula", "readings", "rejected"]
+Role = Literal[
+    "title",
+    "series",
+    "figure",
+    "value",
+    "limit",
+    "uncertainty",
+    "ratio",
+    "formula",
+    "readings",
+    "rejected",
+]
 Align = Literal["left", "center", "digits"]
 
 ABSENT = "—"
@@ -55,6 +74,8 @@ class Table(TypedDict):
     columns: list[TableColumn]
     #: The outcome of each row. Empty for an exhibit, which passes no judgement.
     passed: list[bool]
+    #: Whether each row passed closer to its limit than its uncertainty. Empty for an exhibit.
+    marginal: list[bool]
     #: Whether each row is set aside.
     rejected: list[bool]
 
@@ -122,6 +143,7 @@ class Tabulator:
             "subject": "",
             "columns": columns,
             "passed": [],
+            "marginal": [],
             "rejected": [row["rejected"] is not None for row in rows],
         }
 
@@ -163,6 +185,7 @@ class Tabulator:
     def _table(
         self, checks: list[Check], columns: list[TableColumn], title: str, symbol: str, formula: str
     ) -> Table:
+        columns += self._uncertainties(checks)
         if not formula and any(check["formula"] for check in checks):
             numbers = (f"({c['formula']})" if c["formula"] else ABSENT for c in checks)
             columns.append(_column("formula", map(cell, numbers)))
@@ -175,8 +198,28 @@ class Tabulator:
             "subject": checks[0]["subject"],
             "columns": columns,
             "passed": [check["passed"] for check in checks],
+            "marginal": [is_marginal(check) for check in checks],
             "rejected": [False] * len(checks),
         }
+
+    def _uncertainties(self, checks: list[Check]) -> list[TableColumn]:
+        units = {self._unit(check["unit"]) for check in checks if check.get("uncertainty")}
+        if not units:
+            return []
+        one_unit = len(units) == 1
+        values, ratios = [], []
+        for check in checks:
+            if sure := check.get("uncertainty"):
+                unit = "" if one_unit else self._unit(check["unit"])
+                text = with_unit(uncertainty_value(sure, self._language), unit)
+                values.append(cell(text, number=one_unit))
+                ratios.append(cell(ratio_value(sure, self._language), number=True))
+            else:
+                values.append(cell(ABSENT))
+                ratios.append(cell(ABSENT))
+        column = _column("uncertainty", values, "U", units.pop() if one_unit else "")
+        column["align"] = "center"  # its decimals differ from row to row
+        return [column, _column("ratio", ratios, "TUR")]
 
     def _citations(self, rows: Sequence[Sequence[int]]) -> list[TableColumn]:
         cells = (cell(cited(numbers, self._language) or ABSENT) for numbers in rows)

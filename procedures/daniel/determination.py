@@ -57,12 +57,13 @@ class Determination:
                 )
             )
             return None
-        for error, cells in rows:
+        for series, (error, cells) in zip(points, rows, strict=True):
             decimals = {_FLOW: 2, Text.of("δ"): 3}
             verification.check(
                 "δ",
                 error,
                 limit=limit,
+                uncertainty=self.loop.evaluator.uncertainty(series),
                 formula="4",
                 columns=cells,
                 decimals=decimals,

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from instruments import proving_channels as channels
-from poverka import Channel, Percent, Quantity, Temperature
+from poverka import BenchError, Channel, Percent, Quantity, Temperature, from_limits
 from poverka.metrology.proving import TotalError, total_error
 from poverka.metrology.statistics import mean
 from procedures.daniel.liquid import largest_expansion
@@ -62,9 +62,18 @@ class Evaluator:
             assessments.append(self._assess(pair, factor, spread / 2 if linear else spread))
         return assessments
 
-    def _assess(
-        self, points: Sequence[Series], factor: Quantity | None, approximation: float | None
-    ) -> Assessment:
+    def uncertainty(self, series: Series) -> Percent | None:
+        """What the standards give δ of formula (4). The δ of 7.2 has them in it already."""
+        try:
+            *_, parts = self._of_standards([series])
+        except BenchError:  # 7.1 does not need the thermometers' errors
+            return None
+        return from_limits(*(Percent(part, "%") for part in parts))
+
+    def _of_standards(
+        self, points: Sequence[Series]
+    ) -> tuple[float | None, float | None, list[float]]:
+        """θv and θt, where they apply, and all the limits of error behind the reference volume."""
         runs = [run for point in points for run in point.good]
         proved = [master for point in points for master in point.masters.values()]
         masters = max((self.point(master).error.total for master in proved), default=None)  # (34)
@@ -76,6 +85,12 @@ class Evaluator:
                 thermal,
                 self.computer_error,
             ]
+        return masters, thermal, parts
+
+    def _assess(
+        self, points: Sequence[Series], factor: Quantity | None, approximation: float | None
+    ) -> Assessment:
+        masters, thermal, parts = self._of_standards(points)
         if approximation is not None:
             parts.append(approximation)
         deviation = max(point.mean_deviation for point in points)

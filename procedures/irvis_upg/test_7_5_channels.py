@@ -14,8 +14,11 @@ from poverka import (
     Number,
     Percent,
     Text,
+    from_limits,
     reduced_error,
     relative_error,
+    share_of,
+    stated_error,
 )
 from poverka.metrology.statistics import mean
 from procedures.irvis_upg import limits
@@ -77,10 +80,13 @@ def test_idd(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
         )
         error = reduced_error(mean(shown), reference, top)
         rig.rule_out_bad_connection(error, limit)
+        # At the zero of its range the standard may read just outside it.
+        stated = sweep.error_at(reference) or sweep.error_at(point)
         rig.verification.check(
             "γΔP",
             error,
             limit=limit,
+            uncertainty=from_limits(share_of(stated, top)),
             formula="10",
             columns={POINT: point, STANDARD: reference, **numbered(shown), MEAN: mean(shown)},
             decimals={MEAN: 4},
@@ -156,8 +162,15 @@ def test_frequency(rig: Rig, signal_generator: Instrument, counter: Instrument) 
         error = relative_error(mean(shown), reference)
         rig.rule_out_bad_connection(error, limit)
         columns = {POINT: point, STANDARD: reference, **numbered(shown), MEAN: mean(shown)}
+        stated = stated_error(counter, bench_channels.PERIOD, period)
         rig.verification.check(
-            "δF", error, limit=limit, formula="14", columns=columns, plot_against=POINT
+            "δF",
+            error,
+            limit=limit,
+            uncertainty=from_limits(share_of(stated, period)),
+            formula="14",
+            columns=columns,
+            plot_against=POINT,
         )
 
     wiring = Text(
@@ -183,10 +196,12 @@ def test_current(rig: Rig, current_source: Instrument) -> None:
         )
         error = relative_error(mean(shown), point)
         rig.rule_out_bad_connection(error, limit)
+        stated = stated_error(current_source, bench_channels.CURRENT, point)
         rig.verification.check(
             "δI",
             error,
             limit=limit,
+            uncertainty=from_limits(share_of(stated, point)),
             formula="16",
             columns={POINT: point, **numbered(shown), MEAN: mean(shown)},
             decimals={MEAN: 5},

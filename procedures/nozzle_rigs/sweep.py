@@ -4,7 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from instruments import channels
-from poverka import Channel, Duration, Instrument, Need, Quantity, Role, Settled, Text, Watch
+from poverka import (
+    Channel,
+    Duration,
+    Instrument,
+    Need,
+    Quantity,
+    Role,
+    Settled,
+    Text,
+    Watch,
+    stated_error,
+)
 from procedures.nozzle_rigs.rig import Rig
 
 STEADY_FOR = Duration(10, "s")
@@ -54,6 +65,10 @@ class Sweep:
         else:
             self._source.set(self.channel, target)
         return Watch(self._standard, self.channel, self.band, near=target, within=within)
+
+    def error_at(self, reading: Quantity) -> Quantity | None:
+        """Of the standard."""
+        return stated_error(self._standard, self.channel, reading)
 
     def settle(self, *watches: Watch[Any], hold: Duration) -> Settled:
         return self.rig.bench.settle(*watches, hold=hold, timeout=_TIMEOUT)

@@ -5,7 +5,7 @@ from typing import Any
 
 from instruments import channels as bench_channels
 from instruments import rig_channels as channels
-from poverka import Channel, Duration, Quantity, Settled, Text, Watch
+from poverka import Channel, Duration, Quantity, Settled, Text, Watch, from_limits
 from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD, STEADY_FOR, Sweep
 from procedures.spu5 import limits
@@ -103,6 +103,9 @@ def _verify(rig: Rig, line: _Line, band: Quantity) -> None:
         watches = [Watch(rig.display, c, band, plausible=plausible) for c in line.transducers]
         settled = sweep.settle(standard, *watches, hold=hold)
         reference = line.as_rig(settled[standard])
+        # At the zero of its range the standard may read just outside it.
+        stated = sweep.error_at(settled[standard]) or sweep.error_at(line.as_standard(aim))
+        uncertainty = from_limits(stated and abs(line.as_rig(stated)))
         for watch in watches:
             shown, name = settled[watch].in_unit("kPa"), watch.channel.label
             errors.append((shown - reference, name))
@@ -111,6 +114,7 @@ def _verify(rig: Rig, line: _Line, band: Quantity) -> None:
                 _SYMBOLS[line.stem],
                 shown - reference,
                 limit=line.limit,
+                uncertainty=uncertainty,
                 title=line.kind.label.capitalised(),
                 formula="2",
                 columns={POINT: point, STANDARD: reference, RIG: shown},

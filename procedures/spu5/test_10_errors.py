@@ -11,7 +11,10 @@ from poverka import (
     Text,
     Verification,
     Watch,
+    from_limits,
     relative_error,
+    share_of,
+    stated_error,
 )
 from procedures.nozzle_rigs import inspection
 from procedures.nozzle_rigs.budget import check_bounds
@@ -67,6 +70,7 @@ def test_temperature_channels(
                 "ΔT",
                 (shown - reference).in_unit("°C"),
                 limit=limit,
+                uncertainty=from_limits(stated_error(thermometer, channel, reference)),
                 formula="3",
                 columns={POINT: point, STANDARD: reference, RIG: shown},
                 plot_against=POINT,
@@ -113,10 +117,12 @@ def test_time_integration(rig: Rig, interval_timer: Instrument) -> None:
             channels.INTERVAL, plausible=lambda time: abs(relative_error(time, reference)) <= limit
         )
         rig.rule_out_bad_connection(relative_error(shown, reference), limit)
+        stated = stated_error(interval_timer, bench_channels.ELAPSED, reference)
         rig.verification.check(
             "δτ",
             relative_error(shown, reference),
             limit=limit,
+            uncertainty=from_limits(share_of(stated, reference)),
             formula="4",
             columns={POINT: interval, STANDARD: reference.in_unit("s"), RIG: shown.in_unit("s")},
         )

@@ -35,12 +35,22 @@
   ),
 )
 #let decision-rule = t(
-  [Правило принятия решения: результат соответствует требованиям, если погрешность не выходит
+  [Правило принятия решения~— простая приёмка, без защитной полосы: результат соответствует требованиям, если погрешность не выходит
     за пределы, установленные методикой поверки. Сравниваются неокруглённые значения; значение,
-    равное пределу, соответствует. Результаты относятся только к~указанному средству измерений.],
-  [Decision rule: a result passes if the error is within the limits that the methodology sets.
-    Unrounded values are compared, and a value equal to the limit passes. The results relate only
-    to the instrument named here.],
+    равное пределу, соответствует. Неопределённость приведена для сведения и~на решение не влияет.
+    Результаты относятся только к~указанному средству измерений.],
+  [Decision rule: simple acceptance, with no guard band. A result passes if the error is within the limits that the methodology sets.
+    Unrounded values are compared, and a value equal to the limit passes. Uncertainty is given for
+    information, and does not affect the decision. The results relate only to the instrument named here.],
+)
+#let marginal = t("вблизи предела", "marginal")
+#let marginal-passes = t(
+  [Эти результаты соответствуют требованиям, но отстоят от предела меньше чем на~U:],
+  [These results pass, but lie closer to the limit than U:],
+)
+#let uncertainty-legend = t(
+  [U~— расширенная неопределённость (k~=~2), вносимая эталонами; TUR~— отношение предела к~U.],
+  [U is the expanded uncertainty (k~=~2) that the standards give; TUR is the limit over U.],
 )
 #let headings = (
   title: t("Что проверяется", "What is checked"),
@@ -84,7 +94,7 @@
 #let alarm(body) = text(fill: rgb("#b00020"), weight: "bold", body)
 #let small(body) = block(above: 5pt, text(8.5pt, body))
 
-#set document(title: title + " " + data.id, author: data.laboratory.name)
+#set document(title: title + " " + data.number, author: data.laboratory.name)
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: data.language, hyphenate: true)
 #set par(leading: 0.5em, spacing: 0.8em)
 #set page(
@@ -101,7 +111,7 @@
     let (number, total) = (counter(page).get().first(), counter(page).final().first())
     grid(
       columns: (1fr, auto), stroke: (top: 0.4pt), inset: (top: 4pt),
-      [#title #numero#data.id], t([Страница #number из #total], [Page #number of #total]),
+      [#title #numero#data.number], t([Страница #number из #total], [Page #number of #total]),
     )
   },
 )
@@ -128,6 +138,9 @@
   text: if passed { statuses.passed } else { statuses.failed },
   number: false, typed: false, failed: not passed,
 )
+#let check-outcome((passed, is-marginal)) = if is-marginal {
+  outcome(passed) + (text: statuses.passed + ",\n" + marginal)
+} else { outcome(passed) }
 #let plain(text) = (text: text, number: false, typed: false)
 #let with-unit(label, unit) = if unit == "" { label } else {
   label + ", " + unit.replace("/", "/\u{2060}").replace(" ", "\u{a0}")
@@ -227,9 +240,13 @@
     },
   ).filter(part => part != none)
   if caption != () { table-caption(caption.join("; ")) }
+  let outcomes = checks.passed.zip(checks.marginal).map(check-outcome)
   fitted-table(
-    (..checks.columns.map(headed), (heading: headings.outcome, cells: checks.passed.map(outcome))),
-    legend: if checks.subject == "bench" { bench-legend },
+    (..checks.columns.map(headed), (heading: headings.outcome, cells: outcomes)),
+    legend: (
+      if checks.columns.any(column => column.role == "uncertainty") { uncertainty-legend },
+      if checks.subject == "bench" { bench-legend },
+    ).filter(line => line != none).join(linebreak()),
   )
 }
 
@@ -269,8 +286,16 @@
   line(length: 100%, stroke: 0.8pt)
   v(4pt)
   text(15pt, tracking: 0.5pt, strong(upper(title)))
-  block(above: 8pt, below: 14pt)[#numero#data.id #t[от][of] #data.date]
+  block(above: 8pt, below: 14pt)[#numero#data.number #t[от][of] #data.date]
 })
+
+#if data.correction != () {
+  let (opening, ..amendments) = data.correction
+  block(width: 100%, stroke: 0.8pt, inset: 8pt, below: 12pt, {
+    strong(opening)
+    list(marker: [—], ..amendments)
+  })
+}
 
 #fields(
   (t[Средство измерений][Instrument], strong[#data.unit.name #data.unit.model]),
@@ -396,6 +421,12 @@
   #fitted-table(columns)
 ]
 
+#if data.marginal != () [
+  = #t[Результаты вблизи предела][Marginal passes]
+  #block(sticky: true, marginal-passes)
+  #text(9.5pt, list(marker: [—], ..data.marginal))
+]
+
 // The signature never stands on a page without the conclusion, unless that is longer than a page.
 #block(above: 15pt, breakable: (data.reasons + data.warnings).sum(default: "").len() > 3000)[
   = #t[Заключение][Conclusion]
@@ -414,6 +445,11 @@
     ]
   ]
   #warnings
+  #if data.marginal != () {
+    par(text(9.5pt)[
+      #t[Результатов вблизи предела (см. выше)][Marginal passes, listed above]: #data.marginal.len().
+    ])
+  }
   #par(justify: true, text(9.5pt, decision-rule))
 
   #v(9mm)
