@@ -13,6 +13,7 @@ from poverka.text import LANGUAGES, Language
 NO_RUN = 4
 _COMMANDS = {
     "doctor": "проверить связь и свидетельства / try a station's links and certificates",
+    "panel": "панель в браузере / start and follow verifications from a browser",
     "calc": "рассчитать величину / calculate a quantity",
     "list": "найти поверки в архиве / search the archive",
     "show": "показать одну поверку / show one verification",

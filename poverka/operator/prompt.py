@@ -1,6 +1,6 @@
 """What passes between a run and the person at the bench, whatever it is shown on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
@@ -30,6 +30,8 @@ class Prompt:
     value: Quantity | str | None = None
     #: It asks for the last answer once more, not for a new reading.
     repeat: bool = False
+    #: It is one of a series of readings that wait for stability.
+    settling: bool = False
 
 
 class Answerer(Protocol):
@@ -46,6 +48,12 @@ class Display(Protocol):
 
     def waiting(self, text: Text, seconds_left: float | None) -> None:
         """A passing line, replaced by whatever is shown next."""
+
+    def opened(self, folders: Sequence[Path]) -> None:
+        """The run has begun, and these are its folders: one for each unit."""
+
+    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
+        """An estimate: until the end, and until the operator's next step, if there is one."""
 
     def check(self, check: Check) -> None: ...
 

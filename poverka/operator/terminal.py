@@ -2,6 +2,8 @@
 
 import math
 import sys
+import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from poverka.operator.prompt import Prompt
 from poverka.record_format import Check, Record
 from poverka.text import Language, Text
 
+_WORTH_TELLING = 180  # seconds
 _STYLES = {"fit": "bold green", "unfit": "bold red", "incomplete": "bold yellow"}
 _HINTS = {
     "instruction": Text("Enter — выполнено", "Enter when done"),
@@ -21,6 +24,12 @@ _HINTS = {
     "choice": Text("номер", "number"),
     "time": Text("чч:мм или дд.мм.гггг чч:мм", "hh:mm or yyyy-mm-dd hh:mm"),
 }
+
+
+def _span(seconds: float) -> Text:
+    hours, minutes = divmod(math.ceil(seconds / 60), 60)
+    text = Text("{h} ч {m} мин", "{h} h {m} min") if hours else Text("{m} мин", "{m} min")
+    return text.format(h=hours, m=minutes)
 
 
 def has_keyboard() -> bool:
@@ -50,6 +59,7 @@ class Terminal:
         self._console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
         self._passing = 0
         self._waited = False
+        self._free_until: float | None = None
 
     def _print(self, text: Text | str, style: str | None = None) -> None:
         self._overwrite("")
@@ -99,6 +109,28 @@ class Terminal:
             minutes, seconds = divmod(math.ceil(seconds_left), 60)
             countdown = f"{minutes:02}:{seconds:02} "
         self._overwrite(f"  {countdown}{text[self._language]}"[: self._console.width - 1])
+
+    def opened(self, folders: Sequence[Path]) -> None:
+        for folder in folders:
+            self.say(Text("Папка: ", "Folder: ") + str(folder))
+
+    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
+        """Printed only when the operator can walk away for longer than they were last told."""
+        now = time.monotonic()
+        free = seconds_left if seconds_until_needed is None else seconds_until_needed
+        if self._free_until is not None and now + free < self._free_until + _WORTH_TELLING:
+            return
+        if self._free_until is not None and free < _WORTH_TELLING:
+            return
+        self._free_until = now + free
+        text = Text("Осталось около {left}", "About {left} left").format(left=_span(seconds_left))
+        if seconds_until_needed is None:
+            text += Text("; вы больше не понадобитесь", "; you are not needed again")
+        elif free < 60:
+            text += Text("; вы нужны сейчас", "; you are needed now")
+        else:
+            text += Text("; вы понадобитесь через ", "; you are next needed in ") + _span(free)
+        self._print(Text.of("  ") + text, "magenta")
 
     def check(self, check: Check) -> None:
         self._print("  " + check_line(check, self._language), None if check["passed"] else "red")

@@ -10,6 +10,7 @@ _OPTIONS = {
     "--resume": ("FOLDER", "продолжить незавершённую поверку / go on with an incomplete run"),
     "--archive": ("DIR", "архив поверок / where runs are kept (reports/archive)"),
     "--sim-seed": ("N", "то же N даёт те же показания / the same N gives the same readings"),
+    "--sim-units": ("N", "имитировать партию / simulate a batch of N units"),
     "--sim-speed": ("X", "секунд стенда за секунду / bench seconds per real second"),
 }
 _REPEATABLE = {
@@ -25,6 +26,8 @@ def add_options(parser: pytest.Parser, *, with_alluredir: bool) -> None:
     for name, (metavar, summary) in _REPEATABLE.items():
         group.addoption(name, metavar=metavar, help=summary, action="append", default=[])
     group.addoption("--lang", choices=LANGUAGES, help="язык / language of prompts and documents")
+    summary = "панель оператора в браузере / an operator's panel in the browser"
+    group.addoption("--panel", action="store_true", help=summary)
     # Two flags, not one with an optional value, which would swallow a path that follows it.
     for name, mode, summary in (
         ("--simulate", "process", "имитировать стенд / simulate the station"),
