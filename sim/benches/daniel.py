@@ -43,8 +43,10 @@ class Model(BenchModel[DanielPassport]):
     known_faults = (
         Fault("meter-error", _PER_CENT, -20, 20),
         Fault("scatter", Text("СКО, %", "standard deviation, %"), 0, 5),
-        *map(Fault, ("outlier", "wide-scatter", "bent-curve", "unsteady-flow", "thermal-drift")),
-        *map(Fault, ("bad-master", "bad-masters", "damaged", "dead-display", "wrong-software")),
+        *map(Fault, ("outlier", "wide-scatter", "bent-curve")),
+        *map(Fault, ("damaged", "dead-display", "wrong-software")),
+        *(Fault(name, of_bench=True) for name in ("unsteady-flow", "thermal-drift")),
+        *(Fault(name, of_bench=True) for name in ("bad-master", "bad-masters")),
     )
 
     def __init__(

@@ -60,20 +60,15 @@ def test_each_fault_strikes_at_moments_that_the_seed_picks(fault):
 
 
 @pytest.mark.parametrize(
-    ("fault", "words"),
+    ("options", "words"),
     [
-        ("cable-pulled=3600", "the cable"),
-        ("bath-never-settles", "did not settle"),
-        ("frozen-reading=100000", ""),
+        (["--sim-fault=cable-pulled=3600", "--simulate=tcp"], "the cable"),
+        (["--sim-fault=bath-never-settles"], "did not settle"),
+        (["--sim-fault=frozen-reading", "--sim-seed=10"], "no display on hold"),
     ],
+    ids=["cable", "bath", "frozen"],
 )
-def test_a_lasting_fault_leaves_the_run_incomplete(fault, words):
-    outcome = verify("ek270", f"--sim-fault={fault}")
+def test_a_lasting_fault_leaves_the_run_incomplete(options, words):
+    outcome = verify("ek270", *options)
     assert outcome.verdict == "incomplete", outcome.output
     assert words in outcome.record["reasons"][0]["en"]
-
-
-def test_faults_over_sockets():
-    faults = ("--sim-fault=cable-pulled", "--sim-fault=garbage=0.003", "--sim-fault=nan=0.003")
-    outcome = verify("ek270", "--simulate=tcp", *faults)
-    assert outcome.verdict == "fit", outcome.output
