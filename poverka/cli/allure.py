@@ -1,4 +1,4 @@
-"""`poverka allure`: one run's Allure report, as a single HTML file."""
+"""`poverka allure`: a run's Allure report as one HTML file, or an archive as a site."""
 
 import argparse
 import json
@@ -6,60 +6,123 @@ import sys
 import tempfile
 from pathlib import Path
 
+from poverka.archive.index import read_record
+from poverka.archive.search import search
+from poverka.archive.site import write_site
 from poverka.cli import add_language
+from poverka.cli.searching import a_count, exit_code
 from poverka.documents.allure_generator import generator
 from poverka.documents.allure_page import build_page
 from poverka.documents.allure_results import report_name, write_allure_results
 from poverka.errors import InputError
+from poverka.record_format import Record
 from poverka.run.journal import JOURNAL
-from poverka.run.record import record_of
 from poverka.run.results import ALLURE_RESULTS, write_whole
 from poverka.text import Language
 
-_REPORT = "allure-report.html"
-_RUNS_LISTED = 5
+_SITE = "allure-site"
+_REPORTS = 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
+        "folder",
+        type=Path,
+        metavar="FOLDER",
+        help="папка поверки или архив / a run's folder or an archive",
     )
     parser.add_argument(
-        "--output", type=Path, metavar="FILE", help=f"по умолчанию / default: FOLDER/{_REPORT}"
+        "--output",
+        type=Path,
+        metavar="PATH",
+        help=f"по умолчанию / default: ./allure-NAME.html, ./{_SITE}",
+    )
+    parser.add_argument(
+        "--reports",
+        type=a_count,
+        default=_REPORTS,
+        metavar="N",
+        help="скольким последним поверкам архива нужен отчёт Allure"
+        f" / how many of an archive's newest runs get Allure's report: {_REPORTS}",
     )
     add_language(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    folder, results = _locate(arguments.folder.resolve())
-    output: Path = arguments.output or folder / _REPORT
-    # A slip of the hand must not replace the journal or the protocol.
+    given = arguments.folder.resolve()
+    located = _locate(given)
+    default = f"allure-{located[0].name}.html" if located else _SITE
+    output: Path = arguments.output or Path(default)
+    try:
+        _require_outside_runs(output)
+        if located:
+            return _one_run(*located, output, arguments.lang)
+        return _site(given, output, arguments.lang or "ru", arguments.reports)
+    except OSError as error:
+        raise InputError(
+            "{path} не записан: {cause}; укажите другое место в --output",
+            "{path} was not written: {cause}; name another place with --output",
+            path=output,
+            cause=error.strerror,
+        ) from None
+
+
+def _require_outside_runs(output: Path) -> None:
+    place = output.resolve()
+    if any((folder / JOURNAL).is_file() for folder in (place, *place.parents)):
+        raise InputError(
+            "{path}: в папку поверки ничего не добавляют; укажите другое место в --output",
+            "{path}: nothing may be added to a run's folder; name another place with --output",
+            path=place,
+        )
+
+
+def _page(results: Path, name: str, language: Language) -> bytes:
+    command = generator(lambda text: print(text[language], file=sys.stderr))
+    return build_page(command, results, name, language)
+
+
+def _page_from(record: Record, language: Language) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
+        results = Path(scratch, ALLURE_RESULTS)
+        write_allure_results(record, results, language)
+        return _page(results, report_name(record, language), language)
+
+
+def _site(archive: Path, output: Path, language: Language, reports: int) -> int:
+    # Looked for first, so that no index is left in a folder that was named by mistake.
+    if not any(any(archive.glob("*/" * depth + JOURNAL)) for depth in (1, 2, 3, 4)):
+        raise InputError(
+            "{path} — не папка поверки и не архив: в ней нет ни {journal}, ни результатов Allure",
+            "{path} is not a run's folder or an archive: it holds no {journal} or Allure results",
+            path=archive,
+            journal=JOURNAL,
+        )
+    found = search(archive, limit=None)
+    front, problems = write_site(
+        archive, found, output, language, lambda record: _page_from(record, language), reports
+    )
+    print(front)
+    return exit_code(problems, language)
+
+
+def _one_run(folder: Path, results: Path, output: Path, chosen: Language | None) -> int:
+    # A slip of the hand must not replace a file of another kind.
     if output.suffix.lower() not in (".html", ".htm") or output.is_dir():
         raise InputError(
             "--output: {path} — нужно имя файла .html",
             "--output: {path} must name an .html file",
             path=output,
         )
-    record = record_of(folder) if (folder / JOURNAL).is_file() else None
-    language: Language = arguments.lang or (record["language"] if record else "ru")
-    with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
-        if record and (language != record["language"] or not _result_files(results)):
-            results = Path(scratch, ALLURE_RESULTS)
-            write_allure_results(record, results, language)
-        _require_readable(results, len(record["operations"]) if record else 1)
-        command = generator(lambda text: print(text[language], file=sys.stderr))
-        name = report_name(record, language) if record else folder.name
-        page = build_page(command, results, name, language)
-    try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(output, page)
-    except OSError as error:
-        raise InputError(
-            "{path} не записан: {cause}; укажите другой файл в --output",
-            "{path} was not written: {cause}; name another file with --output",
-            path=output,
-            cause=error.strerror,
-        ) from None
+    record = read_record(folder) if (folder / JOURNAL).is_file() else None
+    language = chosen or (record["language"] if record else "ru")
+    if record:
+        page = _page_from(record, language)
+    else:
+        _require_readable(results)
+        page = _page(results, folder.name, language)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(output, page)
     print(output)
     return 0
 
@@ -68,8 +131,8 @@ def _result_files(results: Path) -> list[Path]:
     return sorted(results.glob("*-result.json"))
 
 
-def _locate(given: Path) -> tuple[Path, Path]:
-    """The run's folder and its results. Allure itself would call an empty folder "passed"."""
+def _locate(given: Path) -> tuple[Path, Path] | None:
+    """The run's folder and its results, if it is one run that was named."""
     if not given.is_dir():
         raise InputError("{path}: нет такой папки", "{path}: there is no such folder", path=given)
     if (given / JOURNAL).is_file() or _result_files(given / ALLURE_RESULTS):
@@ -78,37 +141,19 @@ def _locate(given: Path) -> tuple[Path, Path]:
         given.name == ALLURE_RESULTS and (given.parent / JOURNAL).is_file()
     ):
         return given.parent, given
-    journals = (path for depth in (1, 2, 3) for path in given.glob("*/" * depth + JOURNAL))
-    # A run's name begins with its date and time.
-    runs = sorted((path.parent for path in journals), key=lambda run: run.name, reverse=True)
-    if runs:
-        raise InputError(
-            "{path} — архив, поверок в нём: {count}. Укажите папку одной из них; последние:{runs}",
-            "{path} is an archive of {count} run(s). Name the folder of one; the newest:{runs}",
-            path=given,
-            count=len(runs),
-            runs="".join(f"\n  {run}" for run in runs[:_RUNS_LISTED]),
-        )
-    raise InputError(
-        "{path} — не папка поверки: в ней нет ни {journal}, ни результатов Allure",
-        "{path} is not a run's folder: it holds neither {journal} nor Allure results",
-        path=given,
-        journal=JOURNAL,
-    )
+    return None
 
 
-def _require_readable(results: Path, least: int) -> None:
-    """Allure passes over a result that is lost or torn, and it may be the one that failed."""
+def _require_readable(results: Path) -> None:
+    """Allure passes over a result that is torn, and it may be the one that failed."""
     files = _result_files(results)
     try:
-        whole = len(files) >= least and all(json.loads(f.read_bytes())["status"] for f in files)
+        whole = all(json.loads(f.read_bytes())["status"] for f in files)
     except (OSError, ValueError, KeyError, TypeError):
         whole = False
     if not whole:
         raise InputError(
-            "{path}: результаты повреждены или неполны; удалите эту папку, и они будут взяты "
-            "из журнала поверки",
-            "{path}: the results are damaged or some are missing; delete this folder, and they "
-            "will be taken from the run's journal",
+            "{path}: результаты повреждены; укажите папку поверки с её журналом",
+            "{path}: the results are damaged; name the run's folder, with its journal",
             path=results,
         )

@@ -41,8 +41,9 @@ def machine(monkeypatch, tmp_path):
 
 
 @pytest.fixture
-def folder(run_folders, tmp_path):
+def folder(run_folders, tmp_path, monkeypatch):
     """A run that has its journal and no results, as after a kill."""
+    monkeypatch.chdir(tmp_path)
     return shutil.copytree(run_folders["unfit"], tmp_path / "поверка [1]")
 
 
@@ -51,7 +52,7 @@ def allure(*arguments):
 
 
 def page(folder):
-    return (folder / "allure-report.html").read_text(encoding="utf-8")
+    return (folder.parent / f"allure-{folder.name}.html").read_text(encoding="utf-8")
 
 
 def test_the_generator_is_set_up_once_and_the_page_has_no_analytics(machine, folder, monkeypatch):
@@ -114,7 +115,7 @@ def test_a_page_that_would_call_out_is_not_written(machine, folder, monkeypatch,
     monkeypatch.setenv("PAGE_HAS", tag)
     assert allure(folder) == 4
     assert "could reach the network" in capsys.readouterr().err
-    assert not (folder / "allure-report.html").exists()
+    assert not list(folder.parent.rglob("*.html"))
 
 
 def test_the_results_folder_itself_will_do(machine, folder, unfit_record, tmp_path):
@@ -123,15 +124,20 @@ def test_the_results_folder_itself_will_do(machine, folder, unfit_record, tmp_pa
     assert "unfit failed" in page(folder)
     alone = (folder / "allure-results").rename(tmp_path / "alone")
     assert allure(alone, "--output", tmp_path / "new" / "allure-report.html") == 0
-    assert "failed" in page(tmp_path / "new")
+    assert "failed" in (tmp_path / "new" / "allure-report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_text("{")])
-def test_results_with_one_lost_are_refused(machine, folder, unfit_record, capsys, damage):
+def test_damaged_results_give_way_to_the_journal_or_are_refused(
+    machine, folder, unfit_record, capsys
+):
     write_allure_results(unfit_record, folder / "allure-results", "ru")
-    damage(next(folder.glob("allure-results/*-result.json")))
+    for result in folder.glob("allure-results/*-result.json"):
+        result.write_text("{")
+    assert allure(folder) == 0
+    assert "failed passed skipped" in page(folder)
+    (folder / "journal.jsonl").unlink()
     assert allure(folder) == 4
-    assert "damaged or some are missing" in capsys.readouterr().err
+    assert "results are damaged" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -145,14 +151,28 @@ def test_an_empty_or_wrong_folder_is_refused_at_once(machine, tmp_path, capsys, 
     assert machine.calls == []
 
 
-def test_an_archive_is_answered_with_its_newest_runs(machine, tmp_path, capsys):
-    for day in range(1, 8):
-        (tmp_path / "2027" / f"2027010{day}-run").mkdir(parents=True)
-        (tmp_path / "2027" / f"2027010{day}-run" / "journal.jsonl").touch()
-    assert allure(tmp_path, "--lang", "en") == 4
-    said = capsys.readouterr().err
-    assert "archive of 7" in said
-    assert re.findall(r"2027010(\d)-run", said) == list("76543")
+def test_a_site_keeps_the_reports_that_it_has(machine, folder, tmp_path):
+    shutil.copytree(folder, tmp_path / "archive" / "simulated" / "run")
+    assert allure("archive") == allure("archive") == 0
+    assert sum(" generate " in call for call in machine.calls) == 1
+    (report,) = tmp_path.glob("allure-site/runs/*")
+    (unit,) = tmp_path.glob("allure-site/units/*")
+    assert f'href="../runs/{report.name}"' in unit.read_text("utf-8")
+
+
+def test_nothing_is_written_inside_a_run(machine, folder, monkeypatch, capsys):
+    before = sorted(folder.rglob("*"))
+    assert allure(folder) == 0
+    assert allure(folder, "--output", folder / "new" / "report.html") == 4
+    monkeypatch.chdir(folder)
+    assert allure(".") == 4
+    assert "nothing may be added" in capsys.readouterr().err
+    assert sorted(folder.rglob("*")) == before
+
+
+def test_the_output_must_be_a_page(machine, folder, capsys):
+    assert allure(folder, "--output", "protocol.pdf") == 4
+    assert "must name an .html" in capsys.readouterr().err
 
 
 def test_the_output_cannot_replace_the_journal(machine, folder):

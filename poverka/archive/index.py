@@ -1,0 +1,294 @@
+"""The SQLite index of an archive: a cache, which every question first checks against the folders.
+
+Runs know nothing of it. Where it cannot be used, the answer is worked out in memory.
+"""
+
+import json
+import os
+import sqlite3
+import time
+import unicodedata
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from poverka.documents.validity import valid_until
+from poverka.errors import InputError, PoverkaError
+from poverka.record_format import Record
+from poverka.run.journal import JOURNAL
+from poverka.run.record import RECORD, record_of
+from poverka.text import Text
+from poverka.version import VERSION
+
+INDEX = "index.sqlite"
+
+_Answer = TypeVar("_Answer")
+# Another release may read a journal otherwise, so it starts afresh. So does a change of the tables.
+_VERSION = f"1 {VERSION}"
+_TABLES = (
+    "meta(version)",
+    "shelves(shelf PRIMARY KEY, modified)",
+    "folders(folder PRIMARY KEY, stamp, final) WITHOUT ROWID",
+    "runs(folder PRIMARY KEY, id, number, procedure, verdict, simulated, first_day, last_day,"
+    " moment, serial, owner, replaces)",
+    "summaries(folder PRIMARY KEY, summary)",
+    "standards(folder, name, PRIMARY KEY (folder, name)) WITHOUT ROWID",
+)
+_KEYS = ("runs(moment, folder)", "runs(replaces)", "standards(name)")
+_PATIENCE_SECONDS = 1
+_DEPTH = 5
+_NOT_RUNS = {"numbers"}
+# FAT keeps times to 2 s, so a folder that changed just now may change again and not show it.
+_SETTLED_NANOSECONDS = 3 * 10**9
+
+
+def folded(text: str) -> str:
+    """As it is compared. SQLite itself knows the case of Latin letters only."""
+    text = unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
+    return " ".join(text.casefold().replace("ё", "е").split())
+
+
+def read_record(folder: Path) -> Record:
+    """An `InputError` for a journal that is whole but makes no sense, too."""
+    try:
+        return record_of(folder)
+    except PoverkaError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
+        raise _senseless(folder) from None
+
+
+def ask(
+    archive: Path, question: Callable[[sqlite3.Connection], _Answer], *, rebuild: bool = False
+) -> tuple[_Answer, list[Text]]:
+    """The answer from an index that agrees with the folders, and what could not be read."""
+    if not os.path.isdir(archive):  # noqa: PTH112  `Path.is_dir` may raise
+        raise InputError(
+            "{path}: нет такой папки архива", "{path}: there is no such archive", path=archive
+        )
+    if _stamp(str(archive)):
+        raise InputError(
+            "{path} — папка одной поверки, а не архив",
+            "{path} is one run's folder, not an archive",
+            path=archive,
+        )
+    path = archive / INDEX
+
+    def answer(database: sqlite3.Connection, afresh: bool) -> tuple[_Answer, list[Text]]:
+        _prepare(database, afresh)
+        problems = _catch_up(database, archive)
+        database.execute("BEGIN")  # so that a count and its rows agree
+        return question(database), problems
+
+    for _ in range(2):
+        try:
+            with closing(_connect(path)) as database:
+                return answer(database, rebuild)
+        except (sqlite3.Error, json.JSONDecodeError) as error:
+            if _is_out_of_reach(error):
+                break
+            with suppress(OSError):
+                path.unlink()
+    with suppress(sqlite3.Error, json.JSONDecodeError), closing(_connect(":memory:")) as database:
+        with closing(_connect(path)) as stored:
+            # Holding it for reading first: a backup would wait for a writer without end.
+            stored.execute("BEGIN")
+            stored.execute("SELECT * FROM meta").fetchall()
+            stored.backup(database)
+        return answer(database, rebuild)
+    with closing(_connect(":memory:")) as database:
+        return answer(database, True)
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    # No write-ahead log, which does not work on a network share.
+    return sqlite3.connect(path, timeout=_PATIENCE_SECONDS, isolation_level=None)
+
+
+def _is_out_of_reach(error: Exception) -> bool:
+    """Locked or unwritable, as opposed to damaged."""
+    kinds = ("BUSY", "LOCKED", "READONLY", "CANTOPEN", "PERM", "FULL", "IOERR")
+    return any(kind in getattr(error, "sqlite_errorname", "") for kind in kinds)
+
+
+def _prepare(database: sqlite3.Connection, afresh: bool) -> None:
+    def is_current() -> bool:
+        exists = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'meta'").fetchall()
+        return bool(exists) and database.execute("SELECT * FROM meta").fetchall() == [(_VERSION,)]
+
+    if not afresh and is_current():
+        return
+    database.execute("BEGIN IMMEDIATE")
+    if afresh or not is_current():  # another process may have been first
+        for table in _TABLES:
+            database.execute(f"DROP TABLE IF EXISTS {table.partition('(')[0]}")
+            database.execute(f"CREATE TABLE {table}")
+        for number, key in enumerate(_KEYS):
+            database.execute(f"CREATE INDEX key{number} ON {key}")
+        database.execute("INSERT INTO meta VALUES (?)", [_VERSION])
+    database.execute("COMMIT")
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """What the index holds of one run."""
+
+    stamp: str
+    final: bool
+    run: tuple[object, ...]
+    summary: str
+    standards: set[str]
+
+
+def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
+    """A shelf is a folder of runs. While it is unchanged, its finished runs are not looked into."""
+    known = {row[0]: row for row in database.execute("SELECT folder, stamp, final FROM folders")}
+    shelves = dict(database.execute("SELECT shelf, modified FROM shelves"))
+    now_shelves: dict[str, int] = {}
+    fresh: dict[str, _Rows] = {}
+    problems: list[Text] = []
+    gone, waiting = set(known), [""]
+    while waiting:
+        shelf = waiting.pop()
+        try:
+            modified = (archive / shelf).stat().st_mtime_ns
+            with os.scandir(archive / shelf) as entries:
+                names = [entry.name for entry in entries if entry.is_dir()]
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            problems.append(Text.of(f"{archive / shelf}: {error.strerror}"))
+            continue
+        # The top one changes with each write of the index, so its time says nothing.
+        if shelf and time.time_ns() - modified > _SETTLED_NANOSECONDS:
+            now_shelves[shelf] = modified
+        unchanged = shelves.get(shelf) == modified
+        for name in names:
+            folder = shelf + name
+            row = known.get(folder)
+            if row and row[2] and unchanged:
+                gone.remove(folder)
+            elif name.startswith(".") or folder in _NOT_RUNS:
+                continue
+            elif not _is_text(name):
+                text = Text("{path}: переименуйте папку", "{path}: rename this folder")
+                problems.append(text.format(path=ascii(folder)))
+            elif stamp := _stamp(path := f"{archive}/{folder}"):
+                try:
+                    if not row or row[1] != stamp:
+                        fresh[folder] = _rows(Path(path), stamp)
+                    gone.discard(folder)
+                except PoverkaError as error:
+                    problems.append(error.message)
+            elif folder.count("/") < _DEPTH:
+                waiting.append(folder + "/")
+    if fresh or gone or now_shelves != shelves:
+        _store(database, fresh, gone, now_shelves)
+    return problems
+
+
+def _is_text(name: str) -> bool:
+    return name.encode(errors="replace").decode() == name
+
+
+def _stamp(path: str) -> str:
+    """Changes when the run does; empty if that is no run's folder."""
+    marks = []
+    for name in (JOURNAL, RECORD):
+        try:
+            status = os.stat(f"{path}/{name}")  # noqa: PTH116  a `Path` costs more than the call
+        except OSError:
+            continue
+        marks.append(f"{name} {status.st_size} {status.st_mtime_ns}")
+    return " ".join(marks)
+
+
+def _senseless(folder: Path) -> InputError:
+    return InputError(
+        "{path}: журнал не удаётся разобрать",
+        "{path}: the journal makes no sense",
+        path=folder / JOURNAL,
+    )
+
+
+def _rows(folder: Path, stamp: str) -> _Rows:
+    record = read_record(folder)
+    try:
+        return _rows_of(record, stamp)
+    except PoverkaError as error:
+        raise InputError("{path}: {cause}", "{path}: {cause}", path=folder, cause=error) from None
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise _senseless(folder) from None
+
+
+def summary_of(record: Record) -> Any:
+    """A `Summary`, less what only the archive knows: `folder` and `replaced_by`."""
+    unit, replaces = record["unit"], record.get("replaces")
+    counts = record["verdict"] == "fit" and not record["simulated"]
+    last: date | None = valid_until(record) if counts else None
+    standard_fields = ("id", "name", "model", "serial", "certificate", "valid_until")
+    standards: list[Any] = record["standards"]
+    return {
+        "id": record["id"],
+        "number": record.get("number"),
+        "procedure": record["procedure"],
+        "verdict": record["verdict"],
+        "simulated": record["simulated"],
+        "started": record["started"],
+        "finished": record["finished"],
+        "name": unit["name"],
+        "model": unit["model"],
+        "serial": unit["serial"],
+        "owner": unit["owner"],
+        "valid_until": last and last.isoformat(),
+        "replaces": replaces and replaces["id"],
+        "standards": [{key: each[key] for key in standard_fields} for each in standards],
+    }
+
+
+def _rows_of(record: Record, stamp: str) -> _Rows:
+    unit, summary = record["unit"], summary_of(record)
+    standards: list[Any] = record["standards"]
+    started, finished = map(datetime.fromisoformat, (record["started"], record["finished"]))
+    run = (
+        record["id"],
+        record.get("number"),
+        folded(record["procedure"]),
+        record["verdict"],
+        record["simulated"],
+        started.date().isoformat(),
+        finished.date().isoformat(),
+        finished.timestamp(),
+        folded(unit["serial"]),
+        f"{folded(unit['owner']['ru'])}\n{folded(unit['owner']['en'])}",
+        summary["replaces"],
+    )
+    names = ("id", "model", "serial", "standard_number", "certificate")
+    return _Rows(
+        stamp=stamp,
+        final=record["verdict"] != "incomplete" and RECORD in stamp,
+        run=run,
+        summary=json.dumps(summary),
+        standards={folded(each[key]) for each in standards for key in names if each[key]},
+    )
+
+
+def _store(
+    database: sqlite3.Connection, fresh: dict[str, _Rows], gone: set[str], shelves: dict[str, int]
+) -> None:
+    """The folders were read beforehand, so that the lock is short."""
+    database.execute("BEGIN IMMEDIATE")
+    for table in ("folders", "runs", "summaries", "standards"):
+        database.executemany(f"DELETE FROM {table} WHERE folder = ?", zip({*gone, *fresh}))
+    for folder, rows in fresh.items():
+        database.execute("INSERT INTO folders VALUES (?, ?, ?)", (folder, rows.stamp, rows.final))
+        database.execute(f"INSERT INTO runs VALUES (?{', ?' * len(rows.run)})", (folder, *rows.run))
+        database.execute("INSERT INTO summaries VALUES (?, ?)", (folder, rows.summary))
+        used = [(folder, name) for name in rows.standards]
+        database.executemany("INSERT INTO standards VALUES (?, ?)", used)
+    database.execute("DELETE FROM shelves")
+    database.executemany("INSERT INTO shelves VALUES (?, ?)", shelves.items())
+    database.execute("COMMIT")
