@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from poverka.archive.numbers import DEFAULT_PATTERN, valid_pattern
 from poverka.driver import Driver
 from poverka.errors import InputError, refusal
 from poverka.files import Phrase, Settings, located, read_toml, suggestion, validate
@@ -27,7 +28,7 @@ class Letterhead(Settings):
     #: Who signs certificates: the position and the name.
     head: Phrase | None = None
     #: How its protocols are numbered.
-    protocol_number: str = "{year}-{n:04}"
+    protocol_number: Annotated[str, AfterValidator(valid_pattern)] = DEFAULT_PATTERN
     #: An example serves simulation only.
     example: bool = False
 
@@ -48,6 +49,7 @@ class _StationFile(Settings):
     simulated_operator: bool = True
     language: Literal["ru", "en"] = "ru"
     register_file: str | None = None
+    signing_key: str | None = None
     laboratory: Letterhead
     roles: dict[str, str]
     instruments: dict[str, _InstrumentTable]
@@ -96,6 +98,8 @@ class Station:
     roles: dict[str, str]
     instruments: dict[str, Wired]
     procedures: dict[str, dict[str, Any]]
+    #: The private key that signs its runs.
+    signing_key: Path | None = None
 
     def worked_by_hand(self) -> "Station":
         """The same bench with the operator in every role."""
@@ -143,6 +147,7 @@ def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = 
         file.roles,
         instruments,
         file.procedures,
+        path.parent / file.signing_key if file.signing_key else None,
     )
 
 

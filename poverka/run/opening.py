@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import cast
 
 from poverka import interrupts
+from poverka.archive.numbers import take_number
+from poverka.archive.seal import require_unbroken
+from poverka.archive.signing import load_key
 from poverka.clock import Clock, VirtualClock
 from poverka.errors import BenchError, InputError, refusal
 from poverka.links.wire_log import WireLog
@@ -23,7 +26,7 @@ from poverka.run.locks import holding
 from poverka.run.past import Past, past_of
 from poverka.run.preparation import Job
 from poverka.run.record import record_of
-from poverka.run.results import withdraw_results
+from poverka.run.results import seal_results, withdraw_results
 from poverka.run.resuming import START_ANEW, require_the_same
 from poverka.run.run import Run
 from poverka.simulation.operator import SimulatedOperator, Trainee
@@ -60,8 +63,9 @@ def open_run(
     """Nothing moves and nothing is written until every instrument has proved to be the right one.
 
     Any error here means no run. `selected` are the clauses that will be attempted. The run's
-    folder stays locked until `locks` is closed.
+    folder stays locked until `locks` is closed, and is sealed then if its results are written.
     """
+    key = load_key(job.station.signing_key) if job.station.signing_key else None
     past = past_of(choices.resume) if choices.resume else Past()
     clock = VirtualClock(choices.speed, past.ended) if job.all_simulated else Clock()
     with ExitStack() as undo:
@@ -90,6 +94,12 @@ def open_run(
             _confirm_unidentified(job, connections, dialogue)
         folder = past.folder or _make_folder(job, choices.archive, clock, locks)
         facts = describe(run_id=folder.name, verifier=verifier, kind=kind)
+        if past.folder:
+            require_unbroken(folder)  # the questions may have taken long
+            facts["number"] = then.get("number")
+        elif not job.simulated:
+            pattern = job.station.letterhead.protocol_number
+            facts["number"] = take_number(choices.archive, pattern, clock.now().year, folder)
         journal = _open_journal(folder, clock, past)
         undo.callback(journal.close)
         if past.folder:
@@ -101,6 +111,7 @@ def open_run(
         wire.attach(folder / "wire.log")
         run = Run(job, kind, folder, clock, journal, dialogue, connections, resources.close, past)
         undo.pop_all()
+    locks.callback(seal_results, folder, key, display.warn)
     return run
 
 

@@ -10,6 +10,8 @@ from poverka.run.journal import JOURNAL, Event, read_journal
 from poverka.text import Text, Words
 
 RECORD = "record.json"
+#: The event with which `poverka correct` ends its copy of a journal.
+CORRECTION = "correction"
 
 _CUT_SHORT = Text("работа оборвалась", "the run was cut short")
 _UNDONE = Text("Не выполнено, сделайте вручную: {what}", "Not done, do it by hand: {what}")
@@ -27,6 +29,8 @@ def record_of(folder: Path) -> Record:
             "{path}: a newer poverka wrote this journal; update this one",
             path=folder / JOURNAL,
         )
+    corrections = [event for event in events if event["event"] == CORRECTION]
+    events = [event for event in events if event["event"] != CORRECTION]
     tally = _Tally(start["data"]["plan"])
     for event in events[1:]:
         tally.take(event)
@@ -46,7 +50,28 @@ def record_of(folder: Path) -> Record:
         **tally.lists,
         "journal_sha256": last_line,
     }
+    for correction in corrections:
+        _amend(record, correction)
     return cast(Record, record)
+
+
+def _amend(record: dict[str, Any], correction: Event) -> None:
+    data = correction["data"]
+    record["replaces"] = {
+        "id": record["id"],
+        "number": record.get("number"),
+        "time": correction["time"],
+        "by": data["by"],
+        "reason": data["reason"],
+        "amendments": [amendment["shown"] for amendment in data["amendments"]],
+    }
+    record["id"], record["number"] = data["id"], data["number"]
+    for amendment in data["amendments"]:
+        *tables, field = amendment["place"]
+        table = record
+        for name in tables:
+            table = table[name]
+        table[field] = amendment["value"]
 
 
 class _Tally:

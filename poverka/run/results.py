@@ -3,8 +3,12 @@
 import json
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
+from poverka.archive.seal import SEAL, seal_folder
+from poverka.archive.signing import SigningKey
+from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.run.failures import explain
 from poverka.run.record import RECORD, record_of
@@ -12,17 +16,25 @@ from poverka.text import Text
 
 PROTOCOL = "protocol.pdf"
 ALLURE_RESULTS = "allure-results"
+RESULTS = (RECORD, ALLURE_RESULTS, PROTOCOL)
 
 
 def write_whole(path: Path, content: bytes) -> None:
     """A reader finds the whole file or none."""
     partial = path.with_name(path.name + ".part")
-    partial.write_bytes(content)
-    partial.replace(path)
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError:
+        with suppress(OSError):
+            partial.unlink()
+        raise
 
 
 def withdraw_results(folder: Path) -> None:
     """Before a run goes on. They were made from the journal, and will be again."""
+    # The seal goes first: cut short after that, the folder is unsealed, and not broken.
+    (folder / SEAL).unlink(missing_ok=True)
     (folder / RECORD).unlink(missing_ok=True)
     (folder / PROTOCOL).unlink(missing_ok=True)
     if (folder / ALLURE_RESULTS).exists():
@@ -53,6 +65,17 @@ def write_results(
             )
             warn(text.format(name=name, cause=explain(error), command=f'poverka report "{folder}"'))
     return record, folder / PROTOCOL if (folder / PROTOCOL).exists() else None
+
+
+def seal_results(
+    folder: Path, key: SigningKey | None, warn: Callable[[Text], None], *, late: bool = False
+) -> None:
+    """Nothing can be added to a sealed folder, so one that lacks a document stays open for it."""
+    try:
+        if all((folder / name).exists() for name in RESULTS):
+            seal_folder(folder, key, late=late)
+    except InputError as error:
+        warn(error.message)
 
 
 # Their libraries are imported late: one that is broken on this PC fails its own document only.

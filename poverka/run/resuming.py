@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError, refusal
 from poverka.record_format import Heading, Record
 from poverka.run.archive import runs_of_unit
@@ -22,6 +23,7 @@ START_ANEW = Text(
 
 def resumable(folder: Path) -> Record:
     """The record so far; an `InputError` if there is nothing to go on with."""
+    require_unbroken(folder)
     record = record_of(folder)
     if record["verdict"] != "incomplete":
         raise InputError(

@@ -1,0 +1,154 @@
+"""Whether a run, or a whole archive, is as it was written."""
+
+import json
+import os
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from poverka.archive.numbers import NUMBERS, claim_path, claimed_numbers, read_claim
+from poverka.archive.seal import SEAL, Seal, differences, read_seal
+from poverka.errors import InputError
+from poverka.record_format import Record
+from poverka.run.journal import JOURNAL
+from poverka.run.locks import is_under_way
+from poverka.run.record import RECORD, record_of
+from poverka.text import Text
+
+_UNSEALED = Text(
+    "описи нет: поверка оборвалась и не опечатана, или опись удалена. "
+    "Оборванную поверку продолжает --resume, а опечатывает poverka report",
+    "no seal: the run was killed and is unsealed, or its seal was removed. "
+    "A killed run is continued by --resume, or sealed by poverka report",
+)
+_UNSIGNED = Text("подписи нет", "it is not signed")
+_STRANGER = Text("подписано другим ключом", "it is signed with another key")
+_NO_RECORD = Text("из журнала не получается запись", "the journal gives no record")
+_DISAGREES = Text("не совпадает с журналом", "it differs from what the journal gives")
+_TWICE = Text("номер {number} стоит на нескольких поверках", "number {number} is on several runs")
+_GONE = Text("нет поверки с номером {number}", "the run numbered {number} is missing")
+_UNCLAIMED = Text(
+    "запись о выдаче номера {number} потеряна или изменена",
+    "the entry that gave out number {number} is lost or changed",
+)
+_NO_ORIGINAL = Text("нет заменённого документа {id}", "the replaced document {id} is missing")
+
+
+@dataclass
+class Audit:
+    """What was found in one run's folder."""
+
+    folder: Path
+    problems: list[Text] = field(default_factory=list)
+    seal: Seal | None = None
+    under_way: bool = False
+    id: str | None = None
+    number: str | None = None
+    replaces: str | None = None
+
+
+def _about(path: object, what: Text) -> Text:
+    return Text.join(": ", [path, what])
+
+
+def run_folders(root: Path) -> Iterator[Path]:
+    """A folder that has lost its journal is still found. One that cannot be listed is given too."""
+    closed: list[OSError] = []
+    for parent, folders, files in os.walk(root, onerror=closed.append):
+        folders.sort()
+        if {JOURNAL, SEAL, RECORD} & set(files):
+            folders.clear()
+            yield Path(parent)
+    yield from (Path(error.filename) for error in closed)
+
+
+def audit_run(folder: Path, signers: Collection[str] = ()) -> Audit:
+    """With `signers`, one of them must have signed it."""
+    audit = Audit(folder)
+    try:
+        audit.seal = seal = read_seal(folder)
+        if seal:
+            audit.problems += differences(folder, seal).values()
+            if signers and seal.signer not in signers:
+                audit.problems.append(
+                    _about(folder / SEAL, _STRANGER if seal.signer else _UNSIGNED)
+                )
+        elif os.access(folder, os.X_OK) and is_under_way(folder):
+            audit.under_way = True
+        else:
+            audit.problems.append(_about(folder / SEAL, _UNSEALED))
+    except InputError as error:
+        audit.problems.append(error.message)
+    try:
+        record = record_of(folder)
+        audit.id, audit.number = record["id"], record.get("number")
+        audit.replaces = record["replaces"]["id"] if record["replaces"] else None
+        if not agrees_with_journal(folder, record):
+            audit.problems.append(_about(folder / RECORD, _DISAGREES))
+    except InputError as error:
+        audit.problems.append(error.message)
+    except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
+        audit.problems.append(_about(folder / JOURNAL, _NO_RECORD))
+    if audit.under_way:
+        audit.problems.clear()
+    return audit
+
+
+def agrees_with_journal(folder: Path, record: Record) -> bool:
+    """Whether `record.json`, if it is there, says what the journal's `record` does."""
+    try:
+        return _same(json.loads((folder / RECORD).read_bytes()), record)
+    except FileNotFoundError:
+        return True
+    except (OSError, ValueError, RecursionError):
+        return False
+
+
+def _same(stored: object, made: object) -> bool:
+    """A later release may add fields, which are empty for a run older than they are."""
+    if stored == made:
+        return True
+    if isinstance(stored, dict) and isinstance(made, dict):
+        return stored.keys() <= made.keys() and all(
+            _same(stored[key], value) if key in stored else value in (None, [], {})
+            for key, value in made.items()
+        )
+    if isinstance(stored, list) and isinstance(made, list):
+        return len(stored) == len(made) and all(map(_same, stored, made))
+    return False
+
+
+def audit_series(root: Path, audits: Sequence[Audit]) -> list[Text]:
+    """What no folder shows by itself: a run that was removed, or that is there twice."""
+    problems, holders = [], defaultdict(list)
+    for audit in audits:
+        if audit.number:
+            holders[audit.number].append(audit.folder)
+    for number, folders in holders.items():
+        if len(folders) > 1:
+            problems.append(_about(Text.join(", ", folders), _TWICE.format(number=number)))
+    ids = {audit.id for audit in audits}
+    for audit in audits:
+        if audit.replaces and audit.replaces not in ids and audit.folder != root:
+            problems.append(_about(audit.folder, _NO_ORIGINAL.format(id=audit.replaces)))
+    # A single run or one year's folder is only a part of the archive that gave the numbers.
+    if (root / NUMBERS).is_dir() or any(a.folder.parent.parent == root != a.folder for a in audits):
+        problems += _audit_claims(root, holders)
+    return problems
+
+
+def _audit_claims(archive: Path, holders: dict[str, list[Path]]) -> Iterator[Text]:
+    claims = {n: read_claim(archive, n) for n in [*claimed_numbers(archive), *holders]}
+    for number, claim in sorted(claims.items()):
+        folders = holders.get(number, [])
+        if claim is None or (folders and archive / claim.folder not in folders):
+            yield _about(claim_path(archive, number), _UNCLAIMED.format(number=number))
+        elif not folders and not _has_just_begun(archive / claim.folder):
+            yield _about(archive / claim.folder, _GONE.format(number=number))
+        if claim and claim.previous and claim.previous not in claims:
+            yield _about(claim_path(archive, claim.previous), _GONE.format(number=claim.previous))
+
+
+def _has_just_begun(folder: Path) -> bool:
+    return folder.is_dir() and is_under_way(folder)

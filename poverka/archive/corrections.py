@@ -1,0 +1,174 @@
+"""A correction: a new folder whose journal is the old one, and one more line that amends it."""
+
+import re
+import shutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from poverka.archive.numbers import DEFAULT_PATTERN, read_claim, take_number
+from poverka.archive.seal import Seal, require_unbroken
+from poverka.archive.signing import load_key
+from poverka.clock import Clock
+from poverka.errors import InputError
+from poverka.lab.station import Station
+from poverka.record_format import Record
+from poverka.run.journal import Journal
+from poverka.run.locks import holding
+from poverka.run.record import CORRECTION, record_of
+from poverka.run.results import RESULTS, seal_results, write_results
+from poverka.text import Text, Words
+
+
+@dataclass(frozen=True)
+class Clerical:
+    """A field that no reading, limit or verdict depends on."""
+
+    place: tuple[str, ...]
+    label: Text
+    bilingual: bool = True
+
+
+CLERICAL = {
+    "owner": Clerical(("unit", "owner"), Text("Владелец", "Owner")),
+    "year": Clerical(("unit", "year"), Text("Год выпуска", "Year of manufacture"), False),
+    "type-approval": Clerical(
+        ("unit", "type_approval"), Text("Регистрационный номер типа", "Type approval"), False
+    ),
+    "verifier": Clerical(("verifier",), Text("Поверитель", "Verifier")),
+    "laboratory": Clerical(("laboratory", "name"), Text("Лаборатория", "Laboratory")),
+    "address": Clerical(("laboratory", "address"), Text("Адрес", "Address")),
+    "accreditation": Clerical(
+        ("laboratory", "accreditation"), Text("Аккредитация", "Accreditation"), False
+    ),
+}
+
+
+def correct(
+    folder: Path,
+    values: Mapping[str, Words | str | int],
+    *,
+    by: Text,
+    reason: Text,
+    station: Station | None,
+    templates: Path,
+    warn: Callable[[Text], None],
+) -> Path:
+    """The new folder, beside the old. `values` are by the names of `CLERICAL`."""
+    folder = folder.resolve()
+    seal = require_unbroken(folder)
+    record = record_of(folder)
+    key = load_key(station.signing_key) if station and station.signing_key else None
+    seal = _require_correctable(record, seal, can_sign=key is not None)
+    amendments = _amendments(record, values)
+    pattern = None if record["simulated"] else _pattern(folder, record, station)
+    new = _successor(folder, record)
+    with holding(new, "poverka correct"):
+        try:
+            for name in seal.files:
+                if name.split("/")[0] not in RESULTS:
+                    (new / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(folder / name, new / name)
+            number = pattern and take_number(folder.parents[1], pattern, date.today().year, new)
+            data = {"id": new.name, "number": number, "amendments": amendments}
+            journal = Journal(new, Clock(), resume=True)
+            try:
+                journal.write(CORRECTION, {**data, "by": by.words(), "reason": reason.words()})
+            finally:
+                journal.close()
+        except BaseException as error:
+            # Without its last line it would pass for a second original.
+            shutil.rmtree(new, ignore_errors=True)
+            if isinstance(error, OSError):
+                raise _unwritable(new, error) from None
+            raise
+        write_results(new, templates, warn)
+        seal_results(new, key, warn)
+    return new
+
+
+def _require_correctable(record: Record, seal: Seal | None, *, can_sign: bool) -> Seal:
+    if record["verdict"] == "incomplete":
+        raise InputError(
+            "поверка {id} не закончена; исправляют только протокол с заключением",
+            "the verification {id} is incomplete; only a protocol with a verdict is corrected",
+            id=record["id"],
+        )
+    if seal is None:
+        raise InputError(
+            "папка {id} не опечатана; сначала выполните poverka report",
+            "the folder {id} is not sealed; run poverka report on it first",
+            id=record["id"],
+        )
+    if seal.signer and not can_sign:
+        raise InputError(
+            "поверка подписана, и исправление тоже подписывают: укажите --station с ключом",
+            "the run is signed, so its correction must be: give a --station that has a key",
+        )
+    return seal
+
+
+def _amendments(record: Record, values: Mapping[str, Words | str | int]) -> list[dict[str, Any]]:
+    def words(value: Any) -> Any:
+        return value if value is None or isinstance(value, dict) else Text.of(value).words()
+
+    amendments = []
+    for name, value in values.items():
+        field = CLERICAL[name]
+        old: Any = record
+        for step in field.place:
+            old = old[step]
+        if old != value:
+            shown = {"label": field.label.words(), "old": words(old), "new": words(value)}
+            amendments.append({"place": field.place, "value": value, "shown": shown})
+    if not amendments:
+        raise InputError(
+            "исправлять нечего; укажите новое значение: {options}",
+            "there is nothing to correct; give a new value: {options}",
+            options=", ".join(f"--{name}" for name in CLERICAL),
+        )
+    return amendments
+
+
+def _pattern(folder: Path, record: Record, station: Station | None) -> str:
+    number = record.get("number")
+    claim = read_claim(folder.parent.parent, number) if number else None
+    if number and not (claim and folder.parent.parent / claim.folder == folder):
+        raise InputError(
+            "{path} лежит не в том архиве, где выдан номер {number}; исправляйте подлинник",
+            "{path} is not in the archive that gave it number {number}; correct the original",
+            path=folder,
+            number=number,
+        )
+    if station:
+        return station.letterhead.protocol_number
+    return claim.pattern if claim else DEFAULT_PATTERN
+
+
+def _successor(folder: Path, record: Record) -> Path:
+    """Its name follows from the old one's, so only one correction can ever create it."""
+    earlier = re.fullmatch(r"(.*)\.c(\d+)", record["id"])
+    name = f"{earlier[1]}.c{int(earlier[2]) + 1}" if earlier else f"{record['id']}.c1"
+    new = folder.with_name(Path(name).name)
+    try:
+        new.mkdir()
+    except FileExistsError:
+        raise InputError(
+            "этот документ уже заменён; исправляйте новый: {path}",
+            "this document has been replaced already; correct the new one: {path}",
+            path=new,
+        ) from None
+    except OSError as error:
+        raise _unwritable(new, error) from None
+    return new
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        "{path}: исправление не записано: {cause}",
+        "{path}: the correction was not written: {cause}",
+        path=path,
+        cause=error.strerror,
+    )

@@ -1,0 +1,116 @@
+"""Protocol numbers. Each is a file in the archive's `numbers/`, which only one process can create.
+
+Exclusive creation holds on a network share too, where SQLite's locks do not.
+"""
+
+import json
+import os
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from poverka.errors import InputError
+
+NUMBERS = "numbers"
+DEFAULT_PATTERN = "{year}-{n:04}"
+_COUNTER = re.compile(r"\{n(?::0([1-9]))?\}")
+_LONGEST = 40
+
+
+@dataclass(frozen=True)
+class Claim:
+    """To whom a number was given."""
+
+    #: The run's folder, within the archive.
+    folder: str
+    pattern: str
+    #: The number before it in its series, so that one removed with its run is missed.
+    previous: str | None
+
+
+def valid_pattern(pattern: str) -> str:
+    rest, counters = _COUNTER.subn("", pattern)
+    rest = rest.replace("{year}", "").replace("{yy}", "")
+    if counters != 1 or {"{", "}"} & set(rest) or not rest.isprintable() or len(pattern) > _LONGEST:
+        raise InputError(
+            "нужен образец до {most} знаков с одним счётчиком {{n}} или {{n:04}}; "
+            'год — {{year}} или {{yy}}. Например: "{example}"',
+            "expected a pattern of up to {most} characters with one counter, {{n}} or {{n:04}}; "
+            'the year is {{year}} or {{yy}}. For example: "{example}"',
+            most=_LONGEST,
+            example=DEFAULT_PATTERN,
+        )
+    return pattern
+
+
+def claim_path(archive: Path, number: str) -> Path:
+    name = re.sub(r"[^\w.~-]", lambda found: quote(found[0], safe=""), number)
+    return archive / NUMBERS / f"{name}.json"
+
+
+def claimed_numbers(archive: Path) -> list[str]:
+    folder = archive / NUMBERS
+    names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
+    return sorted(unquote(name.removesuffix(".json")) for name in names if name.endswith(".json"))
+
+
+def read_claim(archive: Path, number: str) -> Claim | None:
+    """None if its file is missing or damaged."""
+    try:
+        claim = Claim(**json.loads(claim_path(archive, number).read_bytes()))
+        valid_pattern(claim.pattern)
+    except (OSError, ValueError, TypeError, RecursionError):
+        return None
+    texts = isinstance(claim.folder, str) and isinstance(claim.previous, str | None)
+    return claim if texts else None
+
+
+def take_number(archive: Path, pattern: str, year: int, folder: Path) -> str:
+    """The one after the highest of its series. A gap is never filled."""
+    dated = pattern.replace("{year}", str(year)).replace("{yy}", f"{year % 100:02}")
+    before, width, after = _COUNTER.split(dated)
+    series = re.compile(f"{re.escape(before)}([0-9]+){re.escape(after)}")
+
+    def highest(numbers: list[str]) -> tuple[int, str | None]:
+        counted = ((int(found[1]), n) for n in numbers if (found := series.fullmatch(n)))
+        return max(counted, default=(0, None))
+
+    try:
+        (archive / NUMBERS).mkdir(exist_ok=True)
+        count, previous = highest(claimed_numbers(archive))
+        if previous is None:  # a new series, unless the archive was copied without `numbers/`
+            count, previous = highest(_numbers_of_runs(archive))
+        while True:
+            count += 1
+            number = f"{before}{count:0{width or 1}}{after}"
+            claim = Claim(folder.relative_to(archive).as_posix(), pattern, previous)
+            try:
+                with claim_path(archive, number).open("xb") as file:
+                    file.write(json.dumps(asdict(claim)).encode())
+                    file.flush()
+                    os.fsync(file.fileno())
+            except FileExistsError:
+                previous = number
+            else:
+                return number
+    except OSError as error:
+        raise InputError(
+            "{path}: номер протокола не выдан: {cause}",
+            "{path}: no protocol number could be taken: {cause}",
+            path=archive / NUMBERS,
+            cause=error.strerror,
+        ) from None
+
+
+def _numbers_of_runs(archive: Path) -> list[str]:
+    numbers = []
+    for path in archive.glob("[0-9][0-9][0-9][0-9]/*/record.json"):
+        try:
+            with path.open("rb") as file:  # the number is among the first fields
+                found = re.search(rb'"number": ?("(?:\\.|[^"\\])*"|null)', file.read(2048))
+            if found and (number := json.loads(found[1])):
+                numbers.append(number)
+        except (OSError, ValueError):
+            continue
+    return numbers
