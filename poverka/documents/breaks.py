@@ -45,10 +45,11 @@ def _attempt(attempt: Attempt) -> Text:
     text = Text("Попытка, начатая {time}, не зачтена", "The attempt begun at {time} does not count")
     parts = [text.format(time=_time(attempt["started"]))]
     parts += [Text(**attempt["reason"])] if attempt["reason"] else []
+    told = attempt["reason"]["en"] if attempt["reason"] else ""
     parts += [
         Text(check_line(check, "ru"), check_line(check, "en"))
         for check in attempt["checks"]
-        if not check["passed"]
+        if not check["passed"] and check_line(check, "en") not in told
     ]
     said = Text(" В ней отмечено: ", " It noted: ") + _listed(attempt["notes"])
     return Text.join("; ", parts) + "." + (said if attempt["notes"] else "")

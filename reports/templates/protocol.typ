@@ -324,12 +324,15 @@
 
 #let room = data.conditions
 #if room.columns == () { t[Условия не измерялись.][The conditions were not measured.] } else {
-  let when(number) = if number == "" { t("в начале", "at the start") } else {
-    t("после ", "after ") + clause(number)
+  let when((row, number)) = if number != "" { t("после ", "after ") + clause(number) } else {
+    if row == 0 or data.breaks == () { t("в начале", "at the start") } else { t("после перерыва", "after the break") }
   }
   let unbroken(time) = time.replace(" ", "\u{a0}")
   fitted-table((
-    (heading: t("Когда", "When"), cells: (headings.limit, ..room.clauses.map(when)).map(plain)),
+    (
+      heading: t("Когда", "When"),
+      cells: (headings.limit, ..room.clauses.enumerate().map(when)).map(plain),
+    ),
     (heading: t("Время", "Time"), cells: ("", ..room.times.map(unbroken)).map(plain)),
     ..room.columns.map(column => (
       heading: with-unit(column.label, column.unit), cells: (plain(column.limit), ..column.cells),
