@@ -16,6 +16,9 @@ FORMAT = 1
 Verdict = Literal["fit", "unfit", "incomplete"]
 Status = Literal["passed", "failed", "error", "not_applicable", "not_run"]
 Kind = Literal["initial", "periodic"]
+#: An instrument verified as a standard, an attested standard, or a state primary one.
+StandardKind = Literal["verified", "attested", "primary"]
+MarkPlace = Literal["unit", "passport", "both", "neither"]
 
 
 class Reading(TypedDict):
@@ -234,8 +237,8 @@ class Standard(TypedDict):
     characteristics: list[Words]
     #: Certified values that a procedure calculates with, as the register has them.
     constants: dict[str, JsonValue]
-    #: True if it is an attested standard, and not an instrument verified as one.
-    attested: NotRequired[bool]
+    #: Which list of the state register `standard_number` belongs to.
+    standard_kind: NotRequired[StandardKind]
 
 
 class Instrument(TypedDict):
@@ -290,6 +293,8 @@ class VerifiedUnit(TypedDict):
     interval_months: NotRequired[int | None]
     #: Its designation within the type, where the type has several.
     modification: NotRequired[str | None]
+    #: Where the type description puts the verification mark.
+    mark_place: NotRequired[MarkPlace | None]
     as_standard: NotRequired[AsStandard | None]
 
 

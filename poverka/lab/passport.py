@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from poverka.errors import InputError
 from poverka.files import Phrase, Settings
+from poverka.record_format import MarkPlace
 from poverka.text import Text
 
 
@@ -20,6 +21,8 @@ class StandardUse(Settings):
 
 
 class Passport(Settings):
+    #: Whether every unit of the type is verified for use as a standard.
+    is_standard: ClassVar[bool] = False
     #: The rank of standard that the methodology confirms, if it confirms one.
     standard_rank: ClassVar[int | None] = None
 
@@ -32,6 +35,8 @@ class Passport(Settings):
     year: int | None = Field(default=None, ge=1900, le=2999)
     #: From the type description; 0 if it prescribes only an initial verification.
     interval_months: int | None = Field(default=None, ge=0, le=600, strict=True)
+    #: Where the type description puts the verification mark.
+    mark_place: MarkPlace | None = None
     as_standard: StandardUse | None = None
 
     @model_validator(mode="after")

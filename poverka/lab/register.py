@@ -8,6 +8,7 @@ from pydantic import Field, JsonValue, field_validator, model_validator
 from poverka.errors import InputError, refusal
 from poverka.files import Day, Phrase, Settings, read_toml, validate
 from poverka.quantity import Percent, Quantity, parse_any_kind
+from poverka.record_format import StandardKind
 from poverka.text import Text
 
 
@@ -87,8 +88,8 @@ class Entry(Settings):
     serial: str
     type_approval: str | None = None
     standard_number: str | None = None
-    #: The number is that of an attested standard, not of an instrument verified as one.
-    attested: bool = False
+    #: Which list of the state register that number belongs to.
+    standard_kind: StandardKind = "verified"
     certificate: str | None = None
     #: The last day on which it may be used.
     valid_until: Day | None = None

@@ -84,12 +84,13 @@ def _unit(job: Job) -> VerifiedUnit:
         "passport": json.loads(json.dumps(job.passport_data, default=str)),
         "interval_months": passport.interval_months,
         "modification": passport.designation(),
+        "mark_place": passport.mark_place,
         "as_standard": _as_standard(passport),
     }
 
 
 def _as_standard(passport: Passport) -> AsStandard | None:
-    if passport.standard_rank is None and passport.as_standard is None:
+    if not passport.is_standard and passport.as_standard is None:
         return None
     stated = passport.as_standard or StandardUse()
     return {
@@ -127,7 +128,7 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
         "standard_number": entry.standard_number,
         "certificate": entry.certificate,
         "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
-        "attested": entry.attested,
+        "standard_kind": entry.standard_kind,
         "constants": entry.constants,
         "characteristics": [
             (labels[span.channel] + ": " + span.text()).words()

@@ -1,6 +1,6 @@
 """An IRVIS-UPG-M's passport."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -91,6 +91,9 @@ class IrvisSoftware(Software):
 
 
 class IrvisPassport(Passport, FlowRange):
+    #: The methodology names no rank, so the passport file does.
+    is_standard: ClassVar[bool] = True
+
     modification: Literal["БРМ", "1000", "2500", "5000", "7500", "12000", "16000"]
     leak_test: Literal["vacuum", "overpressure"]
     receiver_area: Positive[Area]
@@ -135,10 +138,13 @@ class IrvisPassport(Passport, FlowRange):
         """7.5.8 and 7.5.10."""
         return [self.lowest_flow, self.highest_flow * 0.5, self.highest_flow]
 
+    def designation(self) -> str:
+        return f"ИРВИС-УПГ-М-{self.modification}"
+
     def particulars(self) -> dict[Text, object]:
         converts, air = self.standard_flow_error, self.thermohygrometer
         return {
-            Text("Модификация", "Modification"): f"ИРВИС-УПГ-М-{self.modification}",
+            Text("Модификация", "Modification"): self.designation(),
             Text("Диапазон расходов", "Range of flow"): self.flows(),
             Text("Погрешность при рабочих условиях", "Error at working conditions"): Text.of("±")
             + self.flow_error.text(),

@@ -1,6 +1,6 @@
 """An SPU-5's passport."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -31,6 +31,9 @@ class Spu5Nozzle(Nozzle):
 
 
 class Spu5Passport(Passport, FlowRange):
+    is_standard: ClassVar[bool] = True
+    standard_rank: ClassVar[int | None] = 1
+
     modification: Literal[1, 2]
     #: Of the section from the inlet to the nozzles' valves.
     section_volume: Positive[Volume]
@@ -58,6 +61,9 @@ class Spu5Passport(Passport, FlowRange):
     @property
     def to_calibrate(self) -> list[Spu5Nozzle]:
         return [nozzle for nozzle in self.nozzles if nozzle.certificate is None]
+
+    def designation(self) -> str:
+        return str(self.modification)
 
     def particulars(self) -> dict[Text, object]:
         return {

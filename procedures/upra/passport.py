@@ -1,6 +1,6 @@
 """An UPRA's passport."""
 
-from typing import Literal, Self, TypeVar
+from typing import ClassVar, Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
@@ -94,6 +94,9 @@ class OverpressureLine(Line):
 
 
 class UpraPassport(Passport):
+    is_standard: ClassVar[bool] = True
+    standard_rank: ClassVar[int | None] = 1
+
     modification: Literal["Р", "СГ", "У"]
     vacuum: Line | None = None
     overpressure: OverpressureLine | None = None
@@ -128,6 +131,9 @@ class UpraPassport(Passport):
         if high := self.overpressure:
             require_reach(high.highest_flow, self.nozzles, high.pressure / STANDARD_ATMOSPHERE)
         return self
+
+    def designation(self) -> str:
+        return self.modification
 
     def particulars(self) -> dict[Text, object]:
         facts: dict[Text, object] = {Text("Модификация", "Modification"): self.modification}

@@ -1,0 +1,130 @@
+"""The certificate of verification and the notice of unfitness. Their wording is the template's."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from poverka.documents.pdf import render_pdf
+from poverka.documents.typography import Typesetter, verbatim
+from poverka.documents.validity import verified_on
+from poverka.errors import InputError, refusal
+from poverka.export.room import room_spans
+from poverka.export.selection import require_complete
+from poverka.export.supplement import Case
+from poverka.text import Language, Text, Words
+
+
+def render_certificate(
+    case: Case, templates: Path, language: Language, number: str | None = None
+) -> bytes:
+    """From `certificate-<procedure>.typ`, or else `certificate.typ`. A draft without `number`."""
+    require_complete(case.record)
+    if number is not None:
+        _require_final(case, number)
+    template = templates / f"certificate-{case.record['procedure']}.typ"
+    if not template.is_file():
+        template = templates / "certificate.typ"
+    return render_pdf(case.original, template, certificate_data(case, language, number), language)
+
+
+def _require_final(case: Case, number: str) -> None:
+    """A draft may have blanks."""
+    if not re.fullmatch("[0-9]{1,20}", number):
+        raise InputError(
+            "--number: «{number}» — не номер записи; нужны только цифры после последней «/»",
+            "--number: '{number}' is not a record's number; give only the digits after the last /",
+            number=number,
+        )
+    record, run = case.record, f'[runs."{case.record["id"]}"]'
+    gaps = {
+        "sign_cipher": not record["laboratory"].get("sign_cipher"),
+        f"{run} type_approval": not record["unit"]["type_approval"],
+        f"{run} interval_months": case.validity_is_unknown,
+    }
+    text = Text(
+        "для документа с номером укажите в файле --supply: {key}",
+        "for a numbered document, give this in the --supply file: {key}",
+    )
+    if problems := [text.format(key=key) for key, lacking in gaps.items() if lacking]:
+        raise refusal(problems)
+
+
+def certificate_data(case: Case, language: Language, number: str | None) -> dict[str, Any]:
+    """Its fields are listed in docs/paperwork.md. Laboratories' templates depend on them."""
+    record = case.record
+    unit, laboratory, replaced = record["unit"], record["laboratory"], record.get("replaces")
+    typeset = Typesetter(language, [*record["unit_names"], *record["unit_names"].values()])
+
+    def words(text: Words | None) -> str:
+        return typeset(text[language]) if text else ""
+
+    def exact(value: object) -> str:
+        return "" if value is None else verbatim(Text.of(value)[language])
+
+    def clauses(*statuses: str) -> list[str]:
+        return [exact(op["clause"]) for op in record["operations"] if op["status"] in statuses]
+
+    return {
+        "language": language,
+        "verdict": record["verdict"],
+        "kind": record["kind"],
+        "simulated": record["simulated"],
+        "draft": number is None,
+        "register_number": exact(number),
+        "date": exact(verified_on(record)),
+        "iso_date": verified_on(record).isoformat(),
+        "valid_until": exact(case.valid_until),
+        "initial_only": unit.get("interval_months") == 0 and not case.valid_until,
+        "protocol": exact(record.get("number") or record["id"]),
+        "replaces": exact(replaced and (replaced["number"] or replaced["id"])),
+        "methodology": typeset(record["methodology"]),
+        "verifier": words(record["verifier"]),
+        "sticker": exact(case.facts.sticker),
+        "reduced_scope": typeset(case.facts.reduced_scope or ""),
+        "laboratory": {
+            "name": words(laboratory["name"]),
+            "address": words(laboratory["address"]),
+            "accreditation": exact(laboratory["accreditation"]),
+            "sign_cipher": exact(laboratory.get("sign_cipher")),
+            "head": words(laboratory.get("head")),
+        },
+        "unit": {
+            "name": words(unit["name"]),
+            "owner": words(unit["owner"]),
+            **{
+                key: exact(unit.get(key))
+                for key in ("model", "modification", "serial", "type_approval", "year")
+            },
+        },
+        "clauses": {
+            "done": clauses("passed", "failed"),
+            "not_applicable": clauses("not_applicable"),
+            "not_run": clauses("not_run", "error"),
+        },
+        "conditions": [
+            {"label": words(span.label), "value": typeset(span.printed(record, language))}
+            for span in room_spans(record)
+        ]
+        or [
+            {"label": label[language], "value": typeset(value)}
+            for label, value in (
+                (Text("температура воздуха", "air temperature"), case.facts.temperature),
+                (Text("атмосферное давление", "atmospheric pressure"), case.facts.pressure),
+                (Text("относительная влажность", "relative humidity"), case.facts.humidity),
+            )
+            if value
+        ],
+        "standards": [
+            {
+                "name": words(standard["name"]),
+                "characteristics": [words(line) for line in standard["characteristics"]],
+                **{
+                    key: exact(standard.get(key))
+                    for key in ("model", "serial", "type_approval", "standard_number")
+                },
+            }
+            for standard in record["standards"]
+        ],
+        "conclusions": [words(statement) for statement in record["conclusions"]],
+        "reasons": [words(reason) for reason in record["reasons"]],
+    }
