@@ -16,7 +16,7 @@ from poverka.run.journal import JOURNAL
 from poverka.run.record import RECORD, record_of
 
 SIZES = (100, 10_000)
-_ROUNDS = 7
+_ROUNDS = 5
 _QUERIES = {
     "list": [],
     "list --owner": ["--owner", "газ 7"],
