@@ -1,9 +1,11 @@
 """The operator in a terminal."""
 
 import math
+import os
+import select
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -51,6 +53,47 @@ def _forget_typed_ahead() -> None:
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
+class _Line:
+    """A line that is being typed, read without ever blocking."""
+
+    def __init__(self, echo: Callable[[str], None]) -> None:
+        self._echo = echo
+        self._keys = ""
+        self._open = has_keyboard()
+
+    def poll(self) -> str | None:
+        try:
+            return self._read() if self._open else None
+        except OSError:
+            self._open = False
+            return None
+
+    def _read(self) -> str | None:
+        if sys.platform == "win32":
+            import msvcrt
+
+            while msvcrt.kbhit():
+                key = msvcrt.getwch()
+                if key == "\r":
+                    self._echo("\n")
+                    return self._keys
+                if key in "\0\xe0":  # an arrow or a function key comes in two parts
+                    msvcrt.getwch()
+                elif key == "\b" and self._keys:
+                    self._keys = self._keys[:-1]
+                    self._echo("\b \b")
+                elif key.isprintable():
+                    self._keys += key
+                    self._echo(key)
+        elif select.select([sys.stdin], [], [], 0)[0]:
+            typed = os.read(sys.stdin.fileno(), 4096)
+            self._open = bool(typed)
+            self._keys += typed.decode(sys.stdin.encoding, errors="replace")
+            if self._keys.endswith("\n"):
+                return self._keys.rstrip("\r\n")
+        return None
+
+
 class Terminal:
     """Shows a run and takes the answers. What a user wrote is never taken for markup."""
 
@@ -73,7 +116,8 @@ class Terminal:
                 self._console.file.flush()
             self._passing = len(line)
 
-    def answer(self, prompt: Prompt) -> str:
+    def _put(self, prompt: Prompt) -> str:
+        """Print the question. Returns what is to stand before the answer."""
         if self._waited:
             _forget_typed_ahead()
             self._console.bell()
@@ -82,13 +126,34 @@ class Terminal:
         for number, name in enumerate(prompt.choices.values(), start=1):
             self._print(Text.of(f"    {number}. ") + name)
         hint = (_HINTS.get(prompt.kind) or prompt.unit_name or Text.of(""))[self._language]
+        return f"  [{hint}] > " if hint else "  > "
+
+    def answer(self, prompt: Prompt) -> str:
+        lead = self._put(prompt)
         try:
             with interrupts.prompting():
-                return input(f"  [{hint}] > " if hint else "  > ")
+                return input(lead)
         except (EOFError, OSError):
             raise no_answer(prompt.text) from None
         except UnicodeDecodeError:  # half a letter, left by Backspace
             return ""
+
+    def answer_or(self, prompt: Prompt, elsewhere: Callable[[], str | None]) -> str:
+        """Whichever comes first: a typed line, or what `elsewhere` gives after a short wait."""
+        self._write(self._put(prompt))
+        line = _Line(self._write)
+        with interrupts.prompting():
+            while (answer := elsewhere()) is None:
+                if (typed := line.poll()) is not None:
+                    return typed
+        _forget_typed_ahead()  # half an answer to this prompt must not begin the next one
+        self._print("".join(c for c in answer if c.isprintable()))
+        return answer
+
+    def _write(self, text: str) -> None:
+        with suppress(OSError):
+            self._console.file.write(text)
+            self._console.file.flush()
 
     def heading(self, text: Text) -> None:
         self._print("")

@@ -1,0 +1,78 @@
+"""What the archive's page may ask: to search, to open a protocol, and to resume a run."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any, cast
+
+from flask import Flask, Response, abort, request
+
+from poverka.archive.search import search
+from poverka.errors import InputError
+from poverka.lab.laboratory import Laboratory
+from poverka.panel.launcher import Launcher
+from poverka.panel.run_routes import send_protocol
+from poverka.panel.server import field
+from poverka.panel.start_routes import chosen_language
+from poverka.record_format import Verdict
+from poverka.run.journal import JOURNAL
+from poverka.run.resuming import resumable
+
+_PROTOCOL = "protocol.pdf"
+
+
+def add_archive_routes(
+    app: Flask, laboratory: Laboratory, archive: Path, launcher: Launcher
+) -> None:
+    def run_folder(name: str) -> Path:
+        try:
+            folder = (archive / name).resolve()
+            if folder.is_relative_to(archive.resolve()) and (folder / JOURNAL).is_file():
+                return folder
+        except (OSError, ValueError):
+            pass
+        abort(404)
+
+    @app.get("/api/archive")
+    def find() -> dict[str, Any]:
+        if not archive.exists():
+            return {"runs": [], "total": 0, "problems": []}
+        asked = request.args
+        found = search(
+            archive,
+            run=asked.get("number", "").strip(),
+            serial=asked.get("serial"),
+            owner=asked.get("owner"),
+            verdict=cast(Verdict | None, asked.get("verdict")),
+            since=asked.get("since", type=date.fromisoformat),
+            until=asked.get("until", type=date.fromisoformat),
+            offset=max(asked.get("offset", 0, type=int), 0),
+        )
+        return {
+            "runs": [
+                {**run, "protocol": (archive / run["folder"] / _PROTOCOL).is_file()}
+                for run in found.runs
+            ],
+            "total": found.total,
+            "problems": [problem.words() for problem in found.problems],
+        }
+
+    @app.get("/archive/protocol")
+    def archived_protocol() -> Response:
+        return send_protocol(run_folder(request.args.get("folder", "")) / _PROTOCOL)
+
+    @app.post("/api/resume")
+    def resume() -> dict[str, Any]:
+        folder = run_folder(field("folder", str))
+        record = resumable(folder)
+        station = Path(record["provenance"]["station"]["name"]).name.removesuffix(".toml")
+        if station not in laboratory.station_names():
+            raise InputError(
+                "эта поверка шла на стенде «{name}», которого нет в папке стендов",
+                "this verification ran on the station '{name}', which is not among the stations",
+                name=station,
+            )
+        words = [str(laboratory.procedures_folder / record["procedure"]), f"--station={station}"]
+        words += [f"--resume={folder}", chosen_language()]
+        words += ["--simulate"] * all(each["simulated"] for each in record["instruments"].values())
+        launcher.start(lambda _: words)
+        return {}
