@@ -17,7 +17,8 @@ from laboratories import ROOT
 from lxml import etree
 from pypdf import PdfReader
 
-from benchmarks.harness import verify
+from benchmarks.harness import preload, verify
+from poverka.archive.seal import read_seal, seal_folder
 from poverka.cli import main
 from poverka.documents import protocol
 from poverka.documents.certificate import render_certificate
@@ -58,6 +59,8 @@ def folder_of(tmp_path_factory):
     def run(procedure):
         outcome = verify(procedure, archive=archive, prepare=stand_in_for_the_protocol)
         assert outcome.verdict == "fit", outcome.output
+        if read_seal(outcome.folder) is None:
+            seal_folder(outcome.folder, None)
         return outcome.folder
 
     return run
@@ -354,6 +357,9 @@ def test_an_incomplete_run_gets_only_its_tables(real):
 @pytest.fixture
 def poverka(capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
+    # The harness imports every subcommand; a user's process does not.
+    preload()
+    monkeypatch.delattr("poverka.cli.list", raising=False)
 
     def run(*words):
         code = main([*map(str, words), "--lang=en"])

@@ -1,4 +1,4 @@
-"""`poverka export FORMAT`. A format is a module with `configure(parser)` and `run(args)`."""
+"""`poverka export FORMAT`. Each format is a module with `configure(parser)` and `run(args)`."""
 
 import argparse
 
