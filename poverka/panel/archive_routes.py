@@ -30,7 +30,7 @@ def add_archive_routes(
                 return folder
         except (OSError, ValueError):
             pass
-        abort(404)
+        return abort(404)
 
     @app.get("/api/archive")
     def find() -> dict[str, Any]:

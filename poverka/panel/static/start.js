@@ -1,0 +1,136 @@
+// The start page: the station, the procedure and the passports. The draft outlives a reload.
+"use strict";
+
+const MOST_UNITS = 16;
+const draft = recall("draft", { station: "", procedure: "", simulate: false, speed: 0, units: {} });
+const start = { laboratory: null, forms: {}, shown: 0, faults: [], files: {}, refusal: null, busy: false, setAside: new WeakMap() };
+const unitsOfDraft = () => (draft.units[draft.procedure] ??= [{}]);
+
+async function openStart() {
+  const reply = await api("/api/laboratory");
+  if (!reply.ok) return fill($("start"), el("p.notice.bad", {}, say(refusalOf(reply))));
+  start.laboratory = reply.data;
+  await loadForm();
+}
+
+async function loadForm() {
+  const name = draft.procedure;
+  if (start.laboratory.procedures.some((each) => each.name === name)) {
+    const reply = await api(`/api/form/${encodeURIComponent(name)}`);
+    if (reply.ok) start.forms[name] = reply.data; else start.refusal = refusalOf(reply);
+  }
+  drawStart();
+}
+
+async function pickPassport(key) {
+  const reply = await api(`/api/form/${[draft.procedure, ...key.split("/")].map(encodeURIComponent).join("/")}`);
+  if (reply.ok) unitsOfDraft()[start.shown] = reply.data;
+  start.refusal = reply.ok ? null : refusalOf(reply);
+  start.faults = [];
+  drawStart();
+}
+
+function fileControl(key, label, accept) {
+  const onchange = (event) => {
+    const [file] = event.target.files, reader = new FileReader();
+    reader.onload = () => { start.files[key] = { name: file.name, content: reader.result.split(",")[1] ?? "" }; drawStart(); };
+    if (file) reader.readAsDataURL(file);
+  };
+  if (!start.files[key]) return el("label.button.plain.small", {}, label, el("input.unseen", { type: "file", name: key, accept, onchange }));
+  return button("plain.small", `${start.files[key].name} ✕`, () => { delete start.files[key]; drawStart(); }, { title: t("Убрать", "Remove") });
+}
+
+async function begin(event, simulated) {
+  event.preventDefault();
+  if (start.busy) return;
+  start.busy = true;
+  const reply = await api("/api/start", {
+    station: draft.station, procedure: draft.procedure, language, units: unitsOfDraft(), ...start.files,
+    simulate: draft.simulate, speed: simulated ? draft.speed : 0,
+  });
+  start.busy = false;
+  start.faults = reply.data.faults ?? [];
+  start.refusal = reply.ok ? null : !reply.data.faults ? refusalOf(reply)
+    : { ru: "Исправьте поля, отмеченные красным.", en: "Mend the fields that are marked in red." };
+  if (reply.ok) return refresh();
+  if (reply.data.faults) start.shown = start.faults.findIndex((faults) => Object.keys(faults).length);
+  drawStart();
+  ($("start").querySelector(".faulty input, .faulty select") ?? $("refusal")).focus();
+}
+
+function unitTabs(units) {
+  const change = (action) => () => { action(); drawStart(); };
+  const add = () => { start.shown = units.push({ ...structuredClone(units[start.shown]), serial: "" }) - 1; };
+  const remove = () => { units.splice(start.shown, 1); start.faults.splice(start.shown, 1); start.shown = 0; };
+  return [
+    units.length > 1 && units.map((unit, i) => button(`plain.small.${Object.keys(start.faults[i] ?? {}).length ? "faulty" : ""}`,
+      `${i + 1}. ${unit.serial || "…"}`, change(() => { start.shown = i; }), { "aria-pressed": i === start.shown, id: `unit-${i}` })),
+    units.length < MOST_UNITS && button("plain.small", t("+ Ещё прибор в партию", "+ Another unit in the batch"), change(add), { id: "add-unit" }),
+    units.length > 1 && button("plain.small", t("Убрать этот прибор", "Remove this unit"), change(remove))];
+}
+
+function passportCard(procedure, { form, passports, sample }) {
+  const units = unitsOfDraft(), unit = units[start.shown], faults = start.faults[start.shown] ?? {};
+  if (!start.setAside.has(unit)) start.setAside.set(unit, {});
+  const changed = (path) => {
+    if (path === "serial") {
+      delete unit.example;
+      $("example")?.remove();
+      if (units.length > 1) $(`unit-${start.shown}`).textContent = `${start.shown + 1}. ${unit.serial}`;
+    }
+    remember("draft", draft);
+  };
+  const reshaped = () => { start.faults[start.shown] = {}; drawStart(); };
+  const group = (kind, label) => passports.some((key) => key.startsWith(kind)) && el("optgroup", { label },
+    passports.filter((key) => key.startsWith(kind)).map((key) => el("option", { value: key }, key.slice(kind.length))));
+  const fields = el("div.fields", {}, formFields(form, unit, "", sample, { faults, changed, reshaped, setAside: start.setAside.get(unit) }));
+  const placed = new Set([...fields.querySelectorAll("[data-path]")].map((each) => each.dataset.path));
+  const byHand = !start.files.table;
+  return el("section.card", {}, el("h2", {}, t("3. Паспорт прибора", "3. The unit's passport")),
+    el("div.row", {},
+      byHand && el("select.small", { id: "pick", "aria-label": t("Готовый паспорт", "A saved passport"), onchange: (event) => pickPassport(event.target.value) },
+        el("option", { disabled: true, selected: true }, t("Взять готовый паспорт…", "Take a saved passport…")),
+        group("saved/", t("Сохранённые", "Saved")), group("example/", t("Примеры", "Examples"))),
+      byHand && unitTabs(units),
+      fileControl("table", t("Из файла или таблицы…", "From a file or a table…"), ".csv,.xlsx,.toml"),
+      procedure.takes_readings && fileControl("readings", t("Файл показаний…", "A file of readings…"), "")),
+    byHand && [
+      unit.example && el("p.notice.warn", { id: "example" }, t("Это пример, он годится только для имитации. Для своего прибора измените номер и сверьте каждое поле.",
+        "This is an example, for simulation only. For your own unit, change the serial number and check every field.")),
+      Object.entries(faults).filter(([path]) => !placed.has(path)).map(([path, cause]) => el("p.notice.bad", {}, path && `${path}: `, capital(say(cause)))),
+      fields]);
+}
+
+function drawStart() {
+  if (!start.laboratory) return;
+  const { stations, procedures } = start.laboratory;
+  const station = stations.find((each) => each.name === draft.station);
+  const procedure = procedures.find((each) => each.name === draft.procedure);
+  const simulated = draft.simulate || station?.simulated;
+  const option = (kind, name, title, note, then) => el("label.option", {},
+    el("input", { type: "radio", name: kind, id: `${kind}-${name}`, checked: draft[kind] === name, onchange: () => { draft[kind] = name; then(); } }),
+    el("span", {}, el("b", {}, title), el("small", {}, note)));
+  const anotherProcedure = () => { Object.assign(start, { shown: 0, faults: [], files: {}, refusal: null }); loadForm(); };
+  const speeds = [[0, t("без ожидания", "with no waiting")], [600, "× 600"], [60, "× 60"], [1, t("как на стенде", "as on a bench")]];
+  const focused = document.activeElement;
+  // Enter in a field must not set the bench going.
+  const onkeydown = (event) => { if (event.key === "Enter" && event.target.matches("input:not([type=file])")) event.preventDefault(); };
+  fill($("start"), el("form", { onsubmit: (event) => begin(event, simulated), onkeydown },
+    start.refusal && el("p.notice.bad", { id: "refusal", role: "alert", tabIndex: -1 }, capital(say(start.refusal))),
+    el("section.card", {}, el("h2", {}, t("1. Стенд", "1. Station")),
+      el("div.options", {}, stations.map((each) => option("station", each.name, each.name,
+        each.fault ? t("ошибка в файле", "a faulty file") : each.simulated ? t("имитация", "simulated") : t("настоящий стенд", "a real bench"), drawStart))),
+      station?.fault && el("p.notice.bad", {}, say(station.fault)),
+      el("div.row", {},
+        station && (!station.simulated || draft.simulate) && el("label.tick", {}, el("input", { type: "checkbox", id: "simulate", checked: draft.simulate,
+          onchange: (event) => { draft.simulate = event.target.checked; drawStart(); } }), t("Только имитация", "Simulate it")),
+        simulated && el("label.tick", {}, t("Скорость имитации", "Speed of the simulation"),
+          el("select.small", { id: "speed", onchange: (event) => { draft.speed = Number(event.target.value); remember("draft", draft); } },
+            speeds.map(([value, name]) => el("option", { value, selected: value === draft.speed }, name)))))),
+    el("section.card", {}, el("h2", {}, t("2. Что поверяем", "2. Procedure")),
+      el("div.options", {}, procedures.map((each) => option("procedure", each.name, say(each.title), `${each.name} · ${each.methodology}`, anotherProcedure)))),
+    procedure && start.forms[procedure.name] && [passportCard(procedure, start.forms[procedure.name]),
+      el("button.main.large", { id: "begin" }, t("Начать поверку", "Start the verification"))]));
+  ($(focused.id) ?? document.getElementsByName(focused.name)[0])?.focus({ preventScroll: true });
+  remember("draft", draft);
+}
