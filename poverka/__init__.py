@@ -3,7 +3,7 @@
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
-from poverka.files import Day, Phrase, Positive, Settings
+from poverka.files import Day, Phrase, Positive, Settings, suggestion
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
@@ -104,5 +104,6 @@ __all__ = [
     "relative_error",
     "share_of",
     "stated_error",
+    "suggestion",
     "unexpected",
 ]

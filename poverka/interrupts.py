@@ -76,6 +76,17 @@ def prompting() -> Iterator[None]:
         _state.open = _state.open and was_open
 
 
+@contextmanager
+def aside() -> Iterator[None]:
+    """While other units of a batch have their turn."""
+    working, was_open = _state.working, _state.open
+    forbid()
+    try:
+        yield
+    finally:
+        _state.working, _state.open = working, was_open
+
+
 class Held:
     """A block that a signal must not cut in two: an exchange on a link, a line of the journal."""
 

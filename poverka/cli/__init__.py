@@ -41,7 +41,7 @@ def add_language(parser: argparse.ArgumentParser) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     tolerate_any_code_page()
-    words = list(sys.argv[1:] if argv is None else argv)
+    words = [*(sys.argv[1:] if argv is None else argv)]
     parser = _Parser(prog="poverka")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in _COMMANDS.items():

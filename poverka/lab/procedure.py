@@ -1,7 +1,7 @@
 """A methodology as the framework sees it: its operations, and what they need of the bench."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -84,6 +84,7 @@ class Operation:
     unless: Callable[[Any], Text | None] | None
     in_room: bool
     after: str | None
+    together: Callable[[Any], Hashable] | None
 
     def not_applicable(self, passport: Passport) -> Text | None:
         return self.unless(passport) if self.unless else None
@@ -111,6 +112,10 @@ class Procedure(Generic[P, Options]):
     readings: Callable[[P, LoggedFile], object] | None = None
     #: Whether that file holds every measurement, so that no link is opened and the rest is typed.
     readings_replace_links: bool = False
+    #: Whether several units may be verified at once.
+    batches: bool = False
+    #: Whether to run it first in simulation, to tell the operator how long it will take.
+    rehearse: bool = False
     _operations: dict[str, Operation] = field(default_factory=dict, init=False, repr=False)
 
     def operation(
@@ -122,16 +127,19 @@ class Procedure(Generic[P, Options]):
         unless: Callable[[P], Text | None] | None = None,
         in_room: bool = True,
         after: str | None = None,
+        together: Callable[[P], Hashable] | None = None,
     ) -> Callable[[F], F]:
         """Mark a test as the operation of that clause.
 
         `unless` gives the reason why it does not apply to a unit, or `None` where it does.
         `in_room=False` is for paperwork, on which the room has no bearing.
         `after` names a clause with a higher number that the methodology puts first.
+        In a batch, the units for which `together` gives the same value share the bench at once,
+        so they must ask the same things of it. Without it, all do.
         """
 
         def register(function: F) -> F:
-            operation = Operation(clause, Text(ru, en), function, unless, in_room, after)
+            operation = Operation(clause, Text(ru, en), function, unless, in_room, after, together)
             if (known := self._operations.get(clause)) and known.test != operation.test:
                 raise ValueError(f"clause {clause} has two tests: {known.test}, {operation.test}")
             self._operations[clause] = operation

@@ -1,5 +1,6 @@
 """A station file: which instrument plays which role, and where it is wired."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -36,6 +37,8 @@ class Letterhead(Settings):
 class _InstrumentTable(Settings):
     driver: str
     link: Wiring | None = None
+    #: Where the second and further units of a batch are wired.
+    more_links: tuple[Wiring, ...] = ()
     standard: str | None = None
     parts: tuple[str, ...] = ()
     typed: tuple[str, ...] = ()
@@ -69,6 +72,7 @@ class Wired:
     entries: dict[str, Entry]
     typed: frozenset[str]
     simulated: bool
+    more_wirings: tuple[Wiring | None, ...] = ()
 
     @property
     def entry(self) -> Entry | None:
@@ -100,6 +104,21 @@ class Station:
     procedures: dict[str, dict[str, Any]]
     #: The private key that signs its runs.
     signing_key: Path | None = None
+
+    def at_position(self, units: Collection[str], position: int) -> "Station":
+        """The same bench, with these instruments wired as that place of a batch has them."""
+        instruments = dict(self.instruments)
+        for key in units if position > 1 else ():
+            wired = instruments[key]
+            if position - 1 <= len(wired.more_wirings):
+                instruments[key] = replace(wired, wiring=wired.more_wirings[position - 2])
+            elif wired.wiring and not wired.simulated:
+                cause = Text(
+                    "нет связи для прибора {n} партии", "no link for unit {n} of the batch"
+                )
+                field = f"instruments.{key}.more_links"
+                raise refusal([located(self.path, field, cause.format(n=position))])
+        return replace(self, instruments=instruments)
 
     def worked_by_hand(self) -> "Station":
         """The same bench with the operator in every role."""
@@ -174,6 +193,7 @@ class _Loader:
             self._entries(key, table),
             frozenset(table.typed),
             self.simulate or table.simulate,
+            tuple(self._wiring(key, link, driver) for link in table.more_links),
         )
 
     def _error(self, key: str, field: str, cause: Text) -> InputError:

@@ -58,3 +58,7 @@ class Display(Protocol):
     def check(self, check: Check) -> None: ...
 
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None: ...
+
+
+class Seat(Display, Answerer, Protocol):
+    """Where the operator sees a run and answers it."""

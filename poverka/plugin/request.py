@@ -1,10 +1,7 @@
 """From the command line and the collected tests to jobs that may start."""
 
-import math
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +12,13 @@ from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import Station, load_station
 from poverka.operator.terminal import has_keyboard
+from poverka.plugin import simulating
+from poverka.plugin.entrants import Entry
 from poverka.plugin.refusals import refuse_reruns
-from poverka.record_format import Record
-from poverka.run.archive import PASSPORT, READINGS, kept_copy, require_writable
-from poverka.run.opening import Choices
-from poverka.run.preparation import Job, prepare
-from poverka.run.resuming import resumable
-from poverka.simulation.model import Fault, parse_faults
+from poverka.run.archive import require_writable
+from poverka.run.assembly import Choices, Entrant
+from poverka.run.outlook import is_a_rehearsal
+from poverka.run.resuming import unfinished
 from poverka.simulation.rig import known_faults, model_class
 
 Steps = list[tuple[Operation, pytest.Item]]
@@ -30,13 +27,21 @@ Steps = list[tuple[Operation, pytest.Item]]
 @dataclass(frozen=True)
 class Request:
     choices: Choices
-    #: Each job with its selected operations, in the methodology's order.
-    work: list[tuple[Job, Steps]]
+    #: For each procedure its units, and its selected operations in the methodology's order.
+    work: list[tuple[list[Entrant], Steps]]
+
+    @property
+    def entrants(self) -> list[Entrant]:
+        return [entrant for entrants, _ in self.work for entrant in entrants]
+
+    @property
+    def needs_a_person(self) -> bool:
+        return any(entrant.job.needs_a_person for entrant in self.entrants)
 
     @property
     def takes_time(self) -> bool:
         """A simulation that neither waits nor asks shares nothing with any other run."""
-        return bool(self.choices.speed) or any(job.needs_a_person for job, _ in self.work)
+        return bool(self.choices.speed) or self.needs_a_person
 
 
 def chosen_station(config: pytest.Config, laboratory: Laboratory) -> Station:
@@ -46,56 +51,62 @@ def chosen_station(config: pytest.Config, laboratory: Laboratory) -> Station:
             "name the bench: --station=NAME. There are: {names}",
             names=", ".join(laboratory.station_names()) or "—",
         )
-    return load_station(laboratory, config.option.station, simulate=bool(config.option.simulate))
+    station = load_station(laboratory, config.option.station, simulate=bool(config.option.simulate))
+    return (
+        replace(station, simulated_operator=True, signing_key=None) if is_a_rehearsal() else station
+    )
 
 
 def understand(
-    config: pytest.Config, laboratory: Laboratory, station: Station, items: Sequence[pytest.Item]
+    config: pytest.Config,
+    laboratory: Laboratory,
+    station: Station,
+    items: Sequence[pytest.Item],
+    scratch: Path,
 ) -> Request:
     option = config.option
     refuse_reruns(config, items)
     selection = _by_procedure(laboratory, items)
-    if len(option.unit) > 1 or (option.unit and len(selection) > 1):
+    runs = unfinished(Path(option.resume).resolve()) if option.resume else []
+    if runs:
+        selection = _only(runs[0].record["procedure"], selection)
+    if option.unit and len(selection) > 1:
         raise InputError(
-            "--unit: за один запуск поверяют один прибор по одной методике",
-            "--unit: one run verifies one unit by one procedure",
+            "--unit: паспорт годится для одной методики; укажите её: pytest procedures/ИМЯ",
+            "--unit: a passport serves one procedure; name it: pytest procedures/NAME",
         )
-    unit = Path(option.unit[0]) if option.unit else None
-    readings = Path(option.readings) if option.readings else None
-    resume = Path(option.resume).resolve() if option.resume else None
-    then = resumable(resume) if resume else None
-    if resume and then:
-        selection = _only(then["procedure"], selection)
-        unit, readings = (
-            unit or kept_copy(resume, PASSPORT),
-            readings or kept_copy(resume, READINGS),
-        )
-    work = [
-        (prepare(laboratory, station, procedure, unit, date.today(), readings), steps)
-        for procedure, steps in selection.items()
-    ]
-    jobs = [job for job, _ in work]
-    _refuse_needless_simulation_options(config, jobs)
+    units, readings = list(map(Path, option.unit)), option.readings and Path(option.readings)
+    copies = simulating.count("--sim-units", option.sim_units) if option.sim_units else None
+    work = []
+    for procedure, steps in selection.items():
+        entry = Entry(laboratory, station, procedure, units, readings, scratch)
+        work.append((entry.resumed(runs) if runs else entry.anew(copies), steps))
+    jobs = [entrant.job for entrants, _ in work for entrant in entrants]
+    simulating.refuse_needless_options(config, jobs)
     models = [model_class(laboratory, job.procedure.name) for job in jobs if job.simulated]
     known = [fault for model in models for fault in known_faults(model)]
-    seed, faults = _simulated_before(then, known)
-    archive = resume.parents[1] if resume else option.archive
+    before = {run.folder: run.record["simulation"] for run in runs}
+    for entrants, _ in work:
+        for index, each in enumerate(entrants):
+            earlier = before[each.resume] if each.resume else None
+            entrants[index] = simulating.with_own_faults(each, option.sim_fault, known, earlier)
+    archive = runs[0].folder.parents[1] if runs else option.archive
     choices = Choices(
         archive=Path(archive or laboratory.root / laboratory.archive).absolute(),
-        language=option.lang or (then["language"] if then else station.language),
+        language=option.lang or (runs[0].record["language"] if runs else station.language),
         tcp=option.simulate == "tcp",
-        seed=_seed(option.sim_seed) if option.sim_seed else seed,
-        speed=_speed(option.sim_speed),
-        faults=faults | parse_faults(option.sim_fault, known),
-        resume=resume,
+        seed=simulating.seed(option.sim_seed, next(iter(before.values()), None)),
+        speed=simulating.speed(option.sim_speed),
+        faults=simulating.common_faults(option.sim_fault, known),
     )
-    if any(job.needs_a_person for job in jobs) and not has_keyboard():
+    request = Request(choices, work)
+    if request.needs_a_person and not (has_keyboard() or option.panel):
         raise InputError(
             "впереди вопросы поверителю, а терминала нет; запустите команду в окне терминала",
             "there are prompts ahead and no terminal to answer them in; run this in a terminal",
         )
-    require_writable(resume or choices.archive)
-    return Request(choices, work)
+    require_writable(runs[0].folder if runs else choices.archive)
+    return request
 
 
 def _only(
@@ -110,27 +121,6 @@ def _only(
         "--resume: this verification was by another procedure: {name}",
         name=name,
     )
-
-
-def _simulated_before(then: Record | None, known: Sequence[Fault]) -> tuple[int, dict[str, float]]:
-    """A simulated unit keeps its errors through a break, and the bench counts as mended."""
-    if not (simulation := then and then["simulation"]):
-        return 0, {}
-    lasting = {fault.name for fault in known if not fault.of_bench}
-    return simulation["seed"], {k: v for k, v in simulation["faults"].items() if k in lasting}
-
-
-def resume_command(config: pytest.Config, job: Job, folder: Path) -> str:
-    option = config.option
-    words = ["pytest", f"{job.laboratory.procedures}/{job.procedure.name}"]
-    words.append(f"--station={_quoted(option.station)}")
-    if option.simulate:
-        words.append("--simulate=tcp" if option.simulate == "tcp" else "--simulate")
-    return " ".join([*words, f"--resume={_quoted(str(folder))}"])
-
-
-def _quoted(path: str) -> str:
-    return path if re.fullmatch(r"[\w./~-]+", path) else f'"{path}"'
 
 
 def _by_procedure(
@@ -163,42 +153,3 @@ def _by_procedure(
         for procedure in procedures.values()
         if procedure
     }
-
-
-def _refuse_needless_simulation_options(config: pytest.Config, jobs: Sequence[Job]) -> None:
-    option = config.option
-    some, every = all(j.simulated for j in jobs), all(j.all_simulated for j in jobs)
-    for name, given, allowed in (
-        ("--sim-fault", option.sim_fault, some),
-        ("--sim-seed", option.sim_seed, some),
-        ("--sim-speed", option.sim_speed, every),
-    ):
-        if given and not allowed:
-            raise InputError(
-                "{name} действует только в имитации; добавьте --simulate",
-                "{name} works in simulation only; add --simulate",
-                name=name,
-            )
-
-
-def _seed(text: str | None) -> int:
-    try:
-        return int(text or 0)
-    except ValueError:
-        raise InputError(
-            "--sim-seed: нужно целое число", "--sim-seed: expected a whole number"
-        ) from None
-
-
-def _speed(text: str | None) -> float | None:
-    if text is None:
-        return None
-    try:
-        speed = float(text.replace(",", "."))
-    except ValueError:
-        speed = math.nan
-    if not speed > 0:
-        raise InputError(
-            "--sim-speed: нужно число больше нуля", "--sim-speed: expected a number above zero"
-        )
-    return speed if math.isfinite(speed) else None

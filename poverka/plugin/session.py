@@ -1,9 +1,10 @@
 """Driving runs from pytest's hooks. The verdict and exit code come from the journal."""
 
-import shutil
 from collections.abc import Generator
 from contextlib import ExitStack, nullcontext
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -11,19 +12,24 @@ from poverka import interrupts
 from poverka.errors import BenchError, InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Operation
+from poverka.operator.prompt import Display, Seat
 from poverka.operator.terminal import Terminal
+from poverka.plugin.batches import call_for_unit, report
 from poverka.plugin.fixtures import fixture_plugin
+from poverka.plugin.publishing import publish
 from poverka.plugin.refusals import refuse_foreign_options
-from poverka.plugin.request import Request, Steps, chosen_station, resume_command, understand
+from poverka.plugin.request import Request, Steps, chosen_station, understand
+from poverka.run.assembly import Entrant
+from poverka.run.batch import all_at_once, perform
 from poverka.run.failures import Unfit, condemnation, explain
 from poverka.run.locks import holding
-from poverka.run.opening import Choices, open_run
+from poverka.run.opening import Opening
+from poverka.run.outlook import is_a_rehearsal, rehearsing
 from poverka.run.preparation import Job
-from poverka.run.results import ALLURE_RESULTS, write_results
 from poverka.run.resuming import resumable, unfinished_business
 from poverka.run.run import Run
 from poverka.streams import tolerate_any_code_page
-from poverka.text import LANGUAGES, Text
+from poverka.text import LANGUAGES, Language, Text
 
 _EXIT_CODES = {"fit": 0, "unfit": 1, "incomplete": 2}
 _NO_RUN = 4
@@ -37,6 +43,7 @@ class VerificationSession:
         self._laboratory = laboratory
         self._languages = [config.option.lang] if config.option.lang else list(LANGUAGES)
         self._run: Run | None = None
+        self._held = ExitStack()
         self._exit_code = 0
         self._began = False
         self._interrupted = False
@@ -61,19 +68,21 @@ class VerificationSession:
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         self._release_the_terminal()
         with interrupts.watching(), ExitStack() as locks:
+            locks.enter_context(self._held)
             try:
                 request = self._understand(session, locks)
             except PoverkaError as error:
                 raise self._usage_error(error.message) from None
-            roles = (role.name for job, _ in request.work for role in job.roles)
-            self._config.pluginmanager.register(
-                fixture_plugin(roles, lambda: self._current().handout)
-            )
-            for job, steps in request.work:
+            roles = (role.name for entrant in request.entrants for role in entrant.job.roles)
+            plugin = fixture_plugin(roles, lambda: self._current().handout)
+            self._config.pluginmanager.register(plugin)
+            seat = self._take_a_seat(request.choices.language, locks)
+            for entrants, steps in request.work:
                 with ExitStack() as own_locks:
                     stop = self._interrupted or interrupts.asked()
-                    code = 2 if stop else self._verify(job, steps, request.choices, own_locks)
+                    code = 2 if stop else self._verify(entrants, steps, request, seat, own_locks)
                 self._exit_code = max(self._exit_code, code)
+            self._held.close()  # a panel may stay open for a while yet
             self._began = True
         return True
 
@@ -86,16 +95,29 @@ class VerificationSession:
         option = self._config.option
         station = chosen_station(self._config, self._laboratory)
         self._languages = [option.lang or station.language]
-        request = understand(self._config, self._laboratory, station, session.items)
-        purpose = ", ".join(f"{j.procedure.name} {j.passport.serial}" for j, _ in request.work)
-        bench = locks.enter_context(ExitStack())
-        bench.enter_context(holding(station.path, purpose))
+        scratch = Path(locks.enter_context(TemporaryDirectory(prefix="poverka-")))
+        request = understand(self._config, self._laboratory, station, session.items, scratch)
+        jobs = (entrant.job for entrant in request.entrants)
+        purpose = ", ".join(f"{job.procedure.name} {job.passport.serial}" for job in jobs)
+        if not is_a_rehearsal():
+            self._held.enter_context(holding(station.path, purpose))
         if not request.takes_time:
-            bench.close()
-        if folder := request.choices.resume:
-            locks.enter_context(holding(folder, purpose))
+            self._held.close()
+        for folder in filter(None, (entrant.resume for entrant in request.entrants)):
+            self._held.enter_context(holding(folder, purpose))
             resumable(folder)  # it may have been finished while the lock was awaited
         return request
+
+    def _take_a_seat(self, language: Language, stack: ExitStack) -> Seat:
+        terminal = Terminal(language)
+        if not self._config.option.panel:
+            return terminal
+        try:
+            from poverka.panel import attach
+
+            return stack.enter_context(attach(terminal, language))
+        except PoverkaError as error:
+            raise self._usage_error(error.message) from None
 
     def _release_the_terminal(self) -> None:
         """As `-s` does: the operator must see the run and be able to answer."""
@@ -109,47 +131,76 @@ class VerificationSession:
             raise RuntimeError("no verification is under way")
         return self._run
 
-    def _verify(self, job: Job, steps: Steps, choices: Choices, locks: ExitStack) -> int:
-        terminal = Terminal(choices.language)
-        terminal.heading(_title(job))
+    def _verify(
+        self, entrants: list[Entrant], steps: Steps, request: Request, seat: Seat, locks: ExitStack
+    ) -> int:
+        choices, jobs = request.choices, [entrant.job for entrant in entrants]
+        seat.heading(_title(jobs))
+        outlook = None
         try:
-            earlier_run = None if choices.resume else unfinished_business(choices.archive, job)
+            if request.takes_time and jobs[0].procedure.rehearse:
+                outlook = locks.enter_context(rehearsing(jobs, seat))
+            earlier = {
+                e.job.passport.serial: unfinished_business(choices.archive, e.job)
+                for e in entrants
+                if not e.resume
+            }
             selected = {operation.clause for operation, _ in steps}
-            run = open_run(job, choices, selected, terminal, terminal, locks)
+            runs = Opening(choices, selected, seat, seat, locks).open(entrants)
         except (Exception, KeyboardInterrupt) as error:
             self._interrupted = isinstance(error, KeyboardInterrupt)
             if self._for_engineer and not isinstance(error, PoverkaError | KeyboardInterrupt):
                 raise
-            terminal.warn(Text("Поверка не начата.\n", "Not started.\n") + explain(error))
+            seat.warn(Text("Поверка не начата.\n", "Not started.\n") + explain(error))
             return _EXIT_CODES["incomplete"] if self._interrupted else _NO_RUN
-        self._run = run
+        self._run = runs[0]
         try:
-            terminal.say(Text("Папка: ", "Folder: ") + str(run.folder))
-            run.start(earlier_run)
-            steps = [(op, item) for op, item in steps if not run.passed_before(op)]
-            items = [item for _, item in steps]
-            for (operation, item), following in zip(steps, [*items[1:], None], strict=False):
-                item.stash[_OPERATION] = operation
-                item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+            seat.opened([run.folder for run in runs])
+            all_at_once(runs, lambda run: run.start(earlier.get(run.member.serial)))
+            if outlook:
+                for run in runs:
+                    run.follow(partial(outlook.follow, run.member.serial))
+                if request.needs_a_person:
+                    outlook.wait()
+            if entrants[0].batch:
+                self._run_a_batch(runs, steps, seat)
+            else:
+                self._run_alone(runs[0], steps)
         except (Exception, KeyboardInterrupt) as error:
-            self._fail(error)
+            self._interrupted |= isinstance(error, KeyboardInterrupt)
+            for run in runs:
+                run.fail(error)
         finally:
-            run.finish()
-        templates = self._laboratory.root / self._laboratory.templates
-        record, protocol = write_results(run.folder, templates, terminal.warn)
-        self._copy_allure_results(run.folder / ALLURE_RESULTS, terminal)
-        terminal.summary(record, run.folder, protocol)
-        if record["verdict"] == "incomplete":
-            command = resume_command(self._config, job, run.folder)
-            terminal.heading(Text("Чтобы продолжить:\n", "To go on with it:\n") + command)
-        return _EXIT_CODES[record["verdict"]]
+            with ExitStack() as finishing:
+                for run in runs:
+                    finishing.callback(run.finish)
+                all_at_once(runs, Run.make_safe)
+        if is_a_rehearsal():
+            return int(any(run.stopped for run in runs))
+        verdicts = publish(self._config, runs, self._alluredir, seat)
+        left_out = ["incomplete"] * (len(entrants) - len(runs))
+        return max(_EXIT_CODES[verdict] for verdict in [*verdicts, *left_out])
 
-    def _copy_allure_results(self, results: Path, terminal: Terminal) -> None:
-        try:
-            if self._alluredir:
-                shutil.copytree(results, self._alluredir, dirs_exist_ok=True)
-        except OSError as error:
-            terminal.warn(Text.of(f"--alluredir: {error}"))
+    def _run_alone(self, run: Run, steps: Steps) -> None:
+        steps = [(operation, item) for operation, item in steps if not run.passed_before(operation)]
+        items = [item for _, item in steps]
+        for (operation, item), following in zip(steps, [*items[1:], None], strict=False):
+            item.stash[_OPERATION] = operation
+            item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+
+    def _run_a_batch(self, runs: list[Run], steps: Steps, display: Display) -> None:
+        def test(item: pytest.Item, run: Run) -> None:
+            try:
+                call_for_unit(item, run.handout)
+            except BaseException as error:
+                cause = self._understood(error, is_the_test=True)
+                if cause is error:
+                    raise
+                raise cause from None
+
+        for operation, item in steps:
+            if not all(run.stopped for run in runs):
+                report(item, perform(runs, operation, partial(test, item), display))
 
     def _fail(self, error: BaseException) -> None:
         self._interrupted |= isinstance(error, KeyboardInterrupt)
@@ -227,13 +278,14 @@ class VerificationSession:
             session.exitstatus = _EXIT_CODES["incomplete"] if self._run else _NO_RUN
 
 
-def _title(job: Job) -> Text:
+def _title(jobs: list[Job]) -> Text:
+    job = jobs[0]
     title = Text(
         "{title} {model} № {serial}, {methodology}", "{title} {model} No. {serial}, {methodology}"
     ).format(
         title=job.procedure.title,
         model=job.passport.model,
-        serial=job.passport.serial,
+        serial=", ".join(each.passport.serial for each in jobs),
         methodology=job.procedure.methodology,
     )
     return title + (Text(" — ИМИТАЦИЯ", " — SIMULATED") if job.simulated else "")

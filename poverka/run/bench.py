@@ -1,10 +1,11 @@
 """The bench, as a procedure meets it: its time, its stability and its safe state."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from poverka import interrupts
 from poverka.clock import Clock
@@ -13,11 +14,14 @@ from poverka.errors import BenchError
 from poverka.logged import Field, LoggedRow
 from poverka.operator.prompt import Display
 from poverka.quantity import Duration, Quantity
+from poverka.run.crew import Need
 from poverka.run.instrument import Instrument
 from poverka.run.safety import Until
 from poverka.run.services import Services
 from poverka.run.settling import Settled, Settler, Timer, Watch
 from poverka.text import Text
+
+T = TypeVar("T", bound=Quantity | str | int)
 
 
 class Bench:
@@ -55,6 +59,18 @@ class Bench:
     def now(self) -> datetime:
         return self._services.tape.call("now", self._clock.now)
 
+    def agree(self, name: str, choice: T) -> T:
+        """In a batch, the choice of the first unit among those that share the bench now."""
+        meet = partial(self._services.member.meet, Need.MOVE, name, lambda: choice)
+        return self._services.tape.call(f"agree {name}", meet)
+
+    def other_units(self) -> Sequence[str]:
+        """The serial numbers of the batch's units that take no part in this step."""
+        member = self._services.member
+        here = {each.serial for each in member.group or [member]}
+        others = tuple(serial for serial in member.batch if serial not in here)
+        return self._services.tape.call("other units", lambda: others)
+
     def say(self, text: Text) -> None:
         """Tell the operator how things go. It is no part of the record."""
         self._display.say(text)
@@ -77,7 +93,11 @@ class Bench:
         )
 
         def live() -> list[Quantity]:
-            settled = settler.settle(watches, timer)
+            self._services.member.settling = True
+            try:
+                settled = settler.settle(watches, timer)
+            finally:
+                self._services.member.settling = False
             return [settled[watch] for watch in watches]
 
         return Settled(dict(zip(watches, self._services.tape.call("settle", live), strict=True)))
@@ -109,6 +129,12 @@ class Bench:
     def _pause(self, seconds: float, what: Text, countdown_to: float | None) -> None:
         self._services.journal.sync()
         end = self._clock.seconds() + seconds
+        # A batch waits as long as the longest of its units asks.
+        self._services.member.meet(
+            Need.WAIT, None, lambda: self._sleep(end, what, countdown_to), end
+        )
+
+    def _sleep(self, end: float, what: Text, countdown_to: float | None) -> None:
         while (left := end - self._clock.seconds()) > 0:
             interrupts.check()
             if self._clock.instant:

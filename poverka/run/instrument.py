@@ -13,6 +13,7 @@ from poverka.lab.adequacy import serving
 from poverka.lab.procedure import Role
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, require_kind
+from poverka.run.crew import Member, Need
 from poverka.run.readings import described, shown, sources_of
 from poverka.run.safety import Until
 from poverka.run.services import Services
@@ -28,6 +29,7 @@ class Instrument:
 
     def __init__(self, role: Role, connection: Connection, services: Services) -> None:
         self._role = role.name
+        self._member = Member() if role.is_unit else services.member
         self._lock: tuple[Action, Action] | None = None
         self._connection = connection
         self._wired = connection.wired
@@ -135,6 +137,9 @@ class Instrument:
 
     def _set(self, channel: Channel[V], value: V) -> None:
         require_kind(channel, value)
+        # A gauge set point differs a little from unit to unit, as their barometer readings do.
+        asked, key = value, (self._wired.id, channel.name)
+        value = self._member.meet(Need.MOVE, key, lambda: asked)
         if not self.covers(channel, value):
             raise BenchError(
                 "{name}: {value} вне диапазона по реестру; значение не задано",
@@ -145,8 +150,7 @@ class Instrument:
         driver = self._driver_for("set", channel.name)
         self._journal_command(described(channel, value), typed=driver is None)
         if driver:
-            with Held():
-                self._connection.set(channel, value)
+            self._send(channel.name, partial(self._connection.set, channel, value))
             return
         text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
@@ -160,11 +164,17 @@ class Instrument:
         fields = {"channel": action.name, "label": action.instruction.words()}
         self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
         if driver:
-            with Held():
-                self._connection.do(action)
+            self._send(action.name, partial(self._connection.do, action))
         else:
             text = self.name + ": " + action.instruction
             self._services.operator._operate(self._wired.id, "do", action.name, text)
+
+    def _send(self, name: str, command: Callable[[], None]) -> None:
+        def whole() -> None:
+            with Held():
+                command()
+
+        self._member.meet(Need.MOVE, (self._wired.id, name, "send"), whole)
 
     def do_afterwards(self, action: Action, *, until: Until = "operation") -> None:
         """Have it done when the operation or the run ends, however it ends; a kill included.

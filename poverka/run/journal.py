@@ -7,7 +7,7 @@ without it showing.
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,9 @@ _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",",
 
 class Journal:
     def __init__(self, folder: Path, clock: Clock, *, resume: bool = False) -> None:
+        self.folder = folder
+        #: Hears of each event once it is written.
+        self.listener: Callable[[str, Mapping[str, Any]], None] | None = None
         self._path = folder / JOURNAL
         self._clock = clock
         self._origin = clock.seconds()
@@ -48,6 +51,8 @@ class Journal:
     def write(self, event: str, data: Mapping[str, object]) -> None:
         with Held():
             self._write(event, data)
+        if self.listener:
+            self.listener(event, data)
 
     def _write(self, event: str, data: Mapping[str, object]) -> None:
         line = _encode(

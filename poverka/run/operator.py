@@ -102,6 +102,15 @@ class Operator:
 
     def _vouch_for(self, numbers: Sequence[int], outcome: Text) -> bool:
         """Before typed figures condemn a unit, the operator sees them all together."""
+        if self._readings.any_untyped(numbers):
+            # A value that has frozen comes in sound frames. Only the display shows it up.
+            question = Text(
+                "{outcome}\n  Сравните дисплеи прибора и эталонов с последними записанными "
+                "показаниями. Они совпадают, и ни один дисплей не стоит на удержании?",
+                "{outcome}\n  Compare the displays of the unit and the standards with the last "
+                "recorded readings. Do they agree, with no display on hold?",
+            )
+            self.require("displays_agree", question.format(outcome=outcome))
         entries = self._readings.typed_figures(numbers)
         opening = Text(
             "{outcome}\n  Прибор будет признан непригодным. Всё ли введено верно?",
@@ -140,7 +149,7 @@ class Operator:
             "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
         )
         for _ in range(MOST_TRIES):
-            typed = cast(V, self._typed_value(instrument, channel, question, repeat))
+            typed = cast(V, self._typed_value(instrument, channel, question, repeat, settling))
             value = self._readings.add(
                 instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
             )
@@ -152,10 +161,16 @@ class Operator:
         raise no_answer(question)
 
     def _typed_value(
-        self, instrument: str | None, channel: Channel[Any], question: Text, repeat: bool
+        self,
+        instrument: str | None,
+        channel: Channel[Any],
+        question: Text,
+        repeat: bool,
+        settling: bool,
     ) -> Quantity | str:
         kind, ask = channel.kind, self._dialogue.ask
         source: dict[str, Any] = {"instrument": instrument, "verb": "read", "repeat": repeat}
+        source["settling"] = settling
         if issubclass(kind, Quantity):
             unit = kind.find_unit(channel.unit)
             name = Text(unit.ru, unit.symbol)

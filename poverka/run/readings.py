@@ -100,5 +100,8 @@ class Readings:
     def any_typed(self, value: object) -> bool:
         return not self._typed.isdisjoint(sources_of(value))
 
+    def any_untyped(self, numbers: Iterable[int]) -> bool:
+        return not self._typed.issuperset(numbers)
+
     def typed_figures(self, numbers: Iterable[int]) -> dict[int, Text]:
         return {number: self._figures[number] for number in numbers if number in self._figures}

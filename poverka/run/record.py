@@ -22,6 +22,17 @@ _LEFT_OUT = Text("не выбрана при запуске", "left out of the s
 def record_of(folder: Path) -> Record:
     """Works on the journal of a run that was killed, too."""
     events, last_line = read_journal(folder)
+    try:
+        return _record(folder, events, last_line)
+    except (LookupError, TypeError, AttributeError, StopIteration):
+        raise InputError(
+            "{path}: журнал повреждён или изменён: в нём есть непонятная запись",
+            "{path}: the journal is damaged or altered: it holds an entry that makes no sense",
+            path=folder / JOURNAL,
+        ) from None
+
+
+def _record(folder: Path, events: list[Event], last_line: str) -> Record:
     start = events[0]
     if start["event"] != "start" or start["data"]["heading"]["format"] != FORMAT:
         raise InputError(
@@ -83,6 +94,7 @@ class _Tally:
         self.breaks: list[Break] = []
         self.conclusions: list[tuple[str | None, Words]] = []
         self._plan = plan
+        self._orders: list[int] = []
         self._warnings: list[Words] = []
         self._undone: dict[int, Words] = {}
         self._problems: list[Words] = []
@@ -102,7 +114,7 @@ class _Tally:
                 change = next(c for c in self.lists["changes"] if c["found"] == data["found"])
                 change["restored"] = data["reading"]
             case "begin":
-                self._clause = data["clause"]
+                self._clause, self._orders = data["clause"], []
                 begun = self._current()
                 begun["started"], begun["status"], begun["reason"] = (
                     time,
@@ -110,7 +122,7 @@ class _Tally:
                     _CUT_SHORT.words(),
                 )
             case "check":
-                self._current()["checks"].append(cast(Any, {"time": time, **data}))
+                self._add_check({"time": time, **data})
             case "exhibit":
                 self._current()["exhibits"].append(data)
             case "note":
@@ -139,6 +151,12 @@ class _Tally:
                 self._resume(data, time)
             case "end":
                 self._ended = True
+
+    def _add_check(self, check: dict[str, Any]) -> None:
+        checks, order = self._current()["checks"], check.pop("order", None)
+        later = 0 if order is None else sum(earlier > order for earlier in self._orders)
+        checks.insert(len(checks) - later, cast(Any, check))
+        self._orders += [] if order is None else [order]
 
     def warnings(self) -> list[Words]:
         return [*reversed(self._undone.values()), *self._warnings]

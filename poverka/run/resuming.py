@@ -1,7 +1,8 @@
 """Whether a run may go on after a break: the same unit, procedure and standards, and no verdict."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError, refusal
 from poverka.record_format import Heading, Record
 from poverka.run.archive import runs_of_unit
+from poverka.run.journal import JOURNAL
 from poverka.run.locks import is_under_way
 from poverka.run.past import Past, past_of
 from poverka.run.preparation import Job
@@ -19,6 +21,23 @@ START_ANEW = Text(
     "Эту поверку продолжить нельзя; начните новую.",
     "This verification cannot be resumed; start a new one.",
 )
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    folder: Path
+    record: Record
+    #: The serial numbers of its batch, by position; none for a unit on its own.
+    batch: Sequence[str]
+
+
+def unfinished(folder: Path) -> list[Unfinished]:
+    """That run, or those of its batch that have no verdict yet."""
+    alone: dict[str, list[str]] = {"runs": [], "serials": []}
+    batch = next(iter(past_of(folder).all("batch")), alone)
+    begun = [run for name in batch["runs"] if ((run := folder.parent / name) / JOURNAL).exists()]
+    folders = [run for run in begun if record_of(run)["verdict"] == "incomplete"] or [folder]
+    return [Unfinished(run, resumable(run), batch["serials"]) for run in folders]
 
 
 def resumable(folder: Path) -> Record:

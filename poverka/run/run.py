@@ -1,9 +1,9 @@
 """The order of events in a run: the room, each operation, the stop rule, the safe end."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from typing import Any
 
 from poverka import interrupts
 from poverka.clock import Clock
@@ -13,6 +13,7 @@ from poverka.operator.dialogue import Dialogue
 from poverka.record_format import Kind, Status
 from poverka.run.bench import Bench
 from poverka.run.connection import Connection
+from poverka.run.crew import Member
 from poverka.run.failures import Unfit, explain
 from poverka.run.handout import Handout
 from poverka.run.instrument import Instrument
@@ -38,27 +39,27 @@ class Run:
         self,
         job: Job,
         kind: Kind,
-        folder: Path,
         clock: Clock,
         journal: Journal,
         dialogue: Dialogue,
         connections: Mapping[str, Connection],
-        release: Callable[[], object],
         past: Past,
+        member: Member,
     ) -> None:
         """`past` is what the journal of a resumed run holds already."""
+        self.member = member
+        self.member.before_waiting = journal.sync
         self.job = job
-        self.folder = folder
+        self.folder = journal.folder
         self._clock = clock
         self._journal = journal
         self._display = dialogue.display
-        self._release = release
         self._past = past
         dialogue.before_prompt = journal.sync
         readings, self._tape = Readings(journal, past.all("reading")), Tape(journal)
         self._safety = SafeState(journal, self._tape, past.last_duty)
         self.operator = Operator(dialogue, journal, readings, clock, self._tape)
-        services = Services(journal, readings, self.operator, self._safety, self._tape)
+        services = Services(journal, readings, self.operator, self._safety, self._tape, self.member)
         self.verification = Verification(kind, self._display, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
@@ -68,15 +69,20 @@ class Run:
         self.handout = Handout(
             self.bench, self.operator, self.verification, job.passport, job.logged, job.options
         )
-        for connection in connections.values():
-            what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
-            self._safety.take_over(Duty(what + connection.wired.text(), connection.close, "run"))
+        self.own((), lambda: None)
         self._room = Room(job.procedure.room, self.instruments, journal, clock)
         self._leftovers = Leftovers(services, self.instruments)
         self.stopped = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
         self._passed = set(past.passed)
+
+    def own(self, connections: Sequence[Connection], release: Callable[[], object]) -> None:
+        """What it is to close and let go of when it finishes."""
+        self._connections, self._release = connections, release
+
+    def follow(self, listener: Callable[[str, Mapping[str, Any]], None]) -> None:
+        self._journal.listener = listener
 
     def start(self, earlier_run: Past | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""
@@ -106,14 +112,17 @@ class Run:
     def passed_before(self, operation: Operation) -> bool:
         return operation.clause in self._past.passed
 
-    def begin(self, operation: Operation) -> None:
+    def whole_points(self, operation: Operation) -> int:
+        return len(self._past.points.get(operation.clause, ()))
+
+    def begin(self, operation: Operation, whole_points: int | None = None) -> None:
         plan = self.job.procedure.operations
         self.verification._passed_so_far = all(
             earlier.clause in self._passed or earlier.not_applicable(self.job.passport)
             for earlier in plan[: plan.index(operation)]
         )
         self.verification._begin(operation.title)
-        self._tape.begin(self._past.points.get(operation.clause, ()))
+        self._tape.begin(self._past.points.get(operation.clause, [])[:whole_points])
         self._journal.write("begin", {"clause": operation.clause})
         self._operation, self._failure = operation, None
         self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
@@ -150,10 +159,21 @@ class Run:
             self.stopped = True
         return reason
 
-    def finish(self) -> None:
+    def make_safe(self) -> None:
         try:
             self.end()
         finally:
+            self._unwind("run")
+
+    def finish(self) -> None:
+        try:
+            self.make_safe()
+        finally:
+            what = Text("завершить сеанс связи и закрыть замки: ", "end the session, close locks: ")
+            for connection in self._connections:
+                self._safety.take_over(
+                    Duty(what + connection.wired.text(), connection.close, "run")
+                )
             self._unwind("run")
             with self._best_effort():
                 self._journal.write("end", {})

@@ -1,7 +1,8 @@
 """What the instruments and fixtures of a run share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from poverka.run.crew import Member
 from poverka.run.journal import Journal
 from poverka.run.operator import Operator
 from poverka.run.readings import Readings
@@ -16,3 +17,4 @@ class Services:
     operator: Operator
     safety: SafeState
     tape: Tape
+    member: Member = field(default_factory=Member)

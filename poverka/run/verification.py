@@ -68,13 +68,15 @@ class Verification:
         plot_against: Text | None = None,
         series: Text | None = None,
         subject: Subject = "unit",
+        order: int | None = None,
     ) -> None:
         """The unrounded value against ±`limit`, or `low` and `high`. On the limit it passes.
 
         `columns` stand beside it in the protocol, and the first names the point. The readings
         behind the value and the columns are recorded with it. `plot_against` is the column that
         the errors are plotted over, and `series` tells curves apart. `decimals` rounds columns
-        for printing, and the value itself under `Text.of(symbol)`.
+        for printing, and the value itself under `Text.of(symbol)`. `order` is its place among the
+        operation's checks in the record, where they are not measured in the methodology's order.
 
         `uncertainty` is the expanded one (k = 2) that the standards give the value. It is shown
         beside it, and never changes whether the check passes.
@@ -101,6 +103,8 @@ class Verification:
                 "ratio": uncertainty_ratio(low, high, uncertainty),
                 "marginal": passed and is_near_a_limit(value, low, high, uncertainty),
             }
+        if order is not None:
+            fields["order"] = order
         if plot_against:
             at = cast(Quantity, columns[plot_against])
             fields["at"] = {"label": plot_against.words(), "value": at.value, "unit": at.unit}

@@ -53,6 +53,10 @@ class BenchModel(Generic[P]):
         """A stream of its own for each source, so that one more reading here moves none there."""
         return random.Random(f"{self._seed}:{source}")
 
+    def for_unit(self, passport: P, seed: int, faults: Mapping[str, float]) -> "BenchModel[P]":
+        """For a batch: a model of one more unit, which shares all the rest with this one."""
+        raise NotImplementedError
+
     def roles(self) -> Mapping[str, object]:
         """For each role, an object with the `read_…`, `set_…` and `do_…` methods of a `Device`."""
         raise NotImplementedError

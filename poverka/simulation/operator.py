@@ -16,10 +16,15 @@ _STOCK_ANSWERS = {"kind": "periodic", "verifier": "—"} | dict.fromkeys(
 )
 
 
+class _Eyes:
+    def __init__(self, rig: Rig) -> None:
+        self.read_displays_agree = rig.model.read_displays_agree
+
+
 class SimulatedOperator:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
-        self._person = Device(rig.model.person())
+        self._person = Device(rig.model.person(), _Eyes(rig))
         self._noted = ""
 
     def answer(self, prompt: Prompt) -> str:

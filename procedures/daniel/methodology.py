@@ -126,6 +126,7 @@ DANIEL = Procedure(
     options=DanielOptions,
     room=(),
     roles=_roles,
+    rehearse=True,
     readings=read_run_log,
     readings_replace_links=True,
 )

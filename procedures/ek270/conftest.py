@@ -5,6 +5,7 @@ import pytest
 from poverka import Bench, Instrument, Operator, Verification
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.gas_data import GasData
+from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
 from procedures.ek270.pressure_line import PressureLine
@@ -42,6 +43,11 @@ def thermostat(
     options: Ek270Options,
 ) -> Thermostat:
     return Thermostat(bath, thermometer, timer, bench, operator, options)
+
+
+@pytest.fixture
+def itinerary(passport: Ek270Passport, options: Ek270Options, bench: Bench) -> Itinerary:
+    return Itinerary(passport, options, bench)
 
 
 @pytest.fixture

@@ -31,6 +31,17 @@ class Hookup:
         """Open the supplier's lock until the operation ends."""
         self.corrector.unlock(channels.OPEN_LOCK, channels.CLOSE_LOCK)
 
+    def set_others_aside(self) -> None:
+        """In a batch, a unit of another range must not see this one's pressure or cold."""
+        if serials := ", ".join(self.bench.other_units()):
+            text = Text(
+                "Корректоры № {serials} сейчас не участвуют: отключите их от линий давления, "
+                "заглушите эти выходы и выньте их датчики из термостата",
+                "The correctors No. {serials} take no part now: disconnect them from the pressure "
+                "lines, plug those ports, and take their sensors from the bath",
+            )
+            self.operator.instruct("others_off", text.format(serials=serials), about=serials)
+
     def immerse_gas_sensor(self) -> None:
         self.operator.instruct(
             "immerse_gas_sensor",

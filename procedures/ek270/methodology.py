@@ -143,4 +143,6 @@ EK270 = Procedure(
     options=Ek270Options,
     room=_ROOM,
     roles=_roles,
+    rehearse=True,
+    batches=True,
 )

@@ -16,5 +16,7 @@ class Ek270Options(Settings):
     accuracy_ratio: float = Field(default=3, ge=1, le=100)
     #: A reading is steady while it moves by no more than this share of the unit's limit.
     steadiness: float = Field(default=0.1, gt=0, le=0.5)
+    #: How many times longer the bath takes to cool than to heat. It decides the order of points.
+    cooling_ratio: float = Field(default=2, gt=0, le=100)
     bath_timeout: Positive[Duration] = Duration(4, "h")
     pressure_timeout: Positive[Duration] = Duration(10, "min")

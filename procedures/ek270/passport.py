@@ -21,6 +21,7 @@ from poverka import (
     Temperature,
     Text,
     Volume,
+    suggestion,
 )
 from poverka.metrology.gas import HIGHEST_GOST30319_2
 from procedures.ek270 import limits
@@ -238,10 +239,10 @@ def _stored_value(name: str, value: object) -> Quantity | str:
     known = sorted(channels.CHANNELS.keys() - _LIVE)
     if name not in known:
         raise InputError(
-            "{name}: неизвестное поле; известны: {known}",
-            "{name}: unknown field; known: {known}",
+            "{name}: неизвестное поле{hint}",
+            "{name}: unknown field{hint}",
             name=name,
-            known=", ".join(known),
+            hint=suggestion(name, known),
         )
     channel: Channel[Any] = channels.CHANNELS[name]
     try:

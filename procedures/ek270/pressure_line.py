@@ -20,6 +20,7 @@ from poverka import (
     stated_error,
 )
 from procedures.ek270 import limits
+from procedures.ek270.corrector import Hookup
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
 
@@ -40,12 +41,13 @@ class PressureLine:
     def _channel(self) -> Channel[Any]:
         return channels.GAUGE_PRESSURE if self.barometer else channels.ABSOLUTE_PRESSURE
 
-    def connect(self, room_pressure: Instrument) -> AbsolutePressure:
+    def connect(self, room_pressure: Instrument, hookup: Hookup) -> AbsolutePressure:
         """Connect the corrector to a vented line. Returns the pressure that is in it."""
         self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
         atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
         self._prove_reference(atmosphere)
+        hookup.set_others_aside()
         self.operator.instruct(
             "connect_pressure",
             Text(

@@ -22,8 +22,10 @@ from poverka import (
 )
 from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
+from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
 from procedures.ek270.passport import Ek270Passport
+from procedures.ek270.thermostat import Thermostat
 from procedures.formalities import confirm_configuration, same_code
 
 
@@ -124,7 +126,12 @@ def _agrees(expected: Quantity | str, found: Quantity | str) -> bool:
     return found == expected
 
 
-@EK270.operation("7.4", ru="Отсутствие потерь счётных импульсов", en="No loss of pulses")
+@EK270.operation(
+    "7.4",
+    ru="Отсутствие потерь счётных импульсов",
+    en="No loss of pulses",
+    together=lambda unit: unit.serial,
+)
 def test_pulse_loss(
     verification: Verification,
     corrector: Instrument,
@@ -132,8 +139,11 @@ def test_pulse_loss(
     hookup: Hookup,
     bench: Bench,
     operator: Operator,
+    thermostat: Thermostat,
+    itinerary: Itinerary,
     passport: Ek270Passport,
 ) -> None:
+    thermostat.send_ahead(itinerary.first("9.2"))
     generator.do(bench_channels.OUTPUT_OFF)
     operator.instruct(
         "connect_generator",

@@ -23,6 +23,7 @@ from poverka.metrology.gas import conversion_factor
 from procedures.ek270 import limits, points
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.gas_data import GasData
+from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
@@ -37,6 +38,7 @@ Q = TypeVar("Q", bound=Quantity)
     "9.3",
     ru="Относительная погрешность приведения объёма газа к стандартным условиям",
     en="Relative error of converting the volume to standard conditions",
+    together=lambda unit: (unit.pressure_range, *points.control_points(unit)),
 )
 def test_conversion_error(
     verification: Verification,
@@ -45,6 +47,7 @@ def test_conversion_error(
     gas_data: GasData,
     pressure_line: PressureLine,
     thermostat: Thermostat,
+    itinerary: Itinerary,
     room_pressure: Instrument,
     bench: Bench,
     passport: Ek270Passport,
@@ -66,7 +69,7 @@ def test_conversion_error(
         passport.lowest_temperature - limits.TEMPERATURE_TOLERANCE,
         limits.HOT + limits.TEMPERATURE_TOLERANCE,
     )
-    pressure_line.connect(room_pressure)
+    pressure_line.connect(room_pressure, hookup)
     hookup.immerse_gas_sensor()
 
     def measure(number: int, point: points.ControlPoint) -> None:
@@ -103,6 +106,7 @@ def test_conversion_error(
                 share_of(thermostat.error_at(temperature), temperature, by_temperature),
             ),
             formula="4",
+            order=number,
             columns={
                 POINT: Number(number),
                 Text("pэт", "p ref"): pressure,
@@ -115,7 +119,7 @@ def test_conversion_error(
             plot_against=POINT,
         )
 
-    for number, point in enumerate(points.control_points(passport), start=1):
+    for number, point in itinerary.visit("9.3", points.control_points(passport)):
         with bench.point(POINT + f" {number}"):
             measure(number, point)
 

@@ -23,6 +23,7 @@ from poverka import (
 from procedures.ek270 import limits, points
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.dp_zero import correct_zero
+from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270, temperature_limit
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
@@ -39,6 +40,7 @@ UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "d
     "9.1",
     ru="Относительная погрешность измерения абсолютного давления",
     en="Relative error of absolute pressure",
+    together=lambda unit: unit.pressure_range,
 )
 def test_pressure_error(
     verification: Verification,
@@ -46,6 +48,8 @@ def test_pressure_error(
     hookup: Hookup,
     pressure_line: PressureLine,
     room_pressure: Instrument,
+    thermostat: Thermostat,
+    itinerary: Itinerary,
     bench: Bench,
     passport: Ek270Passport,
     options: Ek270Options,
@@ -75,8 +79,9 @@ def test_pressure_error(
             series=stroke,
         )
 
+    thermostat.send_ahead(itinerary.first("9.2"))
     ascending = points.pressures(passport)
-    if pressure_line.connect(room_pressure) > points.run_up(passport):
+    if pressure_line.connect(room_pressure, hookup) > points.run_up(passport):
         below = pressure_line.set(points.run_up(passport), limits.PRESSURE_TOLERANCE)
         bench.settle(below.watch, hold=Duration(0, "s"), timeout=timeout)
     for point in ascending:
@@ -91,18 +96,21 @@ def test_pressure_error(
     "9.2",
     ru="Относительная погрешность измерения температуры",
     en="Relative error of temperature",
+    together=lambda unit: tuple(points.temperatures(unit)),
 )
 def test_temperature_error(
     verification: Verification,
     corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
+    itinerary: Itinerary,
     bench: Bench,
     passport: Ek270Passport,
 ) -> None:
     limit = limits.TEMPERATURE_LIMIT
+    hookup.set_others_aside()
     hookup.immerse_gas_sensor()
-    for point in points.temperatures(passport):
+    for number, point in itinerary.visit("9.2", points.temperatures(passport)):
         with bench.point(point.in_unit("K").text()):
             reference, indicated = thermostat.compare(
                 point, corrector, channels.TEMPERATURE, temperature_limit(point), hookup.refresh
@@ -115,6 +123,7 @@ def test_temperature_error(
                 limit=limit,
                 uncertainty=from_limits(share_of(thermostat.error_at(reference), reference)),
                 formula="3",
+                order=number,
                 columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
                 plot_against=POINT,
             )
@@ -127,6 +136,7 @@ def test_temperature_error(
     unless=lambda unit: (
         None if unit.dp_sensor else Text("нет датчика разности давлений", "no dp sensor")
     ),
+    together=lambda unit: cast(DpSensor, unit.dp_sensor).upper_limit,
 )
 def test_dp_error(
     verification: Verification,
@@ -134,6 +144,8 @@ def test_dp_error(
     hookup: Hookup,
     dp_source: Instrument,
     dp_standard: Instrument,
+    thermostat: Thermostat,
+    itinerary: Itinerary,
     bench: Bench,
     operator: Operator,
     passport: Ek270Passport,
@@ -169,9 +181,11 @@ def test_dp_error(
             plot_against=POINT,
         )
 
+    thermostat.send_ahead(itinerary.first("9.5"))
     correct_zero(hookup, verification, span * limit.value * 0.01, band)
     dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
+    hookup.set_others_aside()
     operator.instruct(
         "connect_dp",
         Text(
@@ -193,17 +207,20 @@ def test_dp_error(
         if unit.ambient_sensor
         else Text("нет датчика температуры окружающей среды", "no ambient temperature sensor")
     ),
+    together=lambda unit: cast(AmbientSensor, unit.ambient_sensor).lowest_temperature,
 )
 def test_ambient_temperature_error(
     verification: Verification,
     corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
+    itinerary: Itinerary,
     bench: Bench,
     operator: Operator,
     passport: Ek270Passport,
 ) -> None:
     limit = limits.AMBIENT_LIMIT
+    hookup.set_others_aside()
     operator.instruct(
         "immerse_ambient_sensor",
         Text(
@@ -211,7 +228,8 @@ def test_ambient_temperature_error(
             "Put the ambient temperature sensor into the bath, beside the standard",
         ),
     )
-    for point in points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor)):
+    temperatures = points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor))
+    for number, point in itinerary.visit("9.5", temperatures):
         with bench.point(point.in_unit("K").text()):
             reference, indicated = thermostat.compare(
                 point, corrector, channels.AMBIENT_TEMPERATURE, limit, hookup.refresh
@@ -224,6 +242,7 @@ def test_ambient_temperature_error(
                 limit=limit,
                 uncertainty=from_limits(thermostat.error_at(reference)),
                 formula="7",
+                order=number,
                 columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
                 plot_against=POINT,
             )

@@ -50,19 +50,6 @@ def rule_out_bad_connection(operator: Operator, error: Quantity, limit: Quantity
             "sensor is. Is everything set up rightly?",
         )
         operator.require("connected", question)
-    if abs(error) > limit:
-        rule_out_frozen_reading(operator)
-
-
-def rule_out_frozen_reading(operator: Operator) -> None:
-    """A value that has stuck on its way comes in sound frames. Only the display shows it up."""
-    question = Text(
-        "Результат вне допуска. Сравните дисплеи прибора и эталонов с последними записанными "
-        "показаниями. Они совпадают, и ни один дисплей не стоит на удержании?",
-        "The result is beyond its limit. Compare the displays of the unit and the standards with "
-        "the last recorded readings. Do they agree, with no display on hold?",
-    )
-    operator.require("displays_agree", question)
 
 
 def ask_for_the_mark(operator: Operator, verification: Verification) -> None:

@@ -68,5 +68,6 @@ IRVIS_UPG = Procedure(
     options=IrvisOptions,
     room=room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False),
     roles=_roles,
+    rehearse=True,
     readings=read_leak_log,
 )

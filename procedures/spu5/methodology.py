@@ -108,4 +108,5 @@ SPU5 = Procedure(
     options=Spu5Options,
     room=room((84, 104.6)),
     roles=_roles,
+    rehearse=True,
 )

@@ -43,6 +43,7 @@ UPRA = Procedure(
     options=UpraOptions,
     room=room((96, 104), drift=HOURLY_DRIFT),
     roles=_roles,
+    rehearse=True,
 )
 
 

@@ -1,5 +1,6 @@
 """The bench of an EK270: a unit as its passport describes it, unless a fault says otherwise."""
 
+import copy
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from random import Random
@@ -66,13 +67,24 @@ class Model(BenchModel[Ek270Passport]):
         self.world = world = World(clock)
         self.room = room = Room(clock, self.noise("room"), 28 if "hot-room" in faults else 21.5)
         self.bath = Bath(world, room, faults.get("bath-never-settles", 0))
-        self.reference_probe, self.gas_probe, self.ambient_probe = (
-            Probe(world, room, self.bath, lag) for lag in (8, 18, 25)
-        )
+        self.reference_probe = Probe(world, room, self.bath, 8)
         self.reference_probe.immerse()
         self.pressure = PressureSource(world, room, slew=100_000)
         self.dp = DpSource(world, room, slew=2_000)
         self.generator = PulseGenerator(world)
+        self.units: list[Model] = []
+        self._put_a_unit_on()
+
+    def for_unit(self, passport: Ek270Passport, seed: int, faults: Mapping[str, float]) -> "Model":
+        unit = copy.copy(self)
+        BenchModel.__init__(unit, passport, self.clock, seed, faults)
+        unit._put_a_unit_on()
+        self.units.append(unit)
+        return unit
+
+    def _put_a_unit_on(self) -> None:
+        world, room, passport, faults = self.world, self.room, self.passport, self.faults
+        self.gas_probe, self.ambient_probe = (Probe(world, room, self.bath, s) for s in (18, 25))
         self.pressure_connected = self.dp_connected = self.equalised = False
         inputs = Inputs(
             pressure=lambda: self.pressure.line.value if self.pressure_connected else room.pascals,
@@ -173,9 +185,6 @@ class _Verifier(Person):
         super().__init__(bench.faults)
         self._bench = bench
 
-    def read_displays_agree(self) -> bool:
-        return self._bench.read_displays_agree()
-
     def do_disconnect(self) -> None:
         self._bench.generator.receiver = None
 
@@ -194,6 +203,13 @@ class _Verifier(Person):
     def do_connect_pressure(self) -> None:
         self._bench.world.catch_up()
         self._bench.pressure_connected = "loose-hose" not in self._bench.faults
+
+    def set_others_off(self, serials: str) -> None:
+        self._bench.world.catch_up()
+        for unit in self._bench.units:
+            if unit.passport.serial in serials.split(", "):
+                unit.pressure_connected = unit.dp_connected = False
+                unit.gas_probe.immersed = unit.ambient_probe.immersed = False
 
     def do_connect_dp(self) -> None:
         self._bench.dp_connected = True

@@ -49,8 +49,6 @@ def poverka(archive, capsys):
             actual = main([*map(str, (words[0], "--lang=en", *where, *words[1:]))])
         except SystemExit as exit:
             actual = exit.code
-        # Once imported, the subcommand would hide the builtin from its package.
-        vars(sys.modules["poverka.cli"]).pop("list", None)
         said = capsys.readouterr()
         assert actual == code, said
         return said

@@ -54,7 +54,15 @@ def test_every_operation_passes_in_order(run):
     assert run.record["simulated"]
     assert str(run.folder / "protocol.pdf") in run.output
     names = {path.name for path in run.folder.iterdir()}
-    assert names == {"journal.jsonl", "record.json", "protocol.pdf", "allure-results"}
+    assert names == {
+        "journal.jsonl",
+        "seal.json",
+        "wire.log",
+        "passport",
+        "record.json",
+        "protocol.pdf",
+        "allure-results",
+    }
 
 
 def test_the_record_follows_the_published_schema(run):

@@ -47,7 +47,6 @@ def test_any_bytes_after_any_start(verdict_of, count, torn, tail):
     assert verdict_of(b"".join(LINES[:count]) + LINES[count][:torn] + tail) != "fit"
 
 
-@pytest.mark.xfail(reason="record_of trusts the shape of the data in a well-chained line")
 @QUICK
 @given(
     st.just(0) | STARTS,

@@ -180,8 +180,6 @@ def test_each_misspelt_key_of_a_passport_gets_its_suggestion(name):
     for place in _keys(data):
         arguments = PROCEDURES[name].passport, _misspell(data, place), PASSPORTS[name]
         hint = f"did you mean '{place[-1]}'"
-        if place[:-1] == ("stored",):  # the procedure checks these itself, and may list them all
-            hint = rf"\b{place[-1]}\b"
         assert re.search(hint, refused(validate, *arguments))
 
 

@@ -17,7 +17,7 @@ from laboratories import ROOT
 from lxml import etree
 from pypdf import PdfReader
 
-from benchmarks.harness import preload, verify
+from benchmarks.harness import verify
 from poverka.archive.seal import read_seal, seal_folder
 from poverka.cli import main
 from poverka.documents import protocol
@@ -357,9 +357,6 @@ def test_an_incomplete_run_gets_only_its_tables(real):
 @pytest.fixture
 def poverka(capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
-    # The harness imports every subcommand; a user's process does not.
-    preload()
-    monkeypatch.delattr("poverka.cli.list", raising=False)
 
     def run(*words):
         code = main([*map(str, words), "--lang=en"])

@@ -1,0 +1,64 @@
+"""What the verifier is asked before a run."""
+
+from collections.abc import Iterable, Mapping
+from typing import cast
+
+from poverka.errors import InputError, refusal
+from poverka.operator import answers
+from poverka.operator.dialogue import Dialogue
+from poverka.operator.prompt import Prompt
+from poverka.record_format import Kind
+from poverka.run.connection import Connection
+from poverka.run.preparation import Job
+from poverka.run.resuming import START_ANEW
+from poverka.text import Text
+
+_KINDS = {
+    "initial": Text("первичная", "initial"),
+    "periodic": Text("периодическая", "periodic"),
+}
+
+
+def ask_verifier(job: Job, dialogue: Dialogue) -> Text:
+    who = Text("Фамилия и инициалы поверителя", "The verifier's name")
+    name = dialogue.ask(Prompt("text", "verifier", who), answers.line_of_text)
+    return Text.of(name) if job.needs_a_person else Text("имитация оператора", "simulated operator")
+
+
+def ask_kind(dialogue: Dialogue) -> Kind:
+    prompt = Prompt("choice", "kind", Text("Вид поверки", "Kind of verification"), choices=_KINDS)
+    return cast(Kind, dialogue.ask(prompt, lambda text: answers.choice(text, _KINDS)))
+
+
+def confirm_undisturbed(dialogue: Dialogue) -> None:
+    question = Text(
+        "Весь перерыв прибор оставался в условиях поверки, его не ремонтировали и не настраивали?",
+        "All through the break, did the unit stay in the room, with no repair or adjustment?",
+    )
+    if not dialogue.confirm("undisturbed", question):
+        raise refusal([START_ANEW])
+
+
+def confirm_unidentified(
+    units: Iterable[tuple[Job, Mapping[str, Connection]]], dialogue: Dialogue
+) -> None:
+    """What cannot tell its serial number over a link is identified by its nameplate."""
+    unit = Text("{model} № {serial}", "{model} No. {serial}")
+    lines: list[Text] = []
+    for job, connections in units:
+        for connection in connections.values():
+            entries = list(connection.wired.entries.values())
+            if connection.identity.serial is not None:
+                entries = entries[1:]
+            elif not entries:
+                lines.append(unit.format(model=job.passport.model, serial=job.passport.serial))
+            lines += [entry.name + " " + entry.text() for entry in entries]
+    question = Text("Сверьте шильдики. На стенде стоят:", "Check the nameplates. The bench has:")
+    listed = Text.join("\n    ", [question, *dict.fromkeys(lines)])
+    if lines and not dialogue.confirm("identity", listed):
+        raise InputError(
+            "стенд не совпадает с документами; исправьте {station}, {register} или паспорт",
+            "the bench differs from the papers; mend {station}, {register} or the passport",
+            station=job.station.path,
+            register=job.station.register_path,
+        )
