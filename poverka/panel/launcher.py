@@ -63,6 +63,7 @@ class Launcher:
             process, folder = self._process, self._folder
         if process is None:
             return {"phase": "idle"}
+        view: dict[str, Any]
         blank = {"phase": "starting", "lines": [], "units": []}
         if (code := process.poll()) is None:
             # It is finished only once the process has gone, and so has let go of the bench.

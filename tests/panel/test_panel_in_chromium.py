@@ -1,0 +1,140 @@
+"""The panel in a real browser."""
+
+import shutil
+
+import pytest
+from laboratories import Lab
+from panels import PATIENCE, add_training_station, right_answer, started
+
+api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+api.expect.set_options(timeout=PATIENCE * 1000)
+expect = api.expect
+
+MARKUP = '<img src=x onerror="alert(1)"> & «Газ»'
+NEXT_PROMPT = """last => {
+  const card = document.querySelector("#prompt");
+  if (document.querySelector(".result")) return {over: true};
+  return card && card.dataset.id !== last && {...card.dataset,
+    remarks: [...card.querySelectorAll(".remark")].map(each => each.textContent.toLowerCase()),
+    choices: [...card.querySelectorAll("button")].map(each => each.firstChild.data.toLowerCase())};
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("there is no Chromium on the PATH")
+    with api.sync_playwright() as playwright:
+        nowhere_else = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=program, args=[nowhere_else])
+
+
+@pytest.fixture(scope="module")
+def training(tmp_path_factory):
+    lab = Lab.copy(tmp_path_factory.mktemp("training"))
+    add_training_station(lab, "sim")
+    return lab
+
+
+@pytest.fixture
+def page(browser):
+    page, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page.set_default_timeout(PATIENCE * 1000)
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("dialog", lambda dialog: faults.append(dialog.message))
+    page.on("request", lambda r: "//127.0.0.1:" in r.url or faults.append(r.url))
+    yield page
+    page.close()
+    assert not faults
+
+
+def answer_by_keyboard(page, up_to=None):
+    """Until the verdict, or a prompt with that key."""
+    prompt = {"id": ""}
+    while True:
+        prompt = page.wait_for_function(NEXT_PROMPT, arg=prompt["id"], polling=10).json_value()
+        if "over" in prompt or prompt["name"] == up_to:
+            return
+        answer = right_answer(prompt["kind"], prompt["remarks"])
+        if prompt["kind"] == "yes_no":
+            page.keyboard.press("1" if answer == "yes" else "0")
+        elif prompt["kind"] == "choice":
+            choices = prompt["choices"]
+            page.keyboard.press(str(choices.index(answer) + 1) if answer in choices else answer)
+        else:
+            if answer:
+                page.keyboard.insert_text(answer)
+            page.keyboard.press("Enter")
+
+
+def test_a_typed_in_verification_from_the_start_page_to_the_protocol(page, training, tmp_path):
+    with started(training, tmp_path, "poverka", "panel", "--no-browser") as panel:
+        page.goto(panel.url)
+        page.check("#station-sim-training")
+        page.check("#procedure-ek270")
+        typed = {
+            "model": "ЕК270",
+            "serial": "27000777",
+            "owner": MARKUP,
+            "year": "двадцать",
+            "software_version": "2.00",
+            "software_checksum": "12345",
+            "pressure_range.0": "0,2",
+            "pressure_range.1": "1",
+            "pressure_error": "0,15",
+            "lowest_temperature": "-40",
+            "pulse_weight": "10",
+            "volume_resolution": "0,0001",
+        }
+        for name, text in typed.items():
+            page.fill(f'[name="{name}"]', text)
+        page.click("#begin")
+        expect(page.locator("[data-path=year] .fault")).to_have_text("Нужно целое число")
+        expect(page.locator(".fault")).to_have_count(2)
+        page.reload()
+        assert {name: page.input_value(f'[name="{name}"]') for name in typed} == typed
+        page.fill("[name=year]", "2025")
+        page.select_option("[name=k_method]", label="ГОСТ 30319.2")
+        page.click("#begin")
+
+        page.fill("#answer", "Повери")
+        page.reload()
+        expect(page.locator("#answer")).to_have_value("Повери")
+        answer_by_keyboard(page)
+        expect(page.locator(".result h2")).to_have_text("ЕК270 № 27000777: пригоден")
+        protocol = page.locator("a.protocol")
+        expect(protocol).to_be_focused()
+        assert panel.request(protocol.get_attribute("href"))[1].startswith(b"%PDF")
+        (record,) = panel.records()
+        assert (record["verdict"], record["verifier"]["ru"]) == ("fit", "Поверитель")
+        assert (training.root / "passports/ek270/27000777.toml").is_file()
+
+        page.click("#language")
+        page.click("#to-archive")
+        expect(page.locator("#found td small", has_text="Газ")).to_have_text(MARKUP)
+        expect(page.locator("#found td.fit b")).to_have_text("Fit")
+        page.fill("#archive [name=serial]", "999")
+        expect(page.locator("#found")).to_have_text("No verifications found")
+
+
+def test_stopping_a_run_from_the_keyboard(page, training, tmp_path):
+    words = ["procedures/ek270", "--station=sim", "--panel", "--sim-speed=200"]
+    with started(training, tmp_path, "pytest", *words) as panel:
+        page.goto(panel.url)
+        page.wait_for_selector(".operation.running:has-text('9.1')")
+        page.wait_for_selector(".plot")
+        page.keyboard.press("Escape")
+        page.keyboard.press("Enter")  # the answer that has the focus is "no"
+        expect(page.locator("dialog")).to_have_count(0)
+        assert panel.view()["phase"] == "running"
+        for key in ("Escape", "Tab", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator(".result.incomplete")).to_be_visible()
+        assert panel.process.wait(PATIENCE) == 2
+        with page.expect_download() as download:  # though the server has gone
+            page.click("a.protocol")
+        assert download.value.path().read_bytes().startswith(b"%PDF")
+        (record,) = panel.records()
+        assert (record["verdict"], record["warnings"]) == ("incomplete", [])
+        assert all(change["restored"] for change in record["changes"])
