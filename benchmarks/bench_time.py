@@ -71,7 +71,7 @@ def floor() -> float:
 def bench_seconds(units: int) -> float:
     outcome = verify("ek270", f"--sim-units={units}", station="lab2", limit=600)
     if outcome.code or outcome.record is None:
-        raise RuntimeError(outcome.output)
+        raise RuntimeError(outcome.output[-1000:])
     return outcome.record["bench_seconds"]
 
 

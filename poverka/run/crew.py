@@ -22,10 +22,13 @@ T = TypeVar("T")
 class Need(IntEnum):
     """The lowest is served first: nothing moves while any unit is still waiting or reading."""
 
-    WHILE_SETTLING = 0
-    WAIT = 1
-    READ = 2
-    MOVE = 3
+    #: A timed hold comes first, or another unit would restart the stopwatch under it.
+    WHILE_TIMED = 0
+    TIMED_WAIT = 1
+    WHILE_SETTLING = 2
+    WAIT = 3
+    READ = 4
+    MOVE = 5
 
 
 @dataclass
@@ -47,6 +50,7 @@ class Member:
     #: Called before it gives way, since its turn may be hours in coming.
     before_waiting: Callable[[], None] = lambda: None
     settling: bool = False
+    timed: bool = False
     #: Those on whose behalf it is acting now, and those that work through the same step.
     company: Sequence["Member"] = ()
     group: Sequence["Member"] = ()
@@ -59,8 +63,11 @@ class Member:
         if self._scheduler is None or self.company:
             return action()
         self.before_waiting()
-        urgent = self.settling and need != Need.WAIT
-        self._request = request = _Request(Need.WHILE_SETTLING if urgent else need, key, weight)
+        if self.timed:
+            need = Need.TIMED_WAIT if need == Need.WAIT else Need.WHILE_TIMED
+        elif self.settling and need != Need.WAIT:
+            need = Need.WHILE_SETTLING
+        self._request = request = _Request(need, key, weight)
         self._meetings += 1
         with interrupts.aside():
             self._scheduler.switch()

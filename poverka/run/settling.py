@@ -114,6 +114,15 @@ class Settler:
             return breach
         if timer:
             timer.start()
+        self.services.member.timed = timer is not None
+        try:
+            return self._hold(watches, timer, settled)
+        finally:
+            self.services.member.timed = False
+
+    def _hold(
+        self, watches: Sequence[Watch[Any]], timer: Timer | None, settled: Settled
+    ) -> Text | None:
         end = self.clock.seconds() + self.hold.to("s")
         while (left := end - self.clock.seconds()) > 0:
             holding = Text("выдержка: ", "holding: ") + Text.join(

@@ -61,6 +61,26 @@ def test_eight_with_one_bad_unit(tmp_path):
     assert batch[0]["bench_seconds"] <= 1.25 * one
 
 
+def test_no_unit_restarts_the_stopwatch_under_anothers_hold():
+    from poverka.run.crew import Member, Need, work_together
+
+    holder, straggler, events = Member(), Member(), []
+
+    def hold():
+        holder.settling = holder.timed = True
+        for step in ("wait", "wait", "read"):
+            holder.meet(
+                Need.WAIT if step == "wait" else Need.READ, step, partial(events.append, step)
+            )
+
+    def restart():
+        straggler.settling = True
+        straggler.meet(Need.MOVE, "start", partial(events.append, "start"))
+
+    work_together({straggler: restart, holder: hold})
+    assert events == ["wait", "wait", "read", "start"]
+
+
 def watch_the_sensors(path):
     """The highest pressure that each sensor is truly given, in pascals."""
     from sim.benches.ek270 import Model
