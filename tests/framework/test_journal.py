@@ -25,8 +25,10 @@ def record_from(folder, lines):
     return record_of(folder)
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
-def test_a_stored_run_opens_whole(sample):
+@pytest.mark.parametrize("archive", SAMPLES, ids=lambda path: path.name)
+def test_a_stored_run_opens_whole(archive, shipped):
+    (sample,) = (journal.parent for journal in archive.rglob("journal.jsonl"))
+    assert shipped.poverka("verify", sample).code == 0
     stored = json.loads((sample / "record.json").read_bytes())
     record = record_of(sample)
     assert {key: record[key] for key in stored} == stored
