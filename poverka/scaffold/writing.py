@@ -1,0 +1,158 @@
+"""Writing a laboratory out, and bringing it up to date, without touching its own work."""
+
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from enum import Enum, auto
+from pathlib import Path
+
+from poverka.errors import InputError
+from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_manifest
+
+OFFERED = ".poverka/new"
+_NOT_A_FILE = "not a file"
+
+
+class Fate(Enum):
+    """What became of a file. One that needed nothing has none."""
+
+    ADDED = auto()
+    UPDATED = auto()
+    REMOVED = auto()
+    CHANGED = auto()
+    CHANGED_ON_BOTH_SIDES = auto()
+    DELETED = auto()
+    CHANGED_AND_DROPPED = auto()
+    OWN = auto()
+
+
+def create(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str, Fate]:
+    """Adds what is missing. The manifest goes last, so an interrupted call can be repeated."""
+    if (folder / MANIFEST).exists():
+        raise InputError(
+            "{folder}: лаборатория уже создана; обновляет её poverka init --update",
+            "{folder} is a laboratory already; poverka init --update brings it up to date",
+            folder=folder,
+        )
+    conftest = folder / "conftest.py"
+    if conftest.exists() and b"Laboratory(" not in conftest.read_bytes():
+        raise InputError(
+            "{path} принадлежит другому проекту; укажите новую папку",
+            "{path} belongs to another project; name a new folder",
+            path=conftest,
+        )
+    manifest = Manifest(version=version, files={})
+    fates = {}
+    for name, content in starter.items():
+        found = _found(folder, name)
+        if found is None:
+            _write(folder / name, content)
+            fates[name] = Fate.ADDED
+        if found in (None, fingerprint(content)):
+            manifest.files[name] = fingerprint(content)
+        else:
+            fates[name] = Fate.CHANGED_ON_BOTH_SIDES
+    _offer(folder, starter, fates)
+    _write(folder / MANIFEST, manifest.stored())
+    return fates
+
+
+def update(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str, Fate]:
+    """Replaces or removes only files that are as some release left them."""
+    manifest = read_manifest(folder)
+    if _release(manifest.version) > _release(version):
+        raise InputError(
+            "{folder}: файлы версии {theirs}, а установлена {ours}; сначала обновите poverka",
+            "{folder} has the files of {theirs}, but {ours} is installed; upgrade poverka first",
+            folder=folder,
+            theirs=manifest.version,
+            ours=version,
+        )
+    # Said beforehand, so that what an interrupted update wrote never passes for a local change.
+    for name, content in starter.items():
+        if not manifest.gave(name, fingerprint(content)):
+            manifest.pending.setdefault(name, []).append(fingerprint(content))
+    manifest.version = version
+    _write(folder / MANIFEST, manifest.stored())
+
+    # Removals go first: on Windows a new name may differ from a dropped one only by case.
+    dropped = sorted({*manifest.files, *manifest.pending} - set(starter))
+    outcomes = {name: _drop(folder, name, manifest) for name in dropped}
+    outcomes |= {name: _bring(folder, name, content, manifest) for name, content in starter.items()}
+    fates = {name: fate for name, fate in outcomes.items() if fate}
+    _offer(folder, starter, fates)
+    manifest.pending = {}
+    manifest.files = dict(sorted(manifest.files.items()))
+    _write(folder / MANIFEST, manifest.stored())
+    return fates
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
+
+
+def _is_own(name: str) -> bool:
+    """They describe the real bench even if never edited, so no release may change them."""
+    return name.startswith("stations/") or name == "instruments/register.toml"
+
+
+def _found(folder: Path, name: str) -> str | None:
+    path = folder / name
+    if path.is_symlink() or path.is_dir():
+        return _NOT_A_FILE
+    return fingerprint(path.read_bytes()) if path.exists() else None
+
+
+def _bring(folder: Path, name: str, content: bytes, manifest: Manifest) -> Fate | None:
+    found, new, given = _found(folder, name), fingerprint(content), manifest.files.get(name)
+    if found == new:
+        manifest.files[name] = new
+        return None
+    if _is_own(name):
+        return None if new == given else Fate.OWN
+    if found is None and given:
+        return Fate.DELETED
+    if found and not manifest.gave(name, found):
+        return Fate.CHANGED if new == given else Fate.CHANGED_ON_BOTH_SIDES
+    _write(folder / name, content)
+    manifest.files[name] = new
+    return Fate.UPDATED if found else Fate.ADDED
+
+
+def _drop(folder: Path, name: str, manifest: Manifest) -> Fate | None:
+    found = None if _is_own(name) else _found(folder, name)
+    if found and not manifest.gave(name, found):
+        return Fate.CHANGED_AND_DROPPED
+    manifest.files.pop(name, None)
+    if not found:
+        return None
+    (folder / name).unlink()
+    with suppress(OSError):  # the first folder that still holds something ends it
+        for parent in Path(name).parents[:-1]:
+            shutil.rmtree(folder / parent / "__pycache__", ignore_errors=True)
+            (folder / parent).rmdir()
+    return Fate.REMOVED
+
+
+def _offer(folder: Path, starter: Mapping[str, bytes], fates: Mapping[str, Fate]) -> None:
+    """The release's version of each file that was left, for comparing."""
+    shutil.rmtree(folder / OFFERED, ignore_errors=True)
+    for name, fate in fates.items():
+        if fate in (Fate.CHANGED_ON_BOTH_SIDES, Fate.OWN, Fate.DELETED):
+            _write(folder / OFFERED / name, starter[name])
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Whole or not at all: half a file would pass for the laboratory's own change."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
