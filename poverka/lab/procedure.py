@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, cast
+
+from typing_extensions import TypeVar
 
 from poverka.driver import Action, Channel
 from poverka.files import Settings
@@ -12,8 +14,8 @@ from poverka.logged import LoggedFile
 from poverka.quantity import Percent, Quantity
 from poverka.text import Text
 
-P = TypeVar("P", bound=Passport)
-Options = TypeVar("Options", bound=Settings)
+P = TypeVar("P", bound=Passport, default=Passport)
+Options = TypeVar("Options", bound=Settings, default=Settings)
 F = TypeVar("F", bound=Callable[..., None])
 
 
@@ -103,11 +105,13 @@ class Procedure(Generic[P, Options]):
     title: Text
     methodology: str
     #: Of this code, not of the methodology. It is printed beside the checksum.
-    version: str
-    passport: type[P]
-    options: type[Options]
-    room: Sequence[RoomLimit]
-    roles: Callable[[P, Options], Sequence[Role]]
+    version: str = "1"
+    passport: type[P] = field(default=cast("type[P]", Passport))
+    options: type[Options] = field(default=cast("type[Options]", Settings))
+    #: Without limits, the protocol says that the conditions were not measured.
+    room: Sequence[RoomLimit] = ()
+    #: A list, or a function where they depend on the unit or the station's options.
+    roles: Sequence[Role] | Callable[[P, Options], Sequence[Role]]
     #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
     readings: Callable[[P, LoggedFile], object] | None = None
     #: Whether that file holds every measurement, so that no link is opened and the rest is typed.
@@ -160,7 +164,8 @@ class Procedure(Generic[P, Options]):
         )
 
     def all_roles(self, passport: P, options: Options) -> list[Role]:
-        return [*self.roles(passport, options), *(limit.as_role() for limit in self.room)]
+        roles = self.roles(passport, options) if callable(self.roles) else self.roles
+        return [*roles, *(limit.as_role() for limit in self.room)]
 
 
 def _clause_order(clause: str) -> list[tuple[str, int]]:

@@ -64,9 +64,9 @@ class BenchModel(Generic[P]):
     def person(self) -> object:
         """Answers a procedure's own prompts: `read_<key>` a question, `do_<key>` an instruction.
 
-        `do_steady` waits on the clock until the bench has settled.
+        `do_steady` waits on the clock until the bench has settled. By default the model answers.
         """
-        raise NotImplementedError
+        return self
 
 
 def parse_faults(asked: Iterable[str], known: Iterable[Fault]) -> dict[str, float]:
