@@ -17,8 +17,8 @@ from poverka import (
     LinkError,
     Settings,
     Temperature,
+    silence,
 )
-from poverka.links.link import silence
 
 _ENDING = b"\r\n"
 _PAUSE_SECONDS = 0.1

@@ -7,7 +7,7 @@ from poverka.files import Day, Phrase, Positive, Settings, suggestion
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
-from poverka.links.link import Link, unexpected
+from poverka.links.link import Link, silence, unexpected
 from poverka.links.modbus import ModbusLink
 from poverka.links.wiring import BYTE_LINKS, MODBUS_LINKS
 from poverka.metrology.deviation import reduced_error, relative_error
@@ -103,6 +103,7 @@ __all__ = [
     "reduced_error",
     "relative_error",
     "share_of",
+    "silence",
     "stated_error",
     "suggestion",
     "unexpected",
