@@ -1,5 +1,6 @@
 """Clause 7.3: the leak test of each block, by least squares."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -12,6 +13,7 @@ from poverka import (
     Number,
     Percent,
     Quantity,
+    Rejected,
     Temperature,
     Text,
     Unit,
@@ -32,6 +34,7 @@ class Rate(Quantity):
 Sample = tuple[Duration, AbsolutePressure, Temperature]
 # A sample over a link may come this late before the series is no longer one of 1 Hz.
 _MOST_LAG = Duration(1, "s")
+_MOST_SERIES = 3
 
 
 @IRVIS_UPG.operation("7.3", ru="Проверка герметичности", en="Leak test")
@@ -54,13 +57,73 @@ def test_leak(rig: Rig, passport: IrvisPassport, logged: leak_log.LeakLog | None
                 )
                 for row in logged[block.name]
             ]
-        elif len(ends := _close_off(rig, passport, block)) > 1:
-            samples = [(end.since(ends[0]), end.pressure, end.temperature) for end in ends]
-        elif rig.display.is_typed(channels.INLET_PRESSURE):
-            samples = _copy_from_the_screen(rig, ends[0])
         else:
-            samples = _poll(rig)
+            samples = _measure(rig, passport, block)
         _judge(rig, block, samples)
+
+
+def _measure(rig: Rig, passport: IrvisPassport, block: Block) -> list[Sample]:
+    """The first whole series. One is given up for its timing or pressure, never its slope."""
+    low, high = limits.LEAK_PRESSURES[passport.leak_test]
+    ends: list[leak.Sample] = []
+    rejected: list[Rejected] = []
+    try:
+        while True:
+            ends = ends or _close_off(rig, passport, block)
+            if len(ends) > 1:
+                return [(end.since(ends[0]), end.pressure, end.temperature) for end in ends]
+            samples: list[Sample] = []
+            for sample in _copy_from_the_screen(rig, ends[0]) if _is_typed(rig) else _poll(rig):
+                time, pressure, _ = sample
+                lag = time - limits.LEAK_STEP * len(samples)
+                samples.append(sample)
+                # A section that has emptied since it settled would look tight.
+                if len(samples) == 1 and not low <= pressure <= high:
+                    reason = Text(
+                        "начальное давление {p}, а нужно от {low} до {high}",
+                        "the pressure starts at {p}, and must be {low} to {high}",
+                    ).format(p=pressure, low=low, high=high)
+                    ends = []
+                    break
+                if lag > _MOST_LAG:
+                    reason = Text(
+                        "связь не дала отсчёта в секунду", "the link gave no sample a second"
+                    )
+                    break
+            else:
+                return samples
+            rejected.append(_given_up(len(rejected) + 1, samples, reason))
+            if len(rejected) == _MOST_SERIES:
+                raise BenchError(
+                    "блок {name}: отброшено серий: {n}, в последней {reason}; устраните причину "
+                    "или передайте журнал установки через --readings",
+                    "block {name}: {n} series were rejected, and in the last {reason}; put that "
+                    "right, or pass the rig's log with --readings",
+                    name=block.name,
+                    n=len(rejected),
+                    reason=reason,
+                )
+    finally:
+        if rejected:
+            title = Text("Отброшенные серии отсчётов", "Rejected series of samples")
+            rig.verification.table(title + f", {block.name}", rejected)
+
+
+def _given_up(number: int, samples: list[Sample], reason: Text) -> Rejected:
+    """One row for the protocol, with every reading of the series behind it."""
+    readings = (value for sample in samples for value in sample)
+    cells = {
+        Text("Серия", "Series"): Number(number),
+        Text("Отсчётов", "Samples"): Number.calculated(len(samples), "", *readings),
+        Text("Pн", "P start"): samples[0][1].in_unit("Pa"),
+        Text("Pк", "P end"): samples[-1][1].in_unit("Pa"),
+    }
+    return Rejected(cells, reason)
+
+
+def _is_typed(rig: Rig) -> bool:
+    typed = rig.display.is_typed
+    return typed(channels.INLET_PRESSURE) or typed(channels.TEMPERATURE)
 
 
 def _state(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
@@ -88,7 +151,7 @@ def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> list[leak.Sam
         permitted=permitted_leak(block.smallest.flow, block.smallest.uncertainty),
         formula="1",
         sample=sample,
-        typed=rig.display.is_typed(channels.INLET_PRESSURE),
+        typed=_is_typed(rig),
         reach=(low, high),
         least=low,
         at_rest=STANDARD_ATMOSPHERE,
@@ -96,22 +159,21 @@ def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> list[leak.Sam
     return leak.close_off(rig, section, limits.LEAK_SETTLING)
 
 
-def _poll(rig: Rig) -> list[Sample]:
+def _poll(rig: Rig) -> Iterator[Sample]:
     began = rig.bench.now()
-    samples: list[Sample] = []
+
+    def elapsed() -> Duration:
+        return Duration((rig.bench.now() - began).total_seconds(), "s")
+
     for number in range(limits.LEAK_SAMPLES):
-        early = limits.LEAK_STEP * number - Duration((rig.bench.now() - began).total_seconds(), "s")
-        if early < -_MOST_LAG:
-            raise BenchError(
-                "связь не даёт отсчёта в секунду; передайте журнал установки через --readings",
-                "the link to the rig gives no sample a second; pass its log with --readings",
-            )
+        early = limits.LEAK_STEP * number - elapsed()
         rig.bench.wait(early, Text("отсчёт {n}", "sample {n}").format(n=number + 1))
-        samples.append((Duration((rig.bench.now() - began).total_seconds(), "s"), *_state(rig)))
-    return samples
+        pressure, air = _state(rig)
+        # Timed once it has come, so that a recovery of the link shows in this very sample.
+        yield elapsed(), pressure, air
 
 
-def _copy_from_the_screen(rig: Rig, before: leak.Sample) -> list[Sample]:
+def _copy_from_the_screen(rig: Rig, before: leak.Sample) -> Iterator[Sample]:
     """Nobody types at 1 Hz, so the rig's software takes the samples and they are copied after."""
     start = Text(
         "Запустите проверку в ИРВИС-ТП. Её {n} отсчётов придётся набрать; "
@@ -121,8 +183,6 @@ def _copy_from_the_screen(rig: Rig, before: leak.Sample) -> list[Sample]:
     )
     rig.operator.instruct("log_leak", start.format(n=limits.LEAK_SAMPLES))
     rig.bench.wait(limits.LEAK_STEP * limits.LEAK_SAMPLES, Text("отсчёты", "sampling"))
-    samples: list[Sample] = []
-
     last = before.pressure, before.temperature
     for number in range(limits.LEAK_SAMPLES):
         which = Text(", отсчёт {n}", ", sample {n}").format(n=number + 1)
@@ -136,15 +196,11 @@ def _copy_from_the_screen(rig: Rig, before: leak.Sample) -> list[Sample]:
             name="logged_temperature",
             label=channels.TEMPERATURE.label + which,
         )
-        samples.append(
-            (
-                limits.LEAK_STEP * number,
-                rig.operator.ask(pressure, plausible=partial(leak_log.follows, last[0])),
-                rig.operator.ask(air, plausible=partial(leak_log.follows, last[1])),
-            )
+        last = (
+            rig.operator.ask(pressure, plausible=partial(leak_log.follows, last[0])),
+            rig.operator.ask(air, plausible=partial(leak_log.follows, last[1])),
         )
-        last = samples[-1][1:]
-    return samples
+        yield limits.LEAK_STEP * number, *last
 
 
 def _permitted(block: Block) -> float:

@@ -30,6 +30,7 @@ BUDGET = Text("Бюджет погрешности при {flow}", "Budget of th
 
 
 def _flows(rig: Rig, count: int) -> list[Flow]:
+    flowing.receiver(rig)  # 5.2
     first = rig.flow()
     others = flowing.several(
         rig, channels.FLOW, count - 1, lambda flow: abs(flow - first) <= abs(first) * _LIKELY_SPREAD
@@ -82,25 +83,26 @@ def _state(verification: Verification, passport: IrvisPassport, number: int) -> 
 def test_working_error(rig: Rig, verification: Verification, passport: IrvisPassport) -> None:
     flowing.use_widest_line(rig)
     for number, flow in enumerate(passport.flow_points):
-        flowing.run_at(rig, passport, flow)
-        pressure, air = flowing.receiver(rig)
-        verification.keep(f"pressure {number}", pressure)
-        verification.keep(f"temperature {number}", air)
-        verification.keep(f"drop {number}", rig.display.read(channels.DP).in_unit("kPa"))
-        state = _state(verification, passport, number)
-        budget.show(verification, BUDGET.format(flow=flow), state.working_terms())
-        verification.check(
-            "δQ",
-            combined(*state.working_terms()),
-            high=passport.flow_error,
-            formula="18",
-            columns={
-                flowing.FLOW: flow,
-                Text("Pр", "P receiver"): pressure,
-                Text.of("t"): air,
-                Text.of("ΔP"): state.drop,
-            },
-        )
+        with rig.bench.point(flow.text()):
+            flowing.run_at(rig, passport, flow)
+            pressure, air = flowing.receiver(rig)
+            verification.keep(f"pressure {number}", pressure)
+            verification.keep(f"temperature {number}", air)
+            verification.keep(f"drop {number}", rig.display.read(channels.DP).in_unit("kPa"))
+            state = _state(verification, passport, number)
+            budget.show(verification, BUDGET.format(flow=flow), state.working_terms())
+            verification.check(
+                "δQ",
+                combined(*state.working_terms()),
+                high=passport.flow_error,
+                formula="18",
+                columns={
+                    flowing.FLOW: flow,
+                    Text("Pр", "P receiver"): pressure,
+                    Text.of("t"): air,
+                    Text.of("ΔP"): state.drop,
+                },
+            )
 
 
 @IRVIS_UPG.operation(
@@ -131,20 +133,21 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
 def test_repeatability(rig: Rig, passport: IrvisPassport) -> None:
     flowing.use_widest_line(rig)
     for flow in passport.flow_points:
-        flowing.run_at(rig, passport, flow)
-        shown = _flows(rig, limits.REPEATS)
-        rig.verification.check(
-            "S",
-            relative_deviation(shown),
-            high=limits.REPEATABILITY_LIMIT,
-            formula="25",
-            columns={
-                flowing.FLOW: flow,
-                Text("Наименьший", "Least"): min(shown),
-                Text("Наибольший", "Greatest"): max(shown),
-                Text("Средний", "Mean"): mean(shown),
-            },
-        )
+        with rig.bench.point(flow.text()):
+            flowing.run_at(rig, passport, flow)
+            shown = _flows(rig, limits.REPEATS)
+            rig.verification.check(
+                "S",
+                relative_deviation(shown),
+                high=limits.REPEATABILITY_LIMIT,
+                formula="25",
+                columns={
+                    flowing.FLOW: flow,
+                    Text("Наименьший", "Least"): min(shown),
+                    Text("Наибольший", "Greatest"): max(shown),
+                    Text("Средний", "Mean"): mean(shown),
+                },
+            )
 
 
 @IRVIS_UPG.operation("8", ru="Оформление результатов поверки", en="Closing", in_room=False)

@@ -42,9 +42,9 @@ class Calibration:
         title = Text("Сопло № {serial}, {flow}: {place}", "Nozzle No. {serial}, {flow}: {place}")
         title = title.format(serial=nozzle.serial, flow=nozzle.flow, place=place)
         stop = Text(
-            "Выключите насос эталонной установки и верните сопла на место",
-            "Stop the standard's pump, and put the nozzles back into the rig",
-        )
+            "Выключите насос {eu}, выровняйте давление с атмосферой и верните сопла на место",
+            "Stop the pump of {eu}, vent it, and put the nozzles back into the rig",
+        ).format(eu=place.standard)
         rig.bench.afterwards(stop, lambda: rig.operator.instruct("stop_standard", stop))
         mount = title + Text(". Установите сопло и соберите схему", ". Mount the nozzle and set up")
         rig.operator.instruct("mount", mount, about=nozzle.serial)

@@ -34,9 +34,9 @@ class Rig:
 
     def stop_afterwards(self) -> None:
         stop = Text(
-            "Выключите насос или компрессор, закройте сопла и выровняйте давление с атмосферой; "
+            "Выключите насосы и компрессор, закройте сопла и выровняйте давление с атмосферой; "
             "затем снимите заглушки и подключите отключённые датчики",
-            "Stop the pump or compressor, close the nozzles, and bring the rig to the atmosphere; "
+            "Stop any pump and compressor, close the nozzles, and bring the rig to the atmosphere; "
             "then take out any plugs, and reconnect any sensor that was cut off",
         )
         self.bench.afterwards(stop, lambda: self.operator.instruct("stop", stop))

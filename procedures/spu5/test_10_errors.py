@@ -3,6 +3,7 @@
 from instruments import channels as bench_channels
 from instruments import rig_channels as channels
 from poverka import (
+    BenchError,
     Duration,
     Instrument,
     Percent,
@@ -34,6 +35,8 @@ from procedures.spu5.passport import Spu5Passport
 # 10.2 asks for stability and names no time.
 _STEADY_FOR = Duration(1, "min")
 _BATH_AT_REST = Temperature(20, "°C")
+# 10.3 gives its intervals no tolerance. Beyond this share it is another interval.
+_INTERVAL_TOLERANCE = 0.01
 
 
 @SPU5.operation(
@@ -90,7 +93,8 @@ def test_temperature_channels(
         ),
     )
     for point, within in limits.TEMPERATURE_POINTS:
-        measure(point, within)
+        with rig.bench.point(point.text()):
+            measure(point, within)
 
 
 @SPU5.operation(
@@ -102,17 +106,24 @@ def test_time_integration(rig: Rig, interval_timer: Instrument) -> None:
     limit = limits.TIME_LIMIT
 
     def measure(interval: Duration) -> None:
+        def is_near(time: Duration) -> bool:
+            return abs(time - interval) <= interval * _INTERVAL_TOLERANCE
+
         text = Text(
             "Сбросьте секундомер. Задайте блоку синхронизации интервал {t} и запустите его",
             "Reset the timer. Set the synchronising unit to {t}, and start it",
         )
         rig.operator.instruct("interval", text.format(t=interval), about=interval)
         rig.bench.wait(interval + Duration(2, "s"), Text("интервал", "the interval"))
-        reference = interval_timer.read(
-            bench_channels.ELAPSED,
-            plausible=lambda time: abs(time - interval) <= interval * 0.01,
-            twice=True,
-        )
+        reference = interval_timer.read(bench_channels.ELAPSED, plausible=is_near, twice=True)
+        if not is_near(reference):
+            raise BenchError(
+                "секундомер показал {t}, а нужен интервал {wanted}; проверьте блок синхронизации",
+                "the timer shows {t}, and the interval must be {wanted}; check the "
+                "synchronising unit",
+                t=reference,
+                wanted=interval,
+            )
         shown = rig.display.read(
             channels.INTERVAL, plausible=lambda time: abs(relative_error(time, reference)) <= limit
         )

@@ -53,6 +53,8 @@ class Model(RigBench[IrvisPassport]):
 
     def do_log_leak(self) -> None:
         """The rig's own software takes a sample a second for three minutes."""
+        self._pressures.clear()
+        self._temperatures.clear()
         for _ in range(180):
             self._pressures.append(self.rig.read_inlet_pressure())
             self._temperatures.append(self.rig.temperature())

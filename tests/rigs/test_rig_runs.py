@@ -6,7 +6,7 @@ from datetime import datetime
 
 import jsonschema
 import pytest
-from laboratories import ROOT, column
+from laboratories import ROOT, Outcome, column
 from pypdf import PdfReader
 
 CALIBRATED = "--unit=procedures/spu5/example_calibrated.toml"
@@ -233,6 +233,12 @@ def test_a_comparator_cycle_keeps_its_waits_and_counts(good):
     assert len(run.exhibits("10.2.1", "table")[0]["rows"]) == 11
 
 
+def test_the_pump_of_each_standard_is_stopped(good):
+    stops = [command["label"]["en"] for command in good("upra").commands("stop_standard")]
+    # Table 4 sends nozzles of 0.016 to 24 m³/h to all three.
+    assert [stop.split(",")[0][-4:] for stop in stops] == ["ЭУ-2", "ЭУ-3", "ЭУ-5"]
+
+
 def test_an_annulled_measurement_stays_in_the_record(shipped):
     run = verify(shipped, "upra", "--sim-fault=temperature-step")
     run.assert_verdict("fit")
@@ -368,3 +374,115 @@ def test_one_step_of_a_coarse_thermometer_condemns_nothing(shipped, tmp_path):
 def test_a_nozzle_missing_from_the_file_means_no_run(lab):
     lab.edit("procedures/spu5/example.toml", '"24 m3/h"', '"2.4 m3/h"')
     verify(lab, "spu5").assert_refused("is one missing")
+
+
+def add_to_model(lab, procedure, methods):
+    name = f"sim/benches/{procedure}.py"
+    lab.write(name, (lab.root / name).read_text("utf-8") + methods)
+
+
+def stall(lab, seconds, at):
+    """The rig answers late at these times after the first closing off."""
+    methods = f"""
+    def set_close_off(self, key):
+        super().set_close_off(key)
+        if "read_inlet_pressure" in vars(self.rig):
+            return
+        due, read = [self.clock.seconds() + t for t in {at}], self.rig.read_inlet_pressure
+        def late():
+            if due and self.clock.seconds() >= due[0]:
+                del due[0]
+                self.clock.sleep({seconds})
+            return read()
+        self.rig.read_inlet_pressure = late
+"""
+    add_to_model(lab, "irvis_upg", methods)
+
+
+def test_a_late_leak_sample_starts_the_series_again(lab):
+    stall(lab, 3, at=[15 * 60 + 178.5])  # the last of the 180
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert run.statuses["7.3"] == "passed"
+    (row,) = run.exhibits("7.3", "table")[0]["rows"]
+    small = run.checks("7.3")[0]
+    assert row["rejected"]
+    assert len(row["readings"]) == len(small["readings"]) == 2 * 180
+    assert not set(row["readings"]) & set(small["readings"])
+    assert len(run.commands("close_off")) == 2  # once for each block
+
+
+def test_a_link_that_stays_slow_is_given_up(lab):
+    stall(lab, 3, at=[910, 920, 930])
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert (run.statuses["7.3"], run.checks("7.3")) == ("error", [])
+    assert len(run.exhibits("7.3", "table")[0]["rows"]) == 3
+    assert run.commands("stop")
+
+
+def test_a_block_that_emptied_during_a_stall_is_not_taken_for_tight(lab):
+    stall(lab, 6000, at=[910])
+    run = verify(lab, "irvis_upg", "-k", "leak", "--sim-fault=leak=40")
+    assert run.statuses["7.3"] == "failed"
+    assert "60 kPa to 75 kPa" in run.exhibits("7.3", "table")[0]["rows"][1]["rejected"]["en"]
+
+
+@pytest.mark.parametrize(("test", "clause"), [("range", "7.5.1"), ("repeatability", "7.5.10")])
+def test_flows_count_only_with_the_air_of_5_2(lab, test, clause):
+    methods = """
+    def do_widest_line(self):
+        self.rig.fed["temperature"] = lambda: 273.15 + 31
+"""
+    add_to_model(lab, "irvis_upg", methods)
+    run = verify(lab, "irvis_upg", "-k", f"test_{test}")
+    assert run.statuses[clause] == "error"
+    assert "5.2" in run.operation(clause)["reason"]["en"]
+
+
+def test_100_s_do_not_stand_for_3600_s(lab):
+    lab.edit("sim/benches/spu5.py", 'interval.to("s") * 1.00001', "100.001")
+    run = verify(lab, "spu5", "-k", "time_integration")
+    assert (run.statuses["10.3"], len(run.checks("10.3"))) == ("error", 1)
+
+
+@pytest.mark.parametrize(
+    ("procedure", "part", "method", "breaks"),
+    [
+        ("spu5", "self.bath", "set_temperature", {"10.2": (3, 2)}),
+        ("irvis_upg", "self", "set_nozzles", {"7.5.8": (8, 2), "7.5.10": (3, 1)}),
+    ],
+)
+def test_whole_points_outlive_a_break(lab, procedure, part, method, breaks):
+    """`breaks` has the call of the method that fails in each attempt, and the points kept."""
+    methods = f"""
+    _set_up = set_up
+    def set_up(self):
+        import pathlib, signal
+        self._set_up()
+        left, works = [int(pathlib.Path("break").read_text())], {part}.{method}
+        def breaks(value):
+            left[0] -= 1
+            if left[0] == 0:
+                signal.raise_signal(signal.SIGINT)
+            works(value)
+        {part}.{method} = breaks
+"""
+    add_to_model(lab, procedure, methods)
+    first = None
+    for call in (*(call for call, _ in breaks.values()), 0):
+        lab.write("break", str(call))
+        last = verify(lab, procedure, *([f"--resume={first.folder}"] if first else []))
+        first = first or last
+    run = Outcome(last.code, last.output, first.archive)
+    run.assert_verdict("fit")
+    for clause, (_, kept) in breaks.items():
+        notes = [note["en"] for note in run.operation(clause)["notes"]]
+        assert sum("measured before the break" in note for note in notes) == kept
+        (earlier,) = run.operation(clause)["attempts"]
+        before = [check["readings"] for check in earlier["checks"]]
+        assert [check["readings"] for check in run.checks(clause)][: len(before)] == before
+
+
+def test_a_typed_temperature_has_the_leak_samples_copied(lab):
+    lab.edit("stations/sim.toml", "link =", 'typed = ["temperature"]\nlink =', after=".irvis]")
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert (run.statuses["7.3"], len(run.commands("log_leak"))) == ("passed", 2)
