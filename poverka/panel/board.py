@@ -38,11 +38,17 @@ class _Asked:
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     answers: SimpleQueue[str] = field(default_factory=SimpleQueue)
     answer: str | None = None
+    interrupted: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        return self.answer is None and not self.interrupted
 
     def poll(self) -> str | None:
         try:
             return self.answers.get(timeout=_POLL_SECONDS)
         except Empty:
+            self.interrupted = False  # the signal came just before the wait, which goes on
             return None
 
     def view(self) -> dict[str, Any]:
@@ -70,13 +76,13 @@ class Board:
         self._asked: _Asked | None = None
         self._asked_before: _Asked | None = None
         self._waiting: dict[str, Any] | None = None
-        self._outlook: dict[str, float | None] | None = None
+        self._outlook: tuple[float, float, float | None] | None = None
         self._stopping = self._finished = False
         self._looked_at: float | None = None
         self._seen = threading.Event()
 
     def tell(self, kind: Literal["heading", "say", "warn"], text: Text) -> None:
-        self._lines.append(line := {"kind": kind, "text": text.words()})
+        self._lines.append(line := {"kind": kind, "text": text.words(), "shown": False})
         self._waiting = None
         if kind == "heading":
             self._remarks.clear()
@@ -87,7 +93,15 @@ class Board:
         self._waiting = {"text": text.words(), "left": seconds_left}
 
     def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
-        self._outlook = {"left": seconds_left, "needed": seconds_until_needed}
+        self._outlook = time.monotonic(), seconds_left, seconds_until_needed
+
+    def _outlook_now(self) -> dict[str, float | None] | None:
+        """The bath may take an hour, with no new estimate meanwhile."""
+        if self._outlook is None:
+            return None
+        given, left, needed = self._outlook
+        passed = 0 if self._asked else time.monotonic() - given
+        return {"left": max(left - passed, 1), "needed": needed and max(needed - passed, 0)}
 
     def opened(self, folders: Sequence[Path]) -> None:
         self._units = {folder: Progress(folder) for folder in folders} | self._units
@@ -103,6 +117,8 @@ class Board:
         warned = any(remark["kind"] == "warn" for remark in remarks)
         refused = before.answer if before and before.prompt is prompt and warned else None
         self._remarks.clear()
+        for remark in remarks:
+            remark["shown"] = True
         self._waiting = None
         try:
             self._asked = self._asked_before = asked = _Asked(prompt, remarks, refused or "")
@@ -137,9 +153,9 @@ class Board:
             return {
                 "id": self._id,
                 "phase": "finished" if self._finished else "stopping" if stopping else "running",
-                "prompt": asked.view() if asked and asked.answer is None else None,
+                "prompt": asked.view() if asked and asked.is_open else None,
                 "waiting": self._waiting,
-                "outlook": self._outlook,
+                "outlook": self._outlook_now(),
                 "lines": list(self._lines.copy()),
                 "units": [each.brief() for each in units],
                 "detail": units[unit if 0 <= unit < len(units) else 0].detail() if units else None,
@@ -149,7 +165,7 @@ class Board:
         """Only the first answer to the prompt that is waiting counts."""
         with self._lock:
             asked = self._asked
-            if asked is None or asked.id != prompt or asked.answer is not None:
+            if asked is None or asked.id != prompt or not asked.is_open:
                 return False
             asked.answer = text
             asked.answers.put(text)
@@ -165,12 +181,13 @@ class Board:
             asked = self._asked
             if self._finished:
                 return False
-            if self._stopping or interrupts.asked():
-                if asked is None or asked.id != skipping or asked.answer is not None:
-                    return False
-                asked.answer = ""
+            named = asked is not None and asked.id == skipping and asked.is_open
+            if (self._stopping or interrupts.asked()) and not named:
+                return False
             self._stopping = True
             self._interrupt()
+            if asked:
+                asked.interrupted = True
             return True
 
     def protocol(self, unit: int) -> Path | None:

@@ -64,11 +64,16 @@ def _node(kind: Any, path: str, labels: _Labels) -> Node:
                 "name": field.alias or name,
                 "label": _label(labels["fields"], f"{path}.{name}", field.title or name),
                 "required": field.is_required(),
+                "default": _ticked(field.default),
             }
             for name, field in kind.model_fields.items()
         ]
         return {"kind": "group", "fields": fields}
     return {"kind": _PLAIN.get(kind, "text")}
+
+
+def _ticked(default: object) -> list[str]:
+    return [each for each in default if isinstance(each, str)] if type(default) is tuple else []
 
 
 def as_passport(node: Node, typed: Any) -> Any:
@@ -84,7 +89,9 @@ def as_passport(node: Node, typed: Any) -> Any:
             return {key: value for key, value in values.items() if value is not None}
         case "list", list():
             items = (as_passport(node["item"], each) for each in typed)
-            return ["" if item is None else item for item in items] or None
+            listed = ["" if item is None else item for item in items]
+            # Left out, an emptied list would silently become its default again.
+            return listed if listed or node.get("default") else None
         case "whole", str() if re.fullmatch(r"[-+]?[0-9]{1,18}", typed):
             return int(typed)
         case "number", str() if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?", typed):

@@ -69,6 +69,7 @@ class Launcher:
             # It is finished only once the process has gone, and so has let go of the bench.
             if (view := self._ask(f"/api/run?unit={unit}")) and view["phase"] != "finished":
                 self._last = view
+                return {**view, "id": folder.name}
             return (self._last or blank) | {"id": folder.name}
         errors = (folder / _ERRORS).read_text("utf-8", "replace").strip().removeprefix("ERROR: ")
         if ending := handover.read(folder, handover.ENDING):

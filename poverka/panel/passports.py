@@ -26,6 +26,14 @@ def as_typed(path: Path) -> Any:
     return json.loads(json.dumps(read_toml(path), default=str))
 
 
+def sample(laboratory: Laboratory, procedure: str) -> Any:
+    """The example that gives a form its hints and usual units. A broken one only gives none."""
+    try:
+        return as_typed(laboratory.procedures_folder / procedure / "example.toml")
+    except InputError:
+        return {}
+
+
 def save(laboratory: Laboratory, procedure: str, passport: dict[str, Any], scratch: Path) -> Path:
     """No file is ever overwritten, and an example is not kept."""
     folder = scratch if passport.get("example") else laboratory.root / _SAVED / procedure

@@ -113,6 +113,7 @@ class Progress:
                 self._clause = data["clause"]
                 self._operations[data["clause"]]["status"] = "running"
                 self._curves.clear()
+                self._latest.clear()
             case "finish" if operation:
                 operation["status"], self._clause = data["status"], None
             case "check" if operation:

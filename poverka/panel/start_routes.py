@@ -38,8 +38,10 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
             "procedures": [
                 {
                     "name": name,
+                    "model": passports.sample(laboratory, name).get("model", name),
                     "title": each.title.words(),
                     "methodology": each.methodology,
+                    "batches": each.batches,
                     "takes_readings": each.readings is not None,
                 }
                 for name, each in procedures.items()
@@ -49,8 +51,7 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
     @app.get("/api/form/<name>")
     def blank_form(name: str) -> dict[str, Any]:
         node, known = form(name), passports.known_passports(laboratory, name)
-        example = known.get("example/example")
-        sample = passports.as_typed(example) if example else {}
+        sample = passports.sample(laboratory, name)
         return {"form": node, "passports": list(known), "sample": sample}
 
     @app.get("/api/form/<name>/<path:key>")

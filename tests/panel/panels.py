@@ -19,7 +19,7 @@ def until(look):
     deadline = time.monotonic() + PATIENCE
     while not (found := look()):
         assert time.monotonic() < deadline, "it never came"
-        time.sleep(0.03)
+        time.sleep(0.15)
     return found
 
 

@@ -11,12 +11,17 @@ api.expect.set_options(timeout=PATIENCE * 1000)
 expect = api.expect
 
 MARKUP = '<img src=x onerror="alert(1)"> & «Газ»'
-NEXT_PROMPT = """last => {
-  const card = document.querySelector("#prompt");
-  if (document.querySelector(".result")) return {over: true};
-  return card && card.dataset.id !== last && {...card.dataset,
-    remarks: [...card.querySelectorAll(".remark")].map(each => each.textContent.toLowerCase()),
-    choices: [...card.querySelectorAll("button")].map(each => each.firstChild.data.toLowerCase())};
+NEXT_PROMPT = """async ([last, patience]) => {
+  const texts = (card, what) =>
+    [...card.querySelectorAll(what)].map(each => each.firstChild.data.toLowerCase());
+  for (const end = Date.now() + patience * 1000; Date.now() < end;) {
+    const card = document.querySelector("#prompt");
+    if (document.querySelector(".result")) return {over: true};
+    if (card && card.dataset.id !== last)
+      return {...card.dataset, remarks: texts(card, ".remark"), choices: texts(card, "button")};
+    await new Promise(wake => setTimeout(wake, 10));
+  }
+  throw Error("no prompt came: " + document.body.innerText);
 }"""
 
 
@@ -27,19 +32,21 @@ def browser():
         pytest.skip("there is no Chromium on the PATH")
     with api.sync_playwright() as playwright:
         nowhere_else = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=program, args=[nowhere_else])
+        yield playwright.chromium.launch(
+            executable_path=program, args=[nowhere_else, "--disable-gpu"]
+        )
 
 
 @pytest.fixture(scope="module")
 def training(tmp_path_factory):
     lab = Lab.copy(tmp_path_factory.mktemp("training"))
-    add_training_station(lab, "sim")
+    add_training_station(lab, "manual")
     return lab
 
 
 @pytest.fixture
 def page(browser):
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page, faults = browser.new_page(viewport={"width": 640, "height": 400}), []
     page.set_default_timeout(PATIENCE * 1000)
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -53,7 +60,7 @@ def answer_by_keyboard(page, up_to=None):
     """Until the verdict, or a prompt with that key."""
     prompt = {"id": ""}
     while True:
-        prompt = page.wait_for_function(NEXT_PROMPT, arg=prompt["id"], polling=10).json_value()
+        prompt = page.evaluate(NEXT_PROMPT, [prompt["id"], PATIENCE])
         if "over" in prompt or prompt["name"] == up_to:
             return
         answer = right_answer(prompt["kind"], prompt["remarks"])
@@ -62,16 +69,15 @@ def answer_by_keyboard(page, up_to=None):
         elif prompt["kind"] == "choice":
             choices = prompt["choices"]
             page.keyboard.press(str(choices.index(answer) + 1) if answer in choices else answer)
-        else:
-            if answer:
-                page.keyboard.insert_text(answer)
-            page.keyboard.press("Enter")
+        elif answer:
+            page.keyboard.insert_text(answer)
+        page.keyboard.press("Enter")
 
 
 def test_a_typed_in_verification_from_the_start_page_to_the_protocol(page, training, tmp_path):
     with started(training, tmp_path, "poverka", "panel", "--no-browser") as panel:
         page.goto(panel.url)
-        page.check("#station-sim-training")
+        page.check("#station-manual-training")
         page.check("#procedure-ek270")
         typed = {
             "model": "ЕК270",
@@ -89,6 +95,7 @@ def test_a_typed_in_verification_from_the_start_page_to_the_protocol(page, train
         }
         for name, text in typed.items():
             page.fill(f'[name="{name}"]', text)
+        expect(page.get_by_label("ВЧ", exact=True)).to_be_checked()
         page.click("#begin")
         expect(page.locator("[data-path=year] .fault")).to_have_text("Нужно целое число")
         expect(page.locator(".fault")).to_have_count(2)
@@ -108,6 +115,7 @@ def test_a_typed_in_verification_from_the_start_page_to_the_protocol(page, train
         assert panel.request(protocol.get_attribute("href"))[1].startswith(b"%PDF")
         (record,) = panel.records()
         assert (record["verdict"], record["verifier"]["ru"]) == ("fit", "Поверитель")
+        assert all(reading["typed"] for reading in record["readings"] if reading["settling"])
         assert (training.root / "passports/ek270/27000777.toml").is_file()
 
         page.click("#language")

@@ -50,6 +50,13 @@ def test_faults_are_given_by_field():
     assert faults["dp_transducers"]["ru"] == "должно быть не больше 8"
 
 
+def test_a_list_with_every_tick_taken_off_does_not_become_its_default():
+    folder = ROOT / "procedures/ek270"
+    model, typed = model_of(folder), passports.as_typed(folder / "example.toml")
+    passport = as_passport(form_of(model, folder), typed | {"pulse_inputs": []})
+    assert faults_of(model, passport).keys() == {"pulse_inputs"}
+
+
 def test_a_procedure_names_its_own_fields(tmp_path):
     (tmp_path / "labels.toml").write_text('[fields]\nserial = ["Номер", "Number"]', "utf-8")
     form = form_of(model_of(ROOT / "procedures/ek270"), tmp_path)
@@ -76,6 +83,18 @@ def test_a_second_stop_skips_only_the_prompt_that_it_names():
             assert board.stop(prompt)
             assert not board.stop(prompt)
     assert len(signals) == 2
+
+
+def test_the_page_is_told_of_the_outlook_and_of_a_failed_safe_step():
+    board = Board()
+    board.outlook(7200, None)
+    board.tell("warn", Text.of("vent by hand"))
+    view = board.view(0)
+    assert view["outlook"]["left"] <= 7200
+    assert view["outlook"]["needed"] is None
+    assert [line["shown"] for line in view["lines"]] == [False]
+    with board.asking(Prompt("instruction", "vent", Text.of("vent"))):
+        assert board.view(0)["prompt"]["remarks"][0]["text"]["en"] == "vent by hand"
 
 
 def test_a_finished_run_is_not_stopped():

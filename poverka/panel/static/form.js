@@ -41,7 +41,7 @@ function choiceControl(choices, holder, key, changed) {
 }
 
 function listControl(node, holder, key, path, sample, form) {
-  const items = Array.isArray(holder[key]) ? holder[key] : (holder[key] = []);
+  const items = Array.isArray(holder[key]) ? holder[key] : (holder[key] = [...node.default ?? []]);
   if (node.item.kind === "choice") {
     return el("span.row", {}, node.item.choices.map(({ value, label }) => el("label.tick", {},
       el("input", { type: "checkbox", checked: items.includes(value), onchange: (event) => {
@@ -63,7 +63,7 @@ function formFields(node, values, path, sample, form) {
   // A key that the model does not know is shown too, so that it can be cleared.
   const strays = Object.keys(values).filter((name) => !fields.some((field) => field.name === name));
   const isBlock = (field) => ["group", "table"].includes(field.kind) || (field.kind === "list" && field.item.kind !== "choice");
-  const rank = (field) => (!isBlock(field) ? 0 : field.required ? 1 : 2);
+  const rank = (field) => (["model", "serial", "owner"].includes(field.name) ? -1 : !isBlock(field) ? 0 : field.required ? 1 : 2);
   return [...fields, ...strays.map((name) => ({ kind: "text", name, label: name }))]
     .filter((field) => path || field.name !== "example")
     .sort((a, b) => rank(a) - rank(b))

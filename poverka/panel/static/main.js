@@ -4,6 +4,8 @@
 const POLL_MILLISECONDS = 400;
 let page = null;
 let run = { phase: "idle" };
+const AWAY_MILLISECONDS = 20000;
+let lastPrompted = Date.now();
 let requested = 0, received = 0;
 // With --panel: each unit's last view, for after the server has gone.
 let ending = null;
@@ -62,7 +64,10 @@ async function refresh() {
   const before = run;
   run = reply.data;
   const another = run.id !== before.id;
-  if (another) [shownUnit, shownClause] = [0, null];
+  if (another) [shownUnit, unitPicked, shownClause] = [0, false, null];
+  else if (!unitPicked && !isOver(run)) shownUnit = Math.max(0, run.units.findIndex((unit) => !unit.out));
+  if (run.prompt && !before.prompt && Date.now() - lastPrompted > AWAY_MILLISECONDS) ring();
+  if (run.prompt || another) lastPrompted = Date.now();
   if (run.phase === "refused" && (another || before.phase !== "refused")) {
     start.refusal = run.trouble;
     show("start");

@@ -15,7 +15,8 @@ function remember(key, value) {
 let language = recall("language", document.documentElement.lang);
 const t = (ru, en) => (language === "ru" ? ru : en);
 const say = (words) => (words && typeof words === "object" ? words[language] : words ?? "");
-const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+// Words only: δ and Δ, or p and P, are different quantities.
+const capital = (text) => text.replace(/^(?:[а-яё](?=[а-яё ])|[a-z](?=[a-z]{2,}[ :]))/, (letter) => letter.toUpperCase());
 const $ = (id) => document.getElementById(id);
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 

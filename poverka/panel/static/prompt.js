@@ -12,7 +12,7 @@ function promptControls(prompt) {
     (event) => event.detail > 1 || sendAnswer(prompt, text), { "data-key": key });
   if (prompt.kind === "instruction") return answer("main.first", t("Выполнено", "Done"), "Enter", "");
   if (prompt.kind === "yes_no") {
-    return [answer("main", t("Да", "Yes"), "1", "yes"), answer("plain", t("Нет", "No"), "0", "no")];
+    return [answer("plain", t("Да", "Yes"), "1", "yes"), answer("plain", t("Нет", "No"), "0", "no")];
   }
   if (prompt.kind === "choice") {
     const keyed = prompt.choices.length < 10;
@@ -45,7 +45,16 @@ function promptCard(prompt, stopping) {
     el("h2", { id: "question" }, capital(question)),
     more.length > 0 && el("ul", {}, more.map((line) => el("li", {}, line.trim()))),
     prompt.remarks.map((line) => el(`p.remark.${line.kind}`, {}, capital(say(line.text)))),
-    el("div.row", {}, promptControls(prompt), stopping && button("plain", t("Пропустить", "Skip"), skip, { id: "skip" })));
+    el("div.row", {}, promptControls(prompt),
+      ["yes_no", "choice"].includes(prompt.kind) && el("small", {}, t("цифра, затем Enter", "the digit, then Enter")),
+      stopping && button("plain", t("Пропустить", "Skip"), skip, { id: "skip" })));
+}
+
+function ring() {
+  const sound = new AudioContext(), tone = new OscillatorNode(sound, { frequency: 880 });
+  tone.connect(new GainNode(sound, { gain: 0.2 })).connect(sound.destination);
+  tone.start();
+  setTimeout(() => sound.close(), 400);
 }
 
 function focusPrompt() {
@@ -67,8 +76,8 @@ document.addEventListener("keydown", (event) => {
   }
   const idle = !event.target.closest("button, a, input, summary");
   const keyed = [...document.querySelectorAll("#prompt [data-key]")].find((each) => each.dataset.key === event.key);
-  if (keyed && (idle || event.key !== "Enter")) {
-    event.preventDefault();
-    keyed.click();
-  } else if (event.key.length === 1 && event.key !== " ") $("answer")?.focus();
+  // A digit only picks. Were it to answer, the Enter that follows by habit would confirm the next prompt.
+  if (keyed && event.key !== "Enter") keyed.focus();
+  else if (keyed && idle) keyed.click();
+  else if (event.key.length === 1 && event.key !== " ") $("answer")?.focus();
 });

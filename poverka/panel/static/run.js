@@ -2,6 +2,8 @@
 "use strict";
 
 let shownUnit = 0;
+// Until a unit is picked, the first that is still in the batch is shown.
+let unitPicked = false;
 let shownClause = null;
 // With --panel the server goes when the run ends, so the page keeps the protocols itself.
 const keptProtocols = [];
@@ -52,7 +54,7 @@ function resultCard(unit, index) {
   const target = STARTS_RUNS ? { href: link(`/protocol/${index}`), target: "_blank" }
     : { href: keptProtocols[index] ?? link(`/protocol/${index}`), download: `${folder.split("/").at(-1)}.pdf` };
   return el(`div.card.result.${verdict}`, {},
-    el("div.row", {}, el("h2.grow", {}, `${unitName(unit)}: `, el("b", {}, verdictName(verdict).toLowerCase())),
+    el("div.row", {}, el("h2.grow", {}, `${unitName(unit)}: `, el("b", {}, (verdict === "incomplete" ? t("поверка ", "") : "") + verdictName(verdict).toLowerCase())),
       protocol && el("a.button.main.protocol", target, t("Протокол", "Protocol")),
       STARTS_RUNS && verdict === "incomplete" && button("plain.resume", t("Продолжить", "Resume"), () => resume(folder))),
     reasons.map((reason) => el("p", {}, capital(say(reason)))),
@@ -62,7 +64,8 @@ function resultCard(unit, index) {
 function endingOf(run) {
   const warnings = run.units.some((unit) => unit.result?.protocol) ? [] : run.lines.filter((line) => line.kind === "warn");
   const trouble = say(run.trouble) || warnings.map((line) => say(line.text)).join("\n");
-  return [trouble && el("p.notice.bad", {}, trouble), run.units.map((unit, i) => unit.result && resultCard(unit, i))];
+  return [trouble && el("p.notice.bad", {}, trouble),
+    el(`div.results.${run.units.length > 1 ? "many" : ""}`, {}, run.units.map((unit, i) => unit.result && resultCard(unit, i)))];
 }
 
 function drawNow(run) {
@@ -76,7 +79,10 @@ function drawNow(run) {
     const left = run.waiting?.left ?? null, last = run.lines.at(-1);
     const what = run.waiting ? capital(say(run.waiting.text)) : run.units.length ? say(last?.text)
       : t("Проверяем документы и связь с приборами…", "Checking the papers and the links…");
-    draw("now", [what, left, stopping], () => [banner, el("div.card.waiting.row", { "aria-live": "off" },
+    const sinceHeading = run.lines.slice(run.lines.findLastIndex((line) => line.kind === "heading") + 1);
+    const warning = sinceHeading.findLast((line) => line.kind === "warn" && !line.shown);
+    draw("now", [what, left, stopping, warning], () => [banner, warning && el("p.notice.warn", {}, say(warning.text)),
+      el("div.card.waiting.row", { "aria-live": "off" },
       el("div.grow", {}, el("span.quiet", {}, t("Идёт работа, ждите", "Working, please wait")), el("h2", {}, what)),
       left !== null && el("b.countdown", {}, minutesAndSeconds(left)))]);
   }
@@ -84,7 +90,7 @@ function drawNow(run) {
 
 function unitTile(unit, index) {
   const state = unit.result?.verdict ?? { failed: "unfit", error: "incomplete" }[unit.out];
-  const choose = () => { shownUnit = index; shownClause = null; refresh().then(focusPrompt); };
+  const choose = () => { [shownUnit, unitPicked, shownClause] = [index, true, null]; refresh().then(focusPrompt); };
   return button(`tile.${state ?? ""}`, [el("b", {}, unit.serial),
     el("span", {}, unit.result ? verdictName(state) : state ? t("выбыл", "dropped out") : say(unit.worst?.value) || "—"),
     unit.worst && errorBar(unit.worst)], choose, { "aria-pressed": index === shownUnit, title: say(unit.worst?.line) });
@@ -94,11 +100,13 @@ function drawDetail({ operations, readings, curves }) {
   const current = operations.find((op) => op.clause === shownClause)
     ?? operations.findLast((op) => op.status === "failed") ?? operations.findLast((op) => op.checks.length);
   const choose = (op) => () => { shownClause = op.clause === shownClause ? null : op.clause; refresh().then(focusPrompt); };
-  draw("operations", [operations.map((op) => [op.clause, op.status]), shownClause], () => [
+  const moved = draw("operations", [operations.map((op) => [op.clause, op.status]), shownClause], () => [
     el("h3", {}, t("Операции", "Operations")),
     operations.map((op) => button(`operation.${op.status}`,
       [el("i", { "aria-label": statusName(op.status) }, MARKS[op.status]), el("b", {}, op.clause), el("span", {}, say(op.title))],
       choose(op), { title: `${say(op.title)}: ${statusName(op.status)}`, "aria-pressed": op.clause === shownClause }))]);
+  const running = moved && $("operations").querySelector(".running");
+  if (running) $("operations").scrollTop = running.offsetTop - $("operations").clientHeight / 2;
   const reading = (each) => el("div.reading", {},
     el("span", {}, capital(say(each.label)), el("small", {}, say(each.instrument))), el("b", {}, say(each.value)));
   const plotted = (each) => curves.some((curve) => say(curve.label) === say(each.label) && say(curve.instrument) === say(each.instrument));
@@ -114,8 +122,11 @@ function drawDetail({ operations, readings, curves }) {
 function drawRun(run) {
   drawTitle(run);
   drawNow(run);
+  $("run").classList.toggle("over", isOver(run));
   draw("units", [run.units, shownUnit], () => run.units.length > 1 && run.units.map(unitTile));
   $("columns").hidden = !run.detail;
+  // Once the run is over, its last readings no longer say what is on the bench.
+  $("live").hidden = isOver(run);
   if (run.detail) drawDetail(run.detail);
   $("log-title").textContent = t("Сообщения", "Messages");
   draw("lines", run.lines, () => [...run.lines].reverse().map((line) => el(`p.${line.kind}`, {}, say(line.text))));

@@ -58,9 +58,12 @@ async function begin(event, simulated) {
   ($("start").querySelector(".faulty input, .faulty select") ?? $("refusal")).focus();
 }
 
+// The next unit is like this one, but its serial numbers are its own.
+const withoutSerials = (key, value) => (key.endsWith("serial") ? "" : value);
+
 function unitTabs(units) {
   const change = (action) => () => { action(); drawStart(); };
-  const add = () => { start.shown = units.push({ ...structuredClone(units[start.shown]), serial: "" }) - 1; };
+  const add = () => { start.shown = units.push(JSON.parse(JSON.stringify(units[start.shown], withoutSerials))) - 1; };
   const remove = () => { units.splice(start.shown, 1); start.faults.splice(start.shown, 1); start.shown = 0; };
   return [
     units.length > 1 && units.map((unit, i) => button(`plain.small.${Object.keys(start.faults[i] ?? {}).length ? "faulty" : ""}`,
@@ -91,7 +94,7 @@ function passportCard(procedure, { form, passports, sample }) {
       byHand && el("select.small", { id: "pick", "aria-label": t("Готовый паспорт", "A saved passport"), onchange: (event) => pickPassport(event.target.value) },
         el("option", { disabled: true, selected: true }, t("Взять готовый паспорт…", "Take a saved passport…")),
         group("saved/", t("Сохранённые", "Saved")), group("example/", t("Примеры", "Examples"))),
-      byHand && unitTabs(units),
+      byHand && procedure.batches && unitTabs(units),
       fileControl("table", t("Из файла или таблицы…", "From a file or a table…"), ".csv,.xlsx,.toml"),
       procedure.takes_readings && fileControl("readings", t("Файл показаний…", "A file of readings…"), "")),
     byHand && [
@@ -128,7 +131,7 @@ function drawStart() {
           el("select.small", { id: "speed", onchange: (event) => { draft.speed = Number(event.target.value); remember("draft", draft); } },
             speeds.map(([value, name]) => el("option", { value, selected: value === draft.speed }, name)))))),
     el("section.card", {}, el("h2", {}, t("2. Что поверяем", "2. Procedure")),
-      el("div.options", {}, procedures.map((each) => option("procedure", each.name, say(each.title), `${each.name} · ${each.methodology}`, anotherProcedure)))),
+      el("div.options", {}, procedures.map((each) => option("procedure", each.name, each.model, `${say(each.title)}, ${each.methodology}`, anotherProcedure)))),
     procedure && start.forms[procedure.name] && [passportCard(procedure, start.forms[procedure.name]),
       el("button.main.large", { id: "begin" }, t("Начать поверку", "Start the verification"))]));
   ($(focused.id) ?? document.getElementsByName(focused.name)[0])?.focus({ preventScroll: true });
