@@ -20,6 +20,7 @@ from poverka.run.assembly import Choices, Entrant
 from poverka.run.outlook import is_a_rehearsal
 from poverka.run.resuming import unfinished
 from poverka.simulation.rig import known_faults, model_class
+from poverka.text import Text
 
 Steps = list[tuple[Operation, pytest.Item]]
 
@@ -29,6 +30,8 @@ class Request:
     choices: Choices
     #: For each procedure its units, and its selected operations in the methodology's order.
     work: list[tuple[list[Entrant], Steps]]
+    #: Why members of a resumed batch are left out.
+    remarks: list[Text]
 
     @property
     def entrants(self) -> list[Entrant]:
@@ -67,7 +70,8 @@ def understand(
     option = config.option
     refuse_reruns(config, items)
     selection = _by_procedure(laboratory, items)
-    runs = unfinished(Path(option.resume).resolve()) if option.resume else []
+    remarks: list[Text] = []
+    runs = unfinished(Path(option.resume).resolve(), remarks.append) if option.resume else []
     if runs:
         selection = _only(runs[0].record["procedure"], selection)
     if option.unit and len(selection) > 1:
@@ -99,7 +103,7 @@ def understand(
         speed=simulating.speed(option.sim_speed),
         faults=simulating.common_faults(option.sim_fault, known),
     )
-    request = Request(choices, work)
+    request = Request(choices, work, remarks)
     if request.needs_a_person and not (has_keyboard() or option.panel):
         raise InputError(
             "впереди вопросы поверителю, а терминала нет; запустите команду в окне терминала",

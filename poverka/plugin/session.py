@@ -136,14 +136,15 @@ class VerificationSession:
     ) -> int:
         choices, jobs = request.choices, [entrant.job for entrant in entrants]
         seat.heading(_title(jobs))
+        for remark in request.remarks:
+            seat.warn(remark)
         outlook = None
         try:
             if request.takes_time and jobs[0].procedure.rehearse:
                 outlook = locks.enter_context(rehearsing(jobs, seat))
             earlier = {
-                e.job.passport.serial: unfinished_business(choices.archive, e.job)
+                e.job.passport.serial: unfinished_business(choices.archive, e.job, e.resume)
                 for e in entrants
-                if not e.resume
             }
             selected = {operation.clause for operation, _ in steps}
             runs = Opening(choices, selected, seat, seat, locks).open(entrants)

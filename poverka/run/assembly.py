@@ -1,5 +1,6 @@
 """Putting the bench together: any simulation, and a proved connection to each instrument."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from poverka.errors import BenchError, refusal
 from poverka.links.wire_log import WireLog
 from poverka.record_format import Simulation
 from poverka.run.connection import Connection, connect
+from poverka.run.liveness import Liveness
 from poverka.run.preparation import Job
 from poverka.simulation.rig import Rig, known_faults, model_class, open_real
 from poverka.text import Language
@@ -91,7 +93,9 @@ class Assembly:
         connections, problems = {}, []
         for key, wired in job.instruments.items():
             if key in self.shared:
-                connections[key] = replace(self.shared[key], wired=wired)
+                connections[key] = replace(
+                    self.shared[key], wired=wired, _liveness=defaultdict(Liveness)
+                )
                 continue
             is_unit = any(role.is_unit for role in job.roles_of(key))
             far_end, log = (rig, wire) if is_unit else (self._bench, self.wire)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from itertools import takewhile
 
 from poverka import interrupts
 from poverka.lab.procedure import Operation
@@ -48,7 +49,8 @@ def perform(
 
     for group in groups.values():
         # A point that one of them has yet to measure is measured by all.
-        whole = min(run.whole_points(operation) for run in group)
+        names = zip(*(run.whole_points(operation) for run in group), strict=False)
+        whole = len(list(takewhile(lambda same: len(set(same)) == 1, names)))
         all_at_once(group, partial(_attempt, operation, test, whole))
         all_at_once(group, end)
     return reasons
@@ -56,5 +58,9 @@ def perform(
 
 def _attempt(operation: Operation, test: Callable[[Run], None], whole: int, run: Run) -> None:
     run.begin(operation, whole)
-    with interrupts.allowed():
-        test(run)
+    try:
+        with interrupts.allowed():
+            test(run)
+    except BaseException as error:
+        run.fail(error)
+    run.judge_a_failure()

@@ -28,7 +28,7 @@ class Instrument:
     """Reads, sets and acts through the driver or else the operator, and journals all of it."""
 
     def __init__(self, role: Role, connection: Connection, services: Services) -> None:
-        self._role = role.name
+        self._role, self._is_unit = role.name, role.is_unit
         self._member = Member() if role.is_unit else services.member
         self._lock: tuple[Action, Action] | None = None
         self._connection = connection

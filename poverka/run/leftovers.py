@@ -41,15 +41,22 @@ class Leftovers:
             safety.add(what, partial(self._do, what, plan), "operation", plan)
         self.services.journal.write("inherited", {"run": name})
         # The owner may have changed the settings since, and then the old ones are wrong.
+        settings = [
+            what for what, plan in zip(whats, plans, strict=True) if self._is_a_setting(plan)
+        ]
         opening = Text(
-            "Поверка {name} этого прибора оборвалась, и осталось не выполнено:",
-            "The verification {name} of this unit broke off, and left undone:",
+            "Поверка {name} этого прибора оборвалась, не вернув его настроек:",
+            "The verification {name} of this unit broke off before it put its settings back:",
         ).format(name=name)
-        closing = Text("Выполнить это сейчас?", "Is it to be done now?")
-        question = Text.join("\n    ", [opening, *reversed(whats), closing])
-        if not self.services.operator.confirm("recover", question):
-            for what in whats:
+        closing = Text("Вернуть их сейчас?", "Are they to be put back now?")
+        question = Text.join("\n    ", [opening, *reversed(settings), closing])
+        if settings and not self.services.operator.confirm("recover", question):
+            for what in settings:
                 safety.cancel(what)
+
+    def _is_a_setting(self, plan: dict[str, Any] | None) -> bool:
+        instrument = self.instruments.get(plan["role"]) if plan and "channel" in plan else None
+        return instrument is not None and instrument._is_unit
 
     def _adopted(self, plan: dict[str, Any] | None, run: str) -> dict[str, Any] | None:
         """A setting as it was found becomes a reading of this run."""

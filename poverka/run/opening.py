@@ -153,6 +153,9 @@ class Opening:
                 problems.append(
                     (numbered([member]) if entrant.batch else Text.of("")) + error.message
                 )
+                undone = Text("\nСделайте вручную: ", "\nDo it by hand: ")
+                for duty in reversed(past.duties.values()):
+                    problems[-1] += undone + Text(**duty["what"])
         # A unit that died must not keep the rest of its batch from being resumed.
         if problems and not (units and units[0].then):
             raise refusal(problems)

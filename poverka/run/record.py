@@ -1,12 +1,13 @@
 """The record, and with it the verdict, from the journal alone."""
 
 import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, cast
 
 from poverka.errors import InputError
 from poverka.record_format import FORMAT, Attempt, Break, Operation, Record, Verdict
-from poverka.run.journal import JOURNAL, Event, read_journal
+from poverka.run.journal import JOURNAL, Event, JournalReader
 from poverka.text import Text, Words
 
 RECORD = "record.json"
@@ -21,30 +22,36 @@ _LEFT_OUT = Text("не выбрана при запуске", "left out of the s
 
 def record_of(folder: Path) -> Record:
     """Works on the journal of a run that was killed, too."""
-    events, last_line = read_journal(folder)
+    reader = JournalReader(folder)
+    events = iter(reader)
     try:
-        return _record(folder, events, last_line)
+        return _record(folder, events, reader)
     except (LookupError, TypeError, AttributeError, StopIteration):
         raise InputError(
             "{path}: журнал повреждён или изменён: в нём есть непонятная запись",
             "{path}: the journal is damaged or altered: it holds an entry that makes no sense",
             path=folder / JOURNAL,
         ) from None
+    finally:
+        for _ in events:  # a broken chain further on is the better reason: it names the line
+            pass
 
 
-def _record(folder: Path, events: list[Event], last_line: str) -> Record:
-    start = events[0]
+def _record(folder: Path, events: Iterator[Event], reader: JournalReader) -> Record:
+    start = last = next(events)
     if start["event"] != "start" or start["data"]["heading"]["format"] != FORMAT:
         raise InputError(
             "{path}: журнал записан более новой версией poverka; обновите её",
             "{path}: a newer poverka wrote this journal; update this one",
             path=folder / JOURNAL,
         )
-    corrections = [event for event in events if event["event"] == CORRECTION]
-    events = [event for event in events if event["event"] != CORRECTION]
+    corrections = []
     tally = _Tally(start["data"]["plan"])
-    for event in events[1:]:
-        tally.take(event)
+    for event in events:
+        if event["event"] == CORRECTION:
+            corrections.append(event)
+        else:
+            tally.take(last := event)
     verdict, reasons = tally.verdict()
     record = {
         **start["data"]["heading"],
@@ -53,13 +60,13 @@ def _record(folder: Path, events: list[Event], last_line: str) -> Record:
         "conclusions": [text for _, text in tally.conclusions if verdict == "fit"],
         "warnings": tally.warnings(),
         "started": start["time"],
-        "finished": events[-1]["time"],
-        "bench_seconds": events[-1]["seconds"],
+        "finished": last["time"],
+        "bench_seconds": last["seconds"],
         "replaces": None,
         "breaks": tally.breaks,
         "operations": list(tally.operations.values()),
         **tally.lists,
-        "journal_sha256": last_line,
+        "journal_sha256": reader.last_line,
     }
     for correction in corrections:
         _amend(record, correction)
@@ -100,6 +107,7 @@ class _Tally:
         self._problems: list[Words] = []
         self._clause: str | None = None
         self._ended = False
+        self._names: dict[tuple[str, ...], tuple[str, ...]] = {}
 
     def take(self, event: Event) -> None:
         data, time = event["data"], event["time"]
@@ -127,14 +135,14 @@ class _Tally:
                 self._current()["exhibits"].append(data)
             case "note":
                 self._current()["notes"].append(data["text"])
-            case "finish":
+            case "finish" | "judged" as name:
                 done = self._current()
                 done["finished"], done["status"], done["reason"] = (
                     time,
                     data["status"],
                     data["reason"],
                 )
-                self._clause = None
+                self._clause = None if name == "finish" else self._clause
             case "problem":
                 self._problems.append(data["text"])
             case "conclusion":
@@ -154,6 +162,11 @@ class _Tally:
 
     def _add_check(self, check: dict[str, Any]) -> None:
         checks, order = self._current()["checks"], check.pop("order", None)
+        # Each parsed line has its own copies of the names and the title: most of a check's memory.
+        names = tuple(check)
+        check = dict(zip(self._names.setdefault(names, names), check.values(), strict=True))
+        if checks and "title" in check and check["title"] == checks[-1].get("title"):
+            check["title"] = checks[-1]["title"]
         later = 0 if order is None else sum(earlier > order for earlier in self._orders)
         checks.insert(len(checks) - later, cast(Any, check))
         self._orders += [] if order is None else [order]

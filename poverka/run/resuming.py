@@ -1,7 +1,7 @@
 """Whether a run may go on after a break: the same unit, procedure and standards, and no verdict."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,6 @@ from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError, refusal
 from poverka.record_format import Heading, Record
 from poverka.run.archive import runs_of_unit
-from poverka.run.journal import JOURNAL
 from poverka.run.locks import is_under_way
 from poverka.run.past import Past, past_of
 from poverka.run.preparation import Job
@@ -31,13 +30,17 @@ class Unfinished:
     batch: Sequence[str]
 
 
-def unfinished(folder: Path) -> list[Unfinished]:
-    """That run, or those of its batch that have no verdict yet."""
+def unfinished(folder: Path, warn: Callable[[Text], None]) -> list[Unfinished]:
+    """That run, or those of its batch that can go on."""
     alone: dict[str, list[str]] = {"runs": [], "serials": []}
     batch = next(iter(past_of(folder).all("batch")), alone)
-    begun = [run for name in batch["runs"] if ((run := folder.parent / name) / JOURNAL).exists()]
-    folders = [run for run in begun if record_of(run)["verdict"] == "incomplete"] or [folder]
-    return [Unfinished(run, resumable(run), batch["serials"]) for run in folders]
+    runs = []
+    for member in (folder.parent / name for name in batch["runs"]):
+        try:
+            runs.append(Unfinished(member, resumable(member), batch["serials"]))
+        except InputError as error:
+            warn(error.message)
+    return runs or [Unfinished(folder, resumable(folder), batch["serials"])]
 
 
 def resumable(folder: Path) -> Record:
@@ -98,15 +101,21 @@ def _essentials(heading: Heading) -> Mapping[Text, Any]:
     return {what: json.loads(json.dumps(value)) for what, value in essentials.items()}
 
 
-def unfinished_business(archive: Path, job: Job) -> Past | None:
+def _took_over(past: Past) -> bool:
+    return bool(past.all("begin") or past.all("inherited"))
+
+
+def unfinished_business(archive: Path, job: Job, resumed: Path | None) -> Past | None:
     """The unit's last run, if it left duties undone. It took over those of the one before it."""
+    if resumed and _took_over(past_of(resumed)):
+        return None
     serial = job.passport.serial
     for folder in reversed(runs_of_unit(archive, job.procedure.name, serial, job.simulated)):
         try:
             if not is_under_way(folder):
                 past = past_of(folder)
                 ours = past.events[0]["data"]["heading"]["unit"]["serial"] == serial
-                if ours and (past.all("begin") or past.all("inherited")):
+                if ours and _took_over(past):
                     return past if past.duties else None
         except InputError:
             continue  # killed before its first line, when nothing had moved

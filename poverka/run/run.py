@@ -75,6 +75,7 @@ class Run:
         self.stopped = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
+        self._judged: tuple[Status, Text | None] | None = None
         self._passed = set(past.passed)
 
     def own(self, connections: Sequence[Connection], release: Callable[[], object]) -> None:
@@ -112,8 +113,8 @@ class Run:
     def passed_before(self, operation: Operation) -> bool:
         return operation.clause in self._past.passed
 
-    def whole_points(self, operation: Operation) -> int:
-        return len(self._past.points.get(operation.clause, ()))
+    def whole_points(self, operation: Operation) -> list[str]:
+        return [point.name for point in self._past.points.get(operation.clause, ())]
 
     def begin(self, operation: Operation, whole_points: int | None = None) -> None:
         plan = self.job.procedure.operations
@@ -122,7 +123,9 @@ class Run:
             for earlier in plan[: plan.index(operation)]
         )
         self.verification._begin(operation.title)
-        self._tape.begin(self._past.points.get(operation.clause, [])[:whole_points])
+        points = self._past.points.get(operation.clause, [])[:whole_points]
+        self._tape.begin(points, self._check_room if operation.in_room else lambda: None)
+        self._judged = None
         self._journal.write("begin", {"clause": operation.clause})
         self._operation, self._failure = operation, None
         self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
@@ -143,13 +146,23 @@ class Run:
                 self._journal.write("problem", {"text": explain(error).words()})
             self._failure = self._failure or error
 
+    def judge_a_failure(self) -> None:
+        """In a batch the operation may end hours later, and a kill must not undo the failure."""
+        if self._operation and isinstance(self.verification._failure or self._failure, Unfit):
+            self._judged = status, reason = self._outcome(self._operation, not_undone=[])
+            with self._best_effort():
+                self._journal.write(
+                    "judged", {"status": status, "reason": reason and reason.words()}
+                )
+
     def end(self) -> Text | None:
         """Make the bench safe and settle the operation's status. Returns why it did not pass."""
         interrupts.forbid()
         operation = self._operation
         if operation is None:
             return None
-        status, reason = self._outcome(operation, not_undone=self._unwind("operation"))
+        not_undone = self._unwind("operation")
+        status, reason = self._judged or self._outcome(operation, not_undone)
         with self._best_effort():
             self._journal.write("finish", {"status": status, "reason": reason and reason.words()})
         self._operation = None

@@ -35,10 +35,14 @@ class Tape:
         self._inside_a_call = False
         self._playing: deque[Call] | None = None
         self._calls = 0
-        self.begin(())
+        self.begin((), lambda: None)
 
-    def begin(self, whole_points: Sequence[Point]) -> None:
-        """A new operation, with the points that it finished before a break."""
+    def begin(self, whole_points: Sequence[Point], vouch: Callable[[], None]) -> None:
+        """A new operation, with the points that it finished before a break.
+
+        `vouch` must pass before a new point counts as whole: a kill leaves no later chance.
+        """
+        self._vouch = vouch
         self._whole = list(whole_points)
         self._points = 0
         self._inside_a_point = False
@@ -114,6 +118,7 @@ class Tape:
                 return
             try:
                 yield False
+                self._vouch()
             except BaseException:
                 self.broke_in_a_point = True
                 raise

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from instruments import ek270_channels as channels
+from instruments.channels import VENT
 from poverka import Bench, Duration, Instrument, Operator, Quantity, Text
 from procedures.formalities import rule_out_bad_connection
 
@@ -34,6 +35,7 @@ class Hookup:
     def set_others_aside(self) -> None:
         """In a batch, a unit of another range must not see this one's pressure or cold."""
         if serials := ", ".join(self.bench.other_units()):
+            self.bench.role("pressure_source").do(VENT)
             text = Text(
                 "Корректоры № {serials} сейчас не участвуют: отключите их от линий давления, "
                 "заглушите эти выходы и выньте их датчики из термостата",

@@ -1,7 +1,7 @@
 """9.4: the check and correction of the differential pressure sensor's zero."""
 
 from instruments import ek270_channels as channels
-from poverka import BenchError, DifferentialPressure, Text, Verification
+from poverka import BenchError, DifferentialPressure, Duration, Text, Verification
 from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
 
@@ -27,10 +27,19 @@ def correct_zero(
             "On the manifold open the equalising valve, close '−', then close '+'",
         ),
     )
+    began = hookup.bench.now()
     hookup.bench.wait(
         max(limits.EQUALISING, hookup.refresh), Text("выравнивание давления", "equalising")
     )
     zero = corrector.read(channels.DP, plausible=lambda zero: abs(zero) <= limit * 10)
+    if (
+        held := Duration(round((hookup.bench.now() - began).total_seconds()), "s")
+    ) > limits.LONGEST_EQUALISING:
+        text = Text(
+            "Давление выравнивалось {held}, дольше 1–2 минут по методике.",
+            "The pressures equalised for {held}, longer than the methodology's 1 to 2 minutes.",
+        )
+        verification.note(text.format(held=held))
     # Pressure trapped in the manifold must not be written in as the zero.
     hookup.rule_out_bad_connection(zero, limit)
     if zero.value == 0:

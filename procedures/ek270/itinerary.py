@@ -34,11 +34,9 @@ class Itinerary:
         steps = ((end - start).to("K") for start, end in pairwise(stops))
         return sum(max(step, -step * self._slower) for step in steps)
 
-    def first(self, clause: str) -> Temperature | None:
-        """Where the bath is wanted when that operation begins, if it applies."""
-        if clause not in self._sweeps:
-            return None
-        return self._sweeps[clause][:: self._directions[clause]][0]
+    @property
+    def first(self) -> Temperature:
+        return self._sweeps["9.2"][:: self._directions["9.2"]][0]
 
     def visit(self, clause: str, stops: Sequence[T]) -> list[tuple[int, T]]:
         """Each with its number in the methodology. The units of a batch go the same way."""

@@ -55,4 +55,4 @@ FOURTH_POINT_PRESSURE = AbsolutePressure(0.7, "MPa")
 
 # 9.4
 DP_SHARES = (0.1, 0.5, 1.0)
-EQUALISING = Duration(1, "min")
+EQUALISING, LONGEST_EQUALISING = Duration(1, "min"), Duration(2, "min")

@@ -143,7 +143,7 @@ def test_pulse_loss(
     itinerary: Itinerary,
     passport: Ek270Passport,
 ) -> None:
-    thermostat.send_ahead(itinerary.first("9.2"))
+    thermostat.send_ahead(itinerary.first)
     generator.do(bench_channels.OUTPUT_OFF)
     operator.instruct(
         "connect_generator",

@@ -79,7 +79,7 @@ def test_pressure_error(
             series=stroke,
         )
 
-    thermostat.send_ahead(itinerary.first("9.2"))
+    thermostat.send_ahead(itinerary.first)
     ascending = points.pressures(passport)
     if pressure_line.connect(room_pressure, hookup) > points.run_up(passport):
         below = pressure_line.set(points.run_up(passport), limits.PRESSURE_TOLERANCE)
@@ -144,8 +144,6 @@ def test_dp_error(
     hookup: Hookup,
     dp_source: Instrument,
     dp_standard: Instrument,
-    thermostat: Thermostat,
-    itinerary: Itinerary,
     bench: Bench,
     operator: Operator,
     passport: Ek270Passport,
@@ -181,7 +179,6 @@ def test_dp_error(
             plot_against=POINT,
         )
 
-    thermostat.send_ahead(itinerary.first("9.5"))
     correct_zero(hookup, verification, span * limit.value * 0.01, band)
     dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
@@ -224,8 +221,10 @@ def test_ambient_temperature_error(
     operator.instruct(
         "immerse_ambient_sensor",
         Text(
-            "Поместите в термостат датчик температуры окружающей среды рядом с эталоном",
-            "Put the ambient temperature sensor into the bath, beside the standard",
+            "Выньте из термостата датчик температуры газа и поместите рядом с эталоном датчик "
+            "температуры окружающей среды",
+            "Take the gas temperature sensor from the bath, and put the ambient one beside the "
+            "standard",
         ),
     )
     temperatures = points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor))

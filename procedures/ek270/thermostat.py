@@ -33,11 +33,10 @@ class Thermostat:
     operator: Operator
     options: Ek270Options
 
-    def send_ahead(self, point: Temperature | None) -> None:
+    def send_ahead(self, point: Temperature) -> None:
         """Let the bath travel while other work goes on."""
-        if point is not None:
-            self.bath.set_afterwards(channels.TEMPERATURE, limits.NORMAL, until="run")
-            self.bath.set(channels.TEMPERATURE, point)
+        self.bath.set_afterwards(channels.TEMPERATURE, limits.NORMAL, until="run")
+        self.bath.set(channels.TEMPERATURE, point)
 
     def set(self, point: Temperature) -> Watch[Temperature]:
         """Set off for a point. The watch tells when the standard is steady at it."""

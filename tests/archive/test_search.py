@@ -302,7 +302,7 @@ def test_the_site_replaces_nothing_but_a_site(archive, poverka, tmp_path):
 
 
 def test_drift_of_a_whole_record():
-    record = record_of(ROOT / "tests" / "archives" / "format-1")
+    record = record_of(next((ROOT / "tests/archives/format-1").rglob("journal.jsonl")).parent)
     found = drifts([record, record], "en")
     assert {drift.title.split()[0] for drift in found} >= {"9.1", "9.2", "9.3"}
     assert not any("pressure_range" in drift.title for drift in found)

@@ -146,6 +146,28 @@ def test_a_silent_unit_drops_out_and_the_batch_is_resumed(tmp_path):
     assert (run(f"--resume={first.folder}").code, verdicts(tmp_path)) == (0, ["fit"] * 3)
 
 
+def killed_once_a_unit_has_failed():
+    import os
+
+    from poverka.run.journal import Journal
+
+    write, failed = Journal.write, []
+
+    def writing(journal, event, data):
+        write(journal, event, data)
+        if event == "check" and failed:
+            os._exit(9)
+        failed.extend([1] * (event == "check" and not data["passed"]))
+
+    Journal.write = writing
+
+
+def test_a_kill_does_not_undo_a_failure_in_a_batch(tmp_path):
+    options = "--sim-units=2", "--sim-fault=pressure-error=0.3@1"
+    verify("ek270", *options, archive=tmp_path, prepare=killed_once_a_unit_has_failed)
+    assert verdicts(tmp_path) == ["unfit", "incomplete"]
+
+
 def test_a_batch_worked_by_hand(tmp_path):
     outcome = verify("ek270", "--sim-units=2", station="manual", archive=tmp_path)
     assert verdicts(tmp_path) == ["fit"] * 2, outcome.output

@@ -10,7 +10,11 @@ from laboratories import ROOT
 from poverka.errors import InputError
 from poverka.run.record import record_of
 
-LINES = (ROOT / "tests/archives/format-1/journal.jsonl").read_bytes().splitlines(keepends=True)
+LINES = (
+    next((ROOT / "tests/archives/format-1").rglob("journal.jsonl"))
+    .read_bytes()
+    .splitlines(keepends=True)
+)
 QUICK = settings(
     max_examples=40,
     derandomize=True,

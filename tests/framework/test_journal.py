@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 from laboratories import ROOT
-from poverka.documents.protocol import render_protocol
 
 from poverka import InputError
+from poverka.documents.protocol import render_protocol
 from poverka.record_format import json_schema
 from poverka.run.record import record_of
 
@@ -16,7 +16,7 @@ SAMPLES = sorted((ROOT / "tests/archives").iterdir())
 
 @pytest.fixture
 def lines(tmp_path):
-    shutil.copy(SAMPLES[0] / "journal.jsonl", tmp_path)
+    shutil.copy(next(SAMPLES[0].rglob("journal.jsonl")), tmp_path)
     return (tmp_path / "journal.jsonl").read_bytes().splitlines(keepends=True)
 
 

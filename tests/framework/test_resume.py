@@ -133,7 +133,16 @@ def test_the_printed_command_goes_on_from_the_last_whole_point(bench):
     assert [run.behind(check)[0]["value"] for check in run.checks("2")] == [1, 2, 4]
     assert run.operation("1")["started"] == started
     assert [len(attempt["checks"]) for attempt in run.operation("2")["attempts"]] == [2]
-    assert [c["clause"] for c in run.record["conditions"]] == [None, "1", None, "2", "10"]
+    assert [c["clause"] for c in run.record["conditions"]] == [
+        None,
+        "1",
+        "2",
+        "2",
+        None,
+        "2",
+        "2",
+        "10",
+    ]
     (gap,) = run.record["breaks"]
     assert (gap["clause"], gap["stopped"] <= gap["resumed"]) == ("2", True)
     text = " ".join(page.extract_text() for page in PdfReader(run.folder / "protocol.pdf").pages)
@@ -161,6 +170,18 @@ def test_points_measured_while_the_room_left_its_limits_are_not_kept(bench):
     assert "room is out of limits" in first.reasons
     (bench.lab.root / "slow").unlink()
     assert values(bench.resume(first)) == {"a": 4, "b": 5, "c": 6}
+
+
+def test_a_point_is_not_whole_until_the_room_is_checked(bench):
+    bench.toy.trial(
+        TRIAL.replace(
+            "trouble(name)", "trouble(name); bench.wait(Duration(40, 'min'), Text.of(''))"
+        )
+    )
+    first = bench.run(c=send("SIGKILL"))
+    assert "room is out of limits" in first.reasons
+    assert "a: measured before" in (again := bench.resume(first)).output
+    assert "b: measured before" not in again.output
 
 
 @pytest.mark.parametrize("torn", [b"", b'{"event":"read', b"\0" * 40 + b'"}\n'])
@@ -193,6 +214,14 @@ def test_a_new_run_of_the_unit_puts_back_what_a_killed_one_left(bench):
     bench.lab.edit("memory.json", '"gain": 7.0', '"gain": 8')
     assert "broke off" not in bench.run(archive).output
     assert bench.state["gain"] == 8
+
+
+def test_declining_the_old_settings_still_makes_the_bench_safe(bench):
+    killed = bench.run(b=send("SIGKILL"))
+    decline = "from poverka.simulation import operator\noperator._STOCK_ANSWERS['recover'] = 'no'\n"
+    bench.lab.write("decline.py", decline)
+    bench.run(f"--archive={killed.archive}", "-p", "decline", "-k", "first")
+    assert bench.state == SAFE | {"gain": 1}
 
 
 def test_a_duty_that_failed_is_tried_again_on_resuming(bench):
