@@ -28,6 +28,8 @@ def add_options(parser: pytest.Parser, *, with_alluredir: bool) -> None:
     group.addoption("--lang", choices=LANGUAGES, help="язык / language of prompts and documents")
     summary = "панель оператора в браузере / an operator's panel in the browser"
     group.addoption("--panel", action="store_true", help=summary)
+    summary = "без протокола; его создаст poverka report / no protocol until `poverka report`"
+    group.addoption("--no-pdf", action="store_true", help=summary)
     # Two flags, not one with an optional value, which would swallow a path that follows it.
     for name, mode, summary in (
         ("--simulate", "process", "имитировать стенд / simulate the station"),

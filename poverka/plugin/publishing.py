@@ -21,8 +21,9 @@ def publish(
     verdicts: dict[Run, Verdict] = {}
     for run in runs:
         laboratory = run.job.laboratory
+        templates = laboratory.root / laboratory.templates
         record, pdf = write_results(
-            run.folder, laboratory.root / laboratory.templates, display.warn
+            run.folder, templates, display.warn, pdf=not config.option.no_pdf
         )
         try:
             if alluredir:
@@ -47,6 +48,8 @@ def _resume_command(config: pytest.Config, run: Run) -> str:
     words.append(f"--station={_quoted(option.station)}")
     if option.simulate:
         words.append("--simulate=tcp" if option.simulate == "tcp" else "--simulate")
+    if option.no_pdf:
+        words.append("--no-pdf")
     return " ".join([*words, f"--resume={_quoted(str(run.folder))}"])
 
 

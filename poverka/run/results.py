@@ -1,13 +1,13 @@
 """Turning a run's journal into the files of its folder."""
 
-import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from poverka.archive.seal import SEAL, seal_folder
 from poverka.archive.signing import SigningKey
+from poverka.documents.json_pieces import json_pieces
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.run.failures import explain
@@ -16,16 +16,24 @@ from poverka.text import Text
 
 PROTOCOL = "protocol.pdf"
 ALLURE_RESULTS = "allure-results"
+#: Stands in the protocol's place, so that one left out on purpose is told from one that failed.
+NO_PROTOCOL = "no-protocol.txt"
 RESULTS = (RECORD, ALLURE_RESULTS, PROTOCOL)
 
+_NO_PROTOCOL_NOTE = (
+    "Поверка проведена с --no-pdf. Протокол создаёт команда: poverka report ПАПКА\n"
+    "This run was made with --no-pdf. For its protocol, run: poverka report FOLDER\n"
+)
 
-def write_whole(path: Path, content: bytes) -> None:
+
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
     """A reader finds the whole file or none."""
     partial = path.with_name(path.name + ".part")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else content)
         partial.replace(path)
-    except OSError:
+    except Exception:
         with suppress(OSError):
             partial.unlink()
         raise
@@ -37,12 +45,13 @@ def withdraw_results(folder: Path) -> None:
     (folder / SEAL).unlink(missing_ok=True)
     (folder / RECORD).unlink(missing_ok=True)
     (folder / PROTOCOL).unlink(missing_ok=True)
+    (folder / NO_PROTOCOL).unlink(missing_ok=True)
     if (folder / ALLURE_RESULTS).exists():
         shutil.rmtree(folder / ALLURE_RESULTS)
 
 
 def write_results(
-    folder: Path, templates: Path, warn: Callable[[Text], None]
+    folder: Path, templates: Path, warn: Callable[[Text], None], *, pdf: bool = True
 ) -> tuple[Record, Path | None]:
     """The record, and the protocol's path if it could be made.
 
@@ -50,10 +59,13 @@ def write_results(
     """
     record = record_of(folder)
     makers: dict[str, Callable[[Path], None]] = {
-        RECORD: lambda path: write_whole(path, json.dumps(record, ensure_ascii=False).encode()),
+        RECORD: lambda path: write_whole(path, json_pieces(record, depth=3)),
         ALLURE_RESULTS: lambda path: _allure_results(record, path),
-        PROTOCOL: lambda path: _protocol(record, path, templates),
     }
+    if pdf:
+        makers[PROTOCOL] = lambda path: _protocol(record, path, templates)
+    else:
+        makers[NO_PROTOCOL] = lambda path: write_whole(path, _NO_PROTOCOL_NOTE.encode())
     for name, make in makers.items():
         try:
             if not (folder / name).exists():
@@ -71,8 +83,9 @@ def seal_results(
     folder: Path, key: SigningKey | None, warn: Callable[[Text], None], *, late: bool = False
 ) -> None:
     """Nothing can be added to a sealed folder, so one that lacks a document stays open for it."""
+    left_out = {PROTOCOL} if (folder / NO_PROTOCOL).exists() else set()
     try:
-        if all((folder / name).exists() for name in RESULTS):
+        if all((folder / name).exists() for name in RESULTS if name not in left_out):
             seal_folder(folder, key, late=late)
     except InputError as error:
         warn(error.message)
@@ -89,3 +102,4 @@ def _protocol(record: Record, path: Path, templates: Path) -> None:
     from poverka.documents.protocol import render_protocol
 
     write_whole(path, render_protocol(record, templates, record["language"]))
+    path.with_name(NO_PROTOCOL).unlink(missing_ok=True)

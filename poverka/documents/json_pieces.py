@@ -1,0 +1,36 @@
+"""JSON a piece at a time, so that a record of any size is never in memory as text too."""
+
+import itertools
+import json
+from collections.abc import Iterator
+
+_AT_ONCE = 200
+_encode = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def json_pieces(value: object, depth: int) -> Iterator[bytes]:
+    """Together, `json.dumps(value, ensure_ascii=False)` in UTF-8. An iterator is a list.
+
+    It is opened `depth` levels down. There and below, only a list's length is cut up.
+    """
+    if isinstance(value, dict) and depth:
+        yield b"{"
+        for number, (key, item) in enumerate(value.items()):
+            yield f"{', ' if number else ''}{_encode(key)}: ".encode()
+            yield from json_pieces(item, depth - 1)
+        yield b"}"
+    elif isinstance(value, list) and depth and len(value) <= _AT_ONCE:
+        yield b"["
+        for number, item in enumerate(value):
+            yield b", " if number else b""
+            yield from json_pieces(item, depth - 1)
+        yield b"]"
+    elif isinstance(value, list | Iterator):
+        items, separator = iter(value), ""
+        yield b"["
+        while some := list(itertools.islice(items, _AT_ONCE)):
+            yield (separator + _encode(some)[1:-1]).encode()
+            separator = ", "
+        yield b"]"
+    else:
+        yield _encode(value).encode()
