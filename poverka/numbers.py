@@ -7,6 +7,7 @@ so sums and errors are worked out on the shortest decimal form of each float.
 import math
 import struct
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 # Wide enough to print any finite float in full.
 _PRINTING = Context(prec=400, rounding=ROUND_HALF_UP)
@@ -27,20 +28,30 @@ def from_float32(value: float) -> float:
     return value
 
 
+@lru_cache(maxsize=64)
+def _last_place(decimals: int) -> Decimal:
+    return Decimal(1).scaleb(-decimals)
+
+
 def round_half_up(value: float, decimals: int) -> Decimal:
-    return exact(value).quantize(Decimal(1).scaleb(-decimals), context=_PRINTING)
+    return _PRINTING.quantize(exact(value), _last_place(decimals))
 
 
 def decimals_of(value: float, significant: int = 10) -> int:
     """How many decimals show the value whole, up to that many significant digits."""
     if not math.isfinite(value):
         return 0
-    return max(0, -int(Decimal(f"{value:.{significant}g}").normalize().as_tuple().exponent))
+    digits, _, exponent = f"{value:.{significant}g}".partition("e")
+    return max(0, len(digits.partition(".")[2]) - int(exponent or 0))
 
 
 def honest_decimals(value: float, low: float | None, high: float | None, decimals: int) -> int:
     """`decimals`, or more where the rounded value would seem to be inside limits that it breaks."""
     if not math.isfinite(value):
+        return decimals
+    # Rounding moves a value by half its last place, so only a limit nearby can be crossed.
+    reach = 10.0**-decimals + abs(value) * 1e-12
+    if (low is None or abs(value - low) > reach) and (high is None or abs(value - high) > reach):
         return decimals
 
     def inside(number: Decimal) -> bool:
@@ -70,22 +81,29 @@ def _shortened(limit: float | None, rounding: str) -> float | None:
     return float(Context(prec=4, rounding=rounding).create_decimal(exact(limit)))
 
 
-def format_error(value: float, low: float | None, high: float | None, language: str) -> str:
-    """A checked value: two digits finer than its limit's first digit, never hiding a failure."""
-    if low == high:
-        return format_number(value, language, honest_decimals(value, low, high, decimals_of(value)))
-    limits = [
-        limit for limit in (_shortened(low, ROUND_CEILING), _shortened(high, ROUND_FLOOR)) if limit
-    ]
-    decimals = max(
+@lru_cache(maxsize=256)
+def _decimals_beside(low: float | None, high: float | None) -> int | None:
+    limits = filter(None, (_shortened(low, ROUND_CEILING), _shortened(high, ROUND_FLOOR)))
+    return max(
         (max(decimals_of(limit), 2 - math.floor(math.log10(abs(limit)))) for limit in limits),
-        default=decimals_of(value, 6),
+        default=None,
     )
+
+
+def error_decimals(value: float, low: float | None, high: float | None) -> int:
+    """Of a checked value: two digits finer than its limit's first digit, never hiding a failure."""
+    decimals = decimals_of(value) if low == high else _decimals_beside(low, high)
+    if decimals is None:
+        decimals = decimals_of(value, 6)
+    return honest_decimals(value, low, high, decimals)
+
+
+def format_error(value: float, low: float | None, high: float | None, language: str) -> str:
     two_sided = low is not None and high is not None and low < 0 < high
-    decimals = honest_decimals(value, low, high, decimals)
-    return format_number(value, language, decimals, signed=two_sided)
+    return format_number(value, language, error_decimals(value, low, high), signed=two_sided)
 
 
+@lru_cache(maxsize=256)
 def format_limits(low: float | None, high: float | None, language: str) -> str:
     """ "±0,15", "≤ 0,3", "15 … 25", or the one permitted value."""
     if low != high:

@@ -5,12 +5,13 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, ClassVar, Self, overload
 
 from pydantic_core import core_schema
 
 from poverka.errors import InputError
-from poverka.numbers import decimals_of, exact, format_number, round_half_up
+from poverka.numbers import exact, format_number, round_half_up
 from poverka.text import Text
 
 # Digit groups may be split by spaces, as in "101 325,5".
@@ -21,6 +22,9 @@ _NUMBER_AND_UNIT = re.compile(
 # Cyrillic letters that look Latin, and the marks that people leave out or type otherwise.
 _LOOKALIKES = str.maketrans("АСКМР³²º˚", "ACKMP32°°", " ^.")
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+
+#: By symbol. Each kind of quantity adds its units as it is defined.
+RUSSIAN_UNIT_NAMES: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,13 @@ class Quantity:
     def __init_subclass__(cls) -> None:
         cls._by_symbol = {unit.symbol: unit for unit in cls.units}
         Quantity._kinds.append(cls)
+        RUSSIAN_UNIT_NAMES.update((unit.symbol, unit.ru) for unit in cls.units)
 
     def __init__(self, value: float, unit: str = "", *, sources: tuple[int, ...] = ()) -> None:
         if not math.isfinite(value):
             raise InputError("«{v}» — не число", "'{v}' is not a number", v=str(value))
         self.value = float(value)
-        self.unit = self.find_unit(unit).symbol
+        self.unit: str = unit if unit in self._by_symbol else self.find_unit(unit).symbol
         self.sources = sources
 
     @classmethod
@@ -94,15 +99,16 @@ class Quantity:
         return cls(value, unit, sources=tuple(sources))
 
     def _in(self, unit: str) -> Decimal:
+        if unit == self.unit:
+            return exact(self.value)
         own, other = self._by_symbol[self.unit], self.find_unit(unit)
         if own is other:
             return exact(self.value)
-        base = exact(self.value) * Decimal(own.scale) + Decimal(own.offset)
-        return (base - Decimal(other.offset)) / Decimal(other.scale)
+        return _converted(self.value, own.scale, own.offset, other.scale, other.offset)
 
     def to(self, unit: str) -> float:
         """The bare number in that unit."""
-        return float(self._in(unit))
+        return self.value if unit == self.unit else float(self._in(unit))
 
     def in_unit(self, unit: str) -> Self:
         return type(self)(self.to(unit), unit, sources=self.sources)
@@ -113,11 +119,7 @@ class Quantity:
 
     def text(self) -> Text:
         unit = self._by_symbol[self.unit]
-        decimals = decimals_of(self.value)
-        return Text(
-            f"{format_number(self.value, 'ru', decimals)} {unit.ru}".rstrip(),
-            f"{format_number(self.value, 'en', decimals)} {unit.symbol}".rstrip(),
-        )
+        return _printed(self.value, unit.ru, unit.symbol)
 
     def _base(self) -> Decimal:
         return self._in(self.units[0].symbol)
@@ -128,8 +130,11 @@ class Quantity:
         return other._base()
 
     def _result(self, base: Decimal, other: "Quantity") -> Self:
-        sources = tuple(dict.fromkeys(self.sources + other.sources))
-        return type(self)(float(base), self.units[0].symbol, sources=sources).in_unit(self.unit)
+        sources = self.sources + other.sources
+        if len(sources) > 1:
+            sources = tuple(dict.fromkeys(sources))
+        result = type(self)(float(base), self.units[0].symbol, sources=sources)
+        return result if result.unit == self.unit else result.in_unit(self.unit)
 
     def __add__(self, other: Self) -> Self:
         return self._result(self._base() + self._same_kind(other), other)
@@ -147,6 +152,8 @@ class Quantity:
         return float(self._base() / self._same_kind(other))
 
     def __neg__(self) -> Self:
+        if self.unit == self.units[0].symbol and not self.sources:
+            return type(self)(-self.value, self.unit)
         return self * -1
 
     def __abs__(self) -> Self:
@@ -156,10 +163,18 @@ class Quantity:
         """How far apart two values are, as the kind that a tolerance on them has."""
         return abs(self - other)
 
+    def _compares_bare(self, other: "Quantity") -> bool:
+        """With nothing to convert, floats are in the same order as their decimal forms."""
+        return type(other) is type(self) and self.unit == other.unit == self.units[0].symbol
+
     def __lt__(self, other: Self) -> bool:
+        if self._compares_bare(other):
+            return self.value < other.value
         return self._base() < self._same_kind(other)
 
     def __le__(self, other: Self) -> bool:
+        if self._compares_bare(other):
+            return self.value <= other.value
         return self._base() <= self._same_kind(other)
 
     def __eq__(self, other: object) -> bool:
@@ -185,6 +200,19 @@ class Quantity:
         )
 
 
+# A settling instrument's samples, its target and its tolerance are compared again at each poll.
+@lru_cache(maxsize=1024)
+def _converted(value: float, scale: str, offset: str, new_scale: str, new_offset: str) -> Decimal:
+    base = exact(value) * Decimal(scale) + Decimal(offset)
+    return (base - Decimal(new_offset)) / Decimal(new_scale)
+
+
+@lru_cache(maxsize=256)
+def _printed(value: float, ru: str, en: str) -> Text:
+    number = format_number(value, "en")
+    return Text(f"{number.replace('.', ',')} {ru}".rstrip(), f"{number} {en}".rstrip())
+
+
 def _plain(name: str) -> str:
     """A unit's name without what people vary. Case goes too, but "mPa" stays apart from "MPa"."""
     if name.startswith(("mP", "мП")):
@@ -205,7 +233,7 @@ def parse_any_kind(text: str) -> Quantity:
 
 
 def russian_unit_names() -> dict[str, str]:
-    return {unit.symbol: unit.ru for kind in Quantity._kinds for unit in kind.units}
+    return dict(RUSSIAN_UNIT_NAMES)
 
 
 _CELSIUS = ("C", "℃", "оС", "oC", "град. С", "deg C")

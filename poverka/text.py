@@ -36,11 +36,11 @@ class Text:
 
     def format(self, **values: object) -> "Text":
         """Fill `{name}` fields; texts, quantities, numbers and dates take each language's form."""
-        texts = {name: Text.of(value) for name, value in values.items()}
-        return Text(
-            self.ru.format(**{name: text.ru for name, text in texts.items()}),
-            self.en.format(**{name: text.en for name, text in texts.items()}),
-        )
+        ru, en = {}, {}
+        for name, value in values.items():
+            text = Text.of(value)
+            ru[name], en[name] = text.ru, text.en
+        return Text(self.ru.format_map(ru), self.en.format_map(en))
 
     def capitalised(self) -> "Text":
         return Text(self.ru[:1].upper() + self.ru[1:], self.en[:1].upper() + self.en[1:])
@@ -53,6 +53,8 @@ class Text:
         """Any value as it is printed. An object may say how with a `text()` method."""
         if isinstance(value, Text):
             return value
+        if type(value) is str:
+            return Text(value, value)
         if callable(describe := getattr(value, "text", None)):
             return Text.of(describe())
         if isinstance(value, float):

@@ -2,11 +2,12 @@
 
 import csv
 import io
+from collections.abc import Iterator
 from html import escape
 
 from poverka.documents.figures import for_spreadsheet
 from poverka.documents.phrases import TYPED_LEGEND, UNCERTAINTY_LEGEND, outcome, titled
-from poverka.documents.tables import Cell, Role, Table, TableColumn
+from poverka.documents.tables import Cell, Role, Table, TableColumn, cell
 from poverka.text import Language, Text
 
 _HEADINGS: dict[Role, Text] = {
@@ -20,6 +21,13 @@ _HEADINGS: dict[Role, Text] = {
     "rejected": Text("Строка отклонена", "Row rejected"),
 }
 _OUTCOME = Text("Результат", "Outcome")
+# By whether the cell is a number, and whether its column is one of figures.
+_CLASSES = {
+    (False, False): "",
+    (True, False): "number",
+    (False, True): "figure",
+    (True, True): "number figure",
+}
 _STYLE = (
     "body{font:14px sans-serif;background:#fff;color:#000}table{border-collapse:collapse}"
     "td,th{border:1px solid #bbb;padding:3px 12px}th{background:#eee}"
@@ -39,31 +47,31 @@ def _headings(table: Table, language: Language) -> list[str]:
     return [*names, _OUTCOME[language]] if table["passed"] else names
 
 
-def _rows(table: Table, language: Language) -> list[list[Cell]]:
-    outcomes: list[Cell] = [
-        {"text": outcome(passed, marginal, language), "number": False, "typed": False}
-        for passed, marginal in zip(table["passed"], table["marginal"], strict=True)
-    ]
+def _rows(table: Table, language: Language) -> Iterator[tuple[Cell, ...]]:
     columns = [column["cells"] for column in table["columns"]]
-    return [list(row) for row in zip(*columns, *filter(None, [outcomes]), strict=True)]
+    if outcomes := list(zip(table["passed"], table["marginal"], strict=True)):
+        cells = {each: cell(outcome(*each, language)) for each in set(outcomes)}
+        columns.append([cells[each] for each in outcomes])
+    return zip(*columns, strict=True)
 
 
 def table_html(table: Table, language: Language) -> str:
-    rows = _rows(table, language)
     figures = {at for at, column in enumerate(table["columns"]) if column["role"] == "figure"}
     lines = ["<tr>" + "".join(f"<th>{escape(name)}</th>" for name in _headings(table, language))]
-    for number, row in enumerate(rows):
+    for number, row in enumerate(_rows(table, language)):
         if table["rejected"][number]:
-            lines.append('<tr class="rejected">')
+            line = '<tr class="rejected">'
         elif table["passed"] and not table["passed"][number]:
-            lines.append('<tr class="failed">')
+            line = '<tr class="failed">'
         else:
-            lines.append("<tr>")
-        for at, cell in enumerate(row):
-            classes = " ".join(["number"] * cell["number"] + ["figure"] * (at in figures))
-            star = "<sup>*</sup>" * cell["typed"]
-            lines.append(f'<td class="{classes}">{escape(cell["text"])}{star}</td>')
-    legends = [TYPED_LEGEND] if any(cell["typed"] for row in rows for cell in row) else []
+            line = "<tr>"
+        for at, entry in enumerate(row):
+            classes = _CLASSES[entry["number"], at in figures]
+            star = "<sup>*</sup>" * entry["typed"]
+            line += f'<td class="{classes}">{escape(entry["text"])}{star}</td>'
+        lines.append(line)
+    typed = any(entry["typed"] for column in table["columns"] for entry in column["cells"])
+    legends = [TYPED_LEGEND] if typed else []
     if any(column["role"] == "uncertainty" for column in table["columns"]):
         legends.append(UNCERTAINTY_LEGEND)
     return (
@@ -80,8 +88,7 @@ def table_csv(table: Table, language: Language) -> str:
     writer.writerow(map(_inert, _headings(table, language)))
     for row in _rows(table, language):
         writer.writerow(
-            for_spreadsheet(cell["text"]) if cell["number"] else _inert(cell["text"])
-            for cell in row
+            [(for_spreadsheet if entry["number"] else _inert)(entry["text"]) for entry in row]
         )
     return "\ufeff" + output.getvalue()
 

@@ -5,18 +5,17 @@ import itertools
 import json
 import shutil
 import uuid
+from collections.abc import Iterator
 from datetime import date, datetime
 from html import escape
 from pathlib import Path
-from typing import Any, cast
-
-from allure_commons import model2
-from allure_commons.logger import AllureFileLogger
+from typing import Any
 
 from poverka.documents.allure_attachments import heading, table_csv, table_html
 from poverka.documents.breaks import break_lines, notes_with_attempts
 from poverka.documents.certainty import marginal_lines
 from poverka.documents.contents import Chart, contents
+from poverka.documents.json_pieces import json_pieces
 from poverka.documents.numbering import correction_lines, protocol_number
 from poverka.documents.phrases import (
     MARGINAL,
@@ -41,6 +40,11 @@ _STATUSES: dict[Status, str] = {
 }
 _KINDS = {"initial": Text("первичная", "initial"), "periodic": Text("периодическая", "periodic")}
 _SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
+_TYPED = Text(" (введено вручную)", " (typed)")
+_FORMULA = Text("Формула", "Formula")
+
+#: A result or a step, in Allure's JSON.
+_Item = dict[str, Any]
 
 
 def write_allure_results(record: Record, folder: Path, language: Language) -> None:
@@ -77,52 +81,56 @@ class _Writer:
         self._record = record
         self._folder = folder
         self._language: Language = language
-        self._files = cast(Any, AllureFileLogger)(folder)  # it has no annotations
         self._tabulator = Tabulator(record, language)
         self._attachments = itertools.count()
         self._last_start = _milliseconds(record["started"]) - 1
 
     def write(self) -> None:
         record, language = self._record, self._language
+        self._folder.mkdir(parents=True)
         for operation in record["operations"]:
-            self._files.report_result(self._operation(operation))
+            self._save(self._operation(operation))
         broken = any(operation["status"] == "error" for operation in record["operations"])
         if record["verdict"] == "incomplete" and not broken:
             name = VERDICTS["incomplete"].capitalised()[language]
             result = self._result("verdict", name, "broken", record["finished"], None)
             reasons = "\n".join(reason[language] for reason in record["reasons"])
-            result.statusDetails = model2.StatusDetails(message=reasons)
-            self._files.report_result(result)
+            result["statusDetails"] = {"message": reasons}
+            self._save(result)
         lines = (
             f"{_property(key[language])}={_property(value[language])}\n"
             for key, value in _environment(record)
         )
         (self._folder / "environment.properties").write_bytes("".join(lines).encode("ascii"))
 
+    def _save(self, result: _Item) -> None:
+        with (self._folder / f"{result['uuid']}-result.json").open("wb") as file:
+            file.writelines(json_pieces({k: v for k, v in result.items() if v}, depth=1))
+
     def _result(
         self, key: str, name: str, status: str, started: str | None, finished: str | None
-    ) -> Any:
+    ) -> _Item:
         record, unit = self._record, self._record["unit"]
         identity = [record["procedure"], unit["model"], unit["serial"], record["simulated"], key]
         history = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
         # Allure orders by the start, so even an operation that never began needs its own.
         self._last_start = max(self._last_start + 1, _milliseconds(started) if started else 0)
         # No suite: the report would open with one that passed folded up.
-        labels = [model2.Label("tag", _SIMULATED[self._language])] if record["simulated"] else []
-        return model2.TestResult(
-            uuid=str(uuid.uuid5(uuid.NAMESPACE_OID, record["id"] + history)),
-            historyId=history,
-            testCaseId=history,
-            name=name,
-            fullName=f"{record['methodology']}: {name}",
-            status=status,
-            stage="finished",
-            start=self._last_start,
-            stop=max(self._last_start, _milliseconds(finished) if finished else 0),
-            labels=labels,
-        )
+        tags = [_SIMULATED[self._language]] if record["simulated"] else []
+        return {
+            "uuid": str(uuid.uuid5(uuid.NAMESPACE_OID, record["id"] + history)),
+            "historyId": history,
+            "testCaseId": history,
+            "name": name,
+            "fullName": f"{record['methodology']}: {name}",
+            "status": status,
+            "stage": "finished",
+            "start": self._last_start,
+            "stop": max(self._last_start, _milliseconds(finished) if finished else 0),
+            "labels": [{"name": "tag", "value": tag} for tag in tags],
+        }
 
-    def _operation(self, operation: Operation) -> Any:
+    def _operation(self, operation: Operation) -> _Item:
         language, checks = self._language, operation["checks"]
         result = self._result(
             f"clause {operation['clause']}",
@@ -132,80 +140,88 @@ class _Writer:
             operation["finished"] or (checks[-1]["time"] if checks else None),
         )
         if any(map(is_marginal, checks)):
-            result.labels.append(model2.Label("tag", MARGINAL[language]))
+            result["labels"].append({"name": "tag", "value": MARGINAL[language]})
         if operation["reason"]:
             reason = operation["reason"][language]
-            if result.status == "skipped":
+            if result["status"] == "skipped":
                 reason = f"{STATUSES[operation['status']].capitalised()[language]}: {reason}"
-            result.statusDetails = model2.StatusDetails(message=reason)
+            result["statusDetails"] = {"message": reason}
         # Not `description`, which Allure reads as Markdown.
-        result.descriptionHtml = "".join(
+        result["descriptionHtml"] = "".join(
             f"<p>{escape(n[language])}</p>" for n in notes_with_attempts(operation)
         )
-        tables, waiting, start = [], iter(checks), result.start
-        for part in contents(operation, self._tabulator, language, self._record["unit_names"]):
-            if part["kind"] == "checks":
-                tables.append(part)
-                for row in range(len(part["passed"])):
-                    result.steps.append(self._step(next(waiting), part, row, start))
-                    start = result.steps[-1].stop
-            else:
-                result.steps.append(self._exhibit(part, start))
+        parts = contents(operation, self._tabulator, language, self._record["unit_names"])
+        if parts:
+            result["steps"] = self._steps(parts, iter(checks), result["start"])
         for plot in error_plots(checks, language, self._record["unit_names"]):
             name = f"{Text('График', 'Plot')[language]} {plot['symbol']}"
             self._attach(result, name, plot["svg"], "image/svg+xml", "svg")
-        for table in tables:
-            name = f"{Text('Таблица', 'Table')[language]} {table['symbol']}".rstrip()
-            self._attach_table(result, name, table)
+        for part in parts:
+            if part["kind"] == "checks":
+                name = f"{Text('Таблица', 'Table')[language]} {part['symbol']}".rstrip()
+                self._attach_table(result, name, part)
         return result
 
-    def _exhibit(self, part: Table | Chart, time: int) -> Any:
+    def _steps(
+        self, parts: list[Table | Chart], checks: Iterator[Check], start: int
+    ) -> Iterator[_Item]:
+        """Made as they are written: there may be very many."""
+        for part in parts:
+            if part["kind"] == "checks":
+                for row in range(len(part["passed"])):
+                    step = self._step(next(checks), part, row, start)
+                    start = step["stop"]
+                    yield step
+            else:
+                yield self._exhibit(part, start)
+
+    def _exhibit(self, part: Table | Chart, time: int) -> _Item:
         """A step, to stand among the checks. Without a status Allure would call it unknown."""
-        step = model2.TestStepResult(
-            name=part["title"], status="passed", stage="finished", start=time, stop=time
-        )
+        name = part["title"]
+        step = {"name": name, "status": "passed", "stage": "finished", "start": time, "stop": time}
         if part["kind"] == "chart":
-            self._attach(step, part["title"], part["svg"], "image/svg+xml", "svg")
+            self._attach(step, name, part["svg"], "image/svg+xml", "svg")
         else:
-            self._attach_table(step, part["title"], part)
+            self._attach_table(step, name, part)
         return step
 
-    def _step(self, check: Check, table: Table, row: int, start: int) -> Any:
+    def _step(self, check: Check, table: Table, row: int, start: int) -> _Item:
         language = self._language
         parameters = []
         for column in table["columns"]:
-            cell = column["cells"][row]
             if column["role"] != "title":
+                cell = column["cells"][row]
                 measured = cell["number"] or column["role"] == "limit"
                 value = with_unit(cell["text"], column["unit"] if measured else "")
-                value += Text(" (введено вручную)", " (typed)")[language] if cell["typed"] else ""
-                parameters.append(model2.Parameter(heading(column, language), value))
+                value += _TYPED[language] if cell["typed"] else ""
+                parameters.append({"name": heading(column, language), "value": value})
         if table["formula"]:
-            name = Text("Формула", "Formula")[language]
-            parameters.append(model2.Parameter(name, f"({table['formula']})"))
-        failure = "failed" if check["subject"] == "unit" else "broken"
+            parameters.append({"name": _FORMULA[language], "value": f"({table['formula']})"})
         line = check_line(check, language, self._record["unit_names"])
-        return model2.TestStepResult(
-            name=line,
-            statusDetails=None if check["passed"] else model2.StatusDetails(message=line),
-            status="passed" if check["passed"] else failure,
-            stage="finished",
-            parameters=parameters,
-            start=start,
-            stop=max(start, _milliseconds(check["time"])),
-        )
+        step: _Item = {
+            "name": line,
+            "status": "passed",
+            "stage": "finished",
+            "parameters": parameters,
+            "start": start,
+            "stop": max(start, _milliseconds(check["time"])),
+        }
+        if not check["passed"]:
+            step["status"] = "failed" if check["subject"] == "unit" else "broken"
+            step["statusDetails"] = {"message": line}
+        return step
 
-    def _attach_table(self, owner: Any, name: str, table: Table) -> None:
+    def _attach_table(self, owner: _Item, name: str, table: Table) -> None:
         self._attach(owner, name, table_html(table, self._language), "text/html", "html")
         # Allure would cut a Russian CSV into cells at its decimal commas.
         kind = "text/plain" if self._language == "ru" else "text/csv"
         self._attach(owner, f"{name} (CSV)", table_csv(table, self._language), kind, "csv")
 
-    def _attach(self, owner: Any, name: str, body: str, kind: str, extension: str) -> None:
+    def _attach(self, owner: _Item, name: str, body: str, kind: str, extension: str) -> None:
         key = f"{self._record['id']} {next(self._attachments)}"
         source = f"{uuid.uuid5(uuid.NAMESPACE_OID, key)}-attachment.{extension}"
         (self._folder / source).write_bytes(body.encode())
-        owner.attachments.append(model2.Attachment(name, source, kind))
+        owner.setdefault("attachments", []).append({"name": name, "source": source, "type": kind})
 
 
 def _environment(record: Record) -> list[tuple[Text, Text]]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from poverka.numbers import (
     decimals_of,
+    error_decimals,
     exact,
-    format_error,
     format_number,
     honest_decimals,
     round_half_up,
@@ -17,6 +17,7 @@ from poverka.text import Language
 Limited = tuple[float, float | None, float | None]
 
 _PLAIN, _RAISED = "-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(f"−{_RAISED}", f"-{_PLAIN}")
 _SIGNIFICANT = 4
 # Figures that differ by this factor are not of one kind, and no one rounding suits them all.
 _UNLIKE = 1000
@@ -33,7 +34,7 @@ def times_ten_to(exponent: int, language: Language) -> str:
 
 def for_spreadsheet(figure: str) -> str:
     """A printed number as a spreadsheet reads it: -1,19E-5."""
-    plain = figure.translate(str.maketrans(f"−{_RAISED}", f"-{_PLAIN}"))
+    plain = figure.translate(_LOWERED)
     return re.sub("[·×]10", "E", plain).lstrip("+")
 
 
@@ -94,8 +95,9 @@ def checked_decimals(values: Sequence[Limited], prescribed: int | None = None) -
     """The decimals of a column of checked values."""
     if prescribed is not None:
         return honest_for_all(values, prescribed)
-    alone = (format_error(*value, "en").partition(".")[2] for value in values)
-    return honest_for_all(values, max(map(len, alone), default=0))
+    if len(values) == 1:
+        return error_decimals(*values[0])
+    return honest_for_all(values, max((error_decimals(*value) for value in values), default=0))
 
 
 def honest_for_all(values: Sequence[Limited], least: int) -> int:
@@ -111,9 +113,9 @@ def checked(limited: Limited, decimals: int, language: Language, *, prescribed: 
     Decimals that a methodology prescribes stand as they are.
     """
     value, low, high = limited
-    rounded = round_half_up(value, decimals)
-    if not prescribed and (low is None) != (high is None) and rounded != exact(value):
-        small = abs(rounded.scaleb(decimals)) < 10
+    if not prescribed and (low is None) != (high is None):
+        rounded = round_half_up(value, decimals)
+        small = rounded != exact(value) and abs(rounded.scaleb(decimals)) < 10
         if small and abs(value) * 10 < abs(low or high or 0):
             return significant(value, language, 2)
     return format_number(value, language, decimals, signed=(low or 0) < 0 < (high or 0))

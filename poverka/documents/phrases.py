@@ -6,7 +6,7 @@ from datetime import datetime
 
 from poverka.documents.figures import are_alike, checked, checked_decimals, exponent_of, significant
 from poverka.numbers import decimals_of, format_limits, format_number
-from poverka.quantity import russian_unit_names
+from poverka.quantity import RUSSIAN_UNIT_NAMES
 from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
 from poverka.text import Language, Text
 
@@ -32,12 +32,13 @@ UNCERTAINTY_LEGEND = Text(
     "U — расширенная неопределённость (k = 2), вносимая эталонами; TUR — отношение предела к U.",
     "U is the expanded uncertainty (k = 2) that the standards give; TUR is the limit over U.",
 )
+_REQUIRED = Text("норма", "required")
 UnitNames = Mapping[str, str] | None
 
 
 def unit_name(unit: str, language: Language, names: UnitNames = None) -> str:
     """`names` are a record's `unit_names`; by default, those of the kinds now loaded."""
-    return (names or russian_unit_names()).get(unit, unit) if language == "ru" else unit
+    return (names or RUSSIAN_UNIT_NAMES).get(unit, unit) if language == "ru" else unit
 
 
 def with_unit(number: str, unit: str) -> str:
@@ -147,7 +148,7 @@ def check_line(check: Check, language: Language, names: UnitNames = None) -> str
         value = f"{', '.join(point)}: {'; '.join(figures)}"
     else:
         value = f"{check['title'][language]}: {value}"
-    limit = Text("норма", "required")[language]
+    limit = _REQUIRED[language]
     line = f"{value} ({limit} {check_requirement(check, language)}{unit}) — {result}"
     if sure := check.get("uncertainty"):
         line += f"; U = {uncertainty_value(sure, language)}{unit}"

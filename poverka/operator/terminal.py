@@ -198,7 +198,12 @@ class Terminal:
         self._print(Text.of("  ") + text, "magenta")
 
     def check(self, check: Check) -> None:
-        self._print("  " + check_line(check, self._language), None if check["passed"] else "red")
+        line = "  " + check_line(check, self._language)
+        if check["passed"] and line.isprintable():  # rich would take longer than the check did
+            self._overwrite("")
+            self._write(line + "\n")
+        else:
+            self._print(line, None if check["passed"] else "red")
 
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None:
         self.heading(Text("Итог", "Summary"))

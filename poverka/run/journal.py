@@ -7,7 +7,7 @@ without it showing.
 import hashlib
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -125,30 +125,57 @@ def _split(content: bytes) -> tuple[list[bytes], bytes]:
 
 def read_journal(folder: Path) -> tuple[list[Event], str]:
     """The events, and the SHA-256 of the last. A last line torn by a power cut is left out."""
-    path = folder / JOURNAL
-    try:
-        lines, _torn = _split(path.read_bytes())
-    except OSError as error:
-        raise InputError(
-            "{path}: журнал не читается: {cause}",
-            "{path}: the journal cannot be read: {cause}",
-            path=path,
-            cause=error.strerror,
-        ) from None
-    events, previous = [], ""
-    for number, line in enumerate(lines or [b""], start=1):
+    reader = JournalReader(folder)
+    return list(reader), reader.last_line
+
+
+class JournalReader:
+    """The events of `read_journal`, one at a time. Damage is an `InputError` where it is met."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / JOURNAL
+        #: The SHA-256 of the line of the last event given.
+        self.last_line = ""
+
+    def __iter__(self) -> Iterator[Event]:
+        self.last_line = ""
+        for number, line in enumerate(self._lines(), start=1):
+            try:
+                event = json.loads(line)
+                whole = event.keys() == _FIELDS and event["previous"] == self.last_line
+            except (ValueError, AttributeError, RecursionError):
+                whole = False
+            if not whole:
+                raise self._damaged(number)
+            self.last_line = hashlib.sha256(line).hexdigest()
+            yield event
+        if not self.last_line:
+            raise self._damaged(1)
+
+    def _lines(self) -> Iterator[bytes]:
         try:
-            event = json.loads(line)
-            whole = event.keys() == _FIELDS and event["previous"] == previous
-        except (ValueError, AttributeError, RecursionError):
-            whole = False
-        if not whole:
+            with self._path.open("rb") as file:
+                # Only the last whole line can be torn, so each is held until the next is seen.
+                held = b""
+                for line in file:
+                    if not line.endswith(b"\n"):
+                        break
+                    if held:
+                        yield held[:-1]
+                    held = line
+        except OSError as error:
             raise InputError(
-                "{path}: журнал повреждён или изменён в строке {number} или перед ней",
-                "{path}: the journal is damaged or altered at or just before line {number}",
-                path=path,
-                number=number,
-            )
-        events.append(event)
-        previous = hashlib.sha256(line).hexdigest()
-    return events, previous
+                "{path}: журнал не читается: {cause}",
+                "{path}: the journal cannot be read: {cause}",
+                path=self._path,
+                cause=error.strerror,
+            ) from None
+        yield from _split(held)[0]
+
+    def _damaged(self, number: int) -> InputError:
+        return InputError(
+            "{path}: журнал повреждён или изменён в строке {number} или перед ней",
+            "{path}: the journal is damaged or altered at or just before line {number}",
+            path=self._path,
+            number=number,
+        )

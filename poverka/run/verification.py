@@ -93,8 +93,8 @@ class Verification:
             "low": None if low is None else low.to(value.unit),
             "high": None if high is None else high.to(value.unit),
             "formula": formula,
-            "decimals": (decimals or {}).get(Text.of(symbol)),
-            "columns": self._exhibits.cells(columns, decimals or {}),
+            "decimals": decimals.get(Text.of(symbol)) if decimals else None,
+            "columns": self._exhibits.cells(columns, decimals or {}) if columns else [],
             "series": series and series.words(),
         }
         if uncertainty is not None and uncertainty.value > 0:
@@ -211,7 +211,8 @@ class Verification:
         fields: Mapping[str, object],
     ) -> None:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
-        check = cast(Check, {**data, "passed": passed, "readings": sorted(set(readings))})
+        data["passed"], data["readings"] = passed, sorted(set(readings))
+        check = cast(Check, data)
         failure: Unfit | BenchError | None = None
         if not passed:
             line = Text(check_line(check, "ru"), check_line(check, "en"))

@@ -57,4 +57,5 @@ class Follower:
 
     def _step(self, seconds: float) -> None:
         change = (self._target() - self.value) * -math.expm1(-seconds / self._lag)
-        self.value += min(max(change, -self._fall * seconds), self._rise * seconds)
+        least, most = -self._fall * seconds, self._rise * seconds
+        self.value += least if change < least else most if change > most else change
