@@ -72,6 +72,7 @@ class Launcher:
                 return {**view, "id": folder.name}
             return (self._last or blank) | {"id": folder.name}
         errors = (folder / _ERRORS).read_text("utf-8", "replace").strip().removeprefix("ERROR: ")
+        errors = errors.replace(f"{self._root}{os.sep}", "")
         if ending := handover.read(folder, handover.ENDING):
             views = ending["views"]
             view = views[unit if 0 <= unit < len(views) else 0]
