@@ -213,7 +213,7 @@ def validate(model: type[S], data: object, path: Path, table: str = "") -> S:
         return model.model_validate(data)
     except ValidationError as failure:
         problems = [
-            located(path, _field(table, error["loc"]), _cause(error, model))
+            located(path, _field(table, error["loc"]), cause_of(error, model))
             for error in failure.errors()
         ]
         raise refusal(problems) from None
@@ -242,7 +242,7 @@ def _field(table: str, location: tuple[int | str, ...]) -> str:
     return (table + "".join(parts)).lstrip(".")
 
 
-def _cause(error: ErrorDetails, model: type[BaseModel]) -> Text:
+def cause_of(error: ErrorDetails, model: type[BaseModel]) -> Text:
     context: Mapping[str, Any] = error.get("ctx", {})
     if isinstance(context.get("error"), PoverkaError):
         return Text.of(context["error"])

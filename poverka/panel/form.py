@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from poverka.files import _cause, read_toml
+from poverka.files import cause_of, read_toml
 from poverka.quantity import Quantity
 from poverka.text import Text, Words
 
@@ -106,7 +106,7 @@ def faults_of(model: type[BaseModel], passport: object) -> dict[str, Words]:
     except ValidationError as failure:
         faults = {}
         for error in failure.errors():
-            cause = _cause(error, model)
+            cause = cause_of(error, model)
             if error["input"] == "":
                 cause = Text("обязательное поле не заполнено", "this field is required")
             elif error["type"].startswith("float"):
