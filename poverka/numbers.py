@@ -62,15 +62,23 @@ def honest_decimals(value: float, low: float | None, high: float | None, decimal
     return decimals
 
 
+def _digits(size: float, decimals: int) -> str:
+    if 0 <= decimals <= 15:
+        # Away from a tie, and from its own last bits, a float rounds as its decimal form does.
+        places = size * 10**decimals
+        if places < 1e12 and abs(places % 1 - 0.5) > 0.001:
+            return f"{size:.{decimals}f}"
+    return f"{round_half_up(size, decimals):f}"
+
+
 def format_number(
     value: float, language: str, decimals: int | None = None, *, signed: bool = False
 ) -> str:
     """Round half up; a decimal comma in Russian; a true minus sign; never "−0"."""
     if not math.isfinite(value):
         return str(value)
-    rounded = round_half_up(value, decimals_of(value) if decimals is None else decimals)
-    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
-    digits = f"{rounded.copy_abs():f}"
+    digits = _digits(abs(value), decimals_of(value) if decimals is None else decimals)
+    sign = "" if not digits.strip("0.") else "−" if value < 0 else "+" if signed else ""
     return sign + (digits.replace(".", ",") if language == "ru" else digits)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
+from functools import lru_cache
 from html import escape
 
 from poverka.documents.figures import for_spreadsheet
@@ -21,13 +22,6 @@ _HEADINGS: dict[Role, Text] = {
     "rejected": Text("Строка отклонена", "Row rejected"),
 }
 _OUTCOME = Text("Результат", "Outcome")
-# By whether the cell is a number, and whether its column is one of figures.
-_CLASSES = {
-    (False, False): "",
-    (True, False): "number",
-    (False, True): "figure",
-    (True, True): "number figure",
-}
 _STYLE = (
     "body{font:14px sans-serif;background:#fff;color:#000}table{border-collapse:collapse}"
     "td,th{border:1px solid #bbb;padding:3px 12px}th{background:#eee}"
@@ -55,6 +49,12 @@ def _rows(table: Table, language: Language) -> Iterator[tuple[Cell, ...]]:
     return zip(*columns, strict=True)
 
 
+@lru_cache(maxsize=256)
+def _html_cell(text: str, number: bool, figure: bool, typed: bool) -> str:
+    classes = " ".join(["number"] * number + ["figure"] * figure)
+    return f'<td class="{classes}">{escape(text)}{"<sup>*</sup>" * typed}</td>'
+
+
 def table_html(table: Table, language: Language) -> str:
     figures = {at for at, column in enumerate(table["columns"]) if column["role"] == "figure"}
     lines = ["<tr>" + "".join(f"<th>{escape(name)}</th>" for name in _headings(table, language))]
@@ -66,9 +66,7 @@ def table_html(table: Table, language: Language) -> str:
         else:
             line = "<tr>"
         for at, entry in enumerate(row):
-            classes = _CLASSES[entry["number"], at in figures]
-            star = "<sup>*</sup>" * entry["typed"]
-            line += f'<td class="{classes}">{escape(entry["text"])}{star}</td>'
+            line += _html_cell(entry["text"], entry["number"], at in figures, entry["typed"])
         lines.append(line)
     typed = any(entry["typed"] for column in table["columns"] for entry in column["cells"])
     legends = [TYPED_LEGEND] if typed else []

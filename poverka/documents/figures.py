@@ -95,8 +95,6 @@ def checked_decimals(values: Sequence[Limited], prescribed: int | None = None) -
     """The decimals of a column of checked values."""
     if prescribed is not None:
         return honest_for_all(values, prescribed)
-    if len(values) == 1:
-        return error_decimals(*values[0])
     return honest_for_all(values, max((error_decimals(*value) for value in values), default=0))
 
 

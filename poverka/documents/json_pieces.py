@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 
 _AT_ONCE = 200
-_encode = json.JSONEncoder(ensure_ascii=False).encode
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 def json_pieces(value: object, depth: int) -> Iterator[bytes]:

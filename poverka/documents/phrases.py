@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from poverka.documents.figures import are_alike, checked, checked_decimals, exponent_of, significant
-from poverka.numbers import decimals_of, format_limits, format_number
+from poverka.numbers import decimals_of, error_decimals, format_limits, format_number
 from poverka.quantity import RUSSIAN_UNIT_NAMES
 from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
 from poverka.text import Language, Text
@@ -78,9 +78,10 @@ def check_value(check: Check, language: Language) -> str:
         return YES_NO[value][language]
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
-    limited = (value, check["low"], check["high"])
-    decimals = checked_decimals([limited], check["decimals"])
-    return checked(limited, decimals, language, prescribed=check["decimals"] is not None)
+    limited, prescribed = (value, check["low"], check["high"]), check["decimals"]
+    if prescribed is None:
+        return checked(limited, error_decimals(*limited), language, prescribed=False)
+    return checked(limited, checked_decimals([limited], prescribed), language, prescribed=True)
 
 
 def check_requirement(check: Check, language: Language) -> str:

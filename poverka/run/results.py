@@ -1,8 +1,9 @@
 """Turning a run's journal into the files of its folder."""
 
+import gc
 import shutil
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from poverka.archive.seal import SEAL, seal_folder
@@ -50,6 +51,19 @@ def withdraw_results(folder: Path) -> None:
         shutil.rmtree(folder / ALLURE_RESULTS)
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A record and its tables hold no cycles, and the collector would search them repeatedly."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def write_results(
     folder: Path, templates: Path, warn: Callable[[Text], None], *, pdf: bool = True
 ) -> tuple[Record, Path | None]:
