@@ -75,13 +75,13 @@ class Verification:
         prepare: Callable[[], object] | None = None,
         limit: float = 120,
         archive: Path | None = None,
-        pdf: bool = False,
         allure: bool = False,
     ) -> None:
-        self._words = [f"procedures/{procedure}", *options]
+        # No PDF: it costs, and typst's threads do not survive a fork.
+        self._words = [f"procedures/{procedure}", "--no-pdf", *options]
         self._words += [f"--station={station}"] if station else []
         self._prepare, self._limit, self._archive = prepare, limit, archive
-        self._documents = pdf, allure
+        self._allure = allure
 
     def __enter__(self) -> Self:
         preload()
@@ -92,7 +92,7 @@ class Verification:
         self._output.touch()
         words = [*self._words, f"--archive={self.archive}"]
         self._process = _PROCESSES.Process(
-            target=_child, args=(words, self._output, self._prepare, *self._documents)
+            target=_child, args=(words, self._output, self._prepare, self._allure)
         )
         self._process.start()
         self._deadline = time.monotonic() + self._limit
@@ -139,7 +139,6 @@ def verify(
     prepare: Callable[[], object] | None = None,
     limit: float = 120,
     archive: Path | None = None,
-    pdf: bool = False,
     allure: bool = False,
 ) -> Outcome:
     """A `Verification` from its start to its end."""
@@ -150,7 +149,6 @@ def verify(
         prepare=prepare,
         limit=limit,
         archive=archive,
-        pdf=pdf,
         allure=allure,
     ) as running:
         return running.wait()
@@ -182,14 +180,12 @@ def _build_models(base: type[Settings]) -> None:
 
 
 def _child(
-    words: list[str], output: Path, prepare: Callable[[], object] | None, pdf: bool, allure: bool
+    words: list[str], output: Path, prepare: Callable[[], object] | None, allure: bool
 ) -> None:
     # Collecting the parent's objects would copy each of its pages.
     gc.freeze()
     gc.set_threshold(50_000)
     _forget_the_parent(output)
-    if not pdf:
-        _switch_off("poverka.documents.protocol", "render_protocol", b"")
     if not allure:
         _switch_off("poverka.documents.allure_results", "write_allure_results", None)
     if prepare:

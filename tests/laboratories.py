@@ -21,7 +21,6 @@ if _FORKS:
         "pyvisa_sim",
         "pymodbus.client",
         "rich.console",
-        "allure_commons.model2",
     ]
     _FORKS.set_forkserver_preload(
         [*_LIBRARIES, "poverka.run.opening", "poverka.documents.protocol"]

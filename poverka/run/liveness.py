@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from poverka.driver import Channel
 from poverka.errors import BenchError
-from poverka.quantity import Quantity
+from poverka.quantity import Duration, Quantity, Volume
 
 _FEWEST_STEPS, _MOST_STEPS = 10, 30
 # Noise that repeats a value one time in four does so 12 times running once in 17 million.
@@ -22,6 +22,8 @@ class Liveness:
         self._repeats = 0
 
     def see(self, channel: Channel[Quantity], value: Quantity) -> None:
+        if isinstance(value, Duration | Volume):  # a run may be preset to last or deliver the same
+            return
         if not self._history or value.value != self._history[-1]:
             self._history.extend(list(self._history)[-1:] * self._repeats)
             self._history.append(value.value)

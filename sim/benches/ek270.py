@@ -228,6 +228,8 @@ class _Verifier(Person):
 
     def do_steady(self) -> None:
         bench = self._bench
-        moving = (bench.bath.liquid, bench.gas_probe.element, bench.ambient_probe.element)
+        # With no sensor in it, the bath is only on its way to a later operation.
+        probes = [probe for probe in (bench.gas_probe, bench.ambient_probe) if probe.immersed]
+        moving = [bench.bath.liquid, *(probe.element for probe in probes)] if probes else []
         bench.world.wait_until_still({0.1: (bench.pressure.line, bench.dp.line), 0.005: moving})
         bench.clock.sleep(25)  # for the corrector to measure once more

@@ -20,9 +20,8 @@ def test_a_run_gives_its_record_and_leaves_nothing():
     assert not outcome.folder.exists()
 
 
-def test_documents_are_made_when_asked_for_and_a_given_archive_is_kept(tmp_path):
-    outcome = verify("upra", "--sim-fault=damaged", archive=tmp_path, pdf=True, allure=True)
-    assert (outcome.folder / "protocol.pdf").read_bytes().startswith(b"%PDF")
+def test_allure_results_are_made_when_asked_for_and_a_given_archive_is_kept(tmp_path):
+    outcome = verify("upra", "--sim-fault=damaged", archive=tmp_path, allure=True)
     assert list((outcome.folder / "allure-results").iterdir())
 
 

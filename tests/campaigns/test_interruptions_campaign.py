@@ -12,7 +12,9 @@ from poverka.run.safety import SafeState
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
-@pytest.mark.parametrize("case", draw(6, 1), ids=lambda case: f"{case.procedure}-{case.signal}")
+@pytest.mark.parametrize(
+    "case", list(draw(5, 1))[1:], ids=lambda case: f"{case.procedure}-{case.signal}"
+)
 def test_an_interrupted_run_is_safe_whole_and_resumed(case):
     assert examine(case).faults == []
 

@@ -23,7 +23,7 @@ def verify(shipped, tmp_path):
         (tmp_path / "unit.toml").write_text(text, "utf-8")
         options = f"--station={station}", "--lang=en", f"--unit={tmp_path / 'unit.toml'}"
         more = [*more, *(f"--sim-fault={fault}" for fault in faults)]
-        return lab.pytest("procedures/daniel", *options, *more)
+        return lab.pytest("procedures/daniel", *options, *more, *["--no-pdf"] * bool(edits))
 
     return run
 

@@ -231,6 +231,8 @@ def test_a_workbook_with_numbers_for_text(tmp_path):
 
 
 def test_the_operator_is_told_how_long_is_left(lab):
-    run = lab.pytest("procedures/ek270", "--station=lab2", "--lang=en", "--sim-speed=3000")
+    run = lab.pytest(
+        "procedures/ek270", "--station=lab2", "--lang=en", "--sim-speed=3000", "--no-pdf"
+    )
     run.assert_verdict("fit")
     assert "min left; you are next needed in" in run.output

@@ -81,7 +81,8 @@ def test_every_check_has_readings_behind_it(run):
 def test_the_room_is_measured_at_the_start_and_with_each_operation(run):
     for channel in ("air_temperature", "humidity", "atmospheric_pressure"):
         taken = [c["clause"] for c in run.record["conditions"] if c["channel"] == channel]
-        assert taken == [None, *CLAUSES[:-1]]
+        points = {"9.2": 3, "9.3": 4, "9.5": 3}
+        assert taken == [None, *(c for c in CLAUSES[:-1] for _ in range(1 + points.get(c, 0)))]
     limits = {(c["low"], c["high"], c["unit"]) for c in run.record["conditions"]}
     assert limits == {(15, 25, "°C"), (30, 80, "%"), (96, 104, "kPa")}
 

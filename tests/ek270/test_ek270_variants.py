@@ -13,7 +13,7 @@ MODEL = "sim/benches/ek270.py"
 
 
 def verify(lab, *more, station="lab2"):
-    return lab.pytest("procedures/ek270", f"--station={station}", "--lang=en", *more)
+    return lab.pytest("procedures/ek270", f"--station={station}", "--lang=en", "--no-pdf", *more)
 
 
 def test_class_025_with_constant_k_down_to_minus_30(lab):
@@ -110,7 +110,7 @@ settings = { identify.expect = "1502A", channels.temperature = { query = "T?", u
 
 
 def test_a_slow_sensor_is_waited_for(lab):
-    lab.edit(MODEL, "(8, 18, 25)", "(8, 120, 25)")
+    lab.edit(MODEL, "(18, 25)", "(120, 25)")
     run = verify(lab, "-k", "test_temperature", "--sim-fault=temperature-error=0")
     assert [c["value"] for c in run.checks("9.2")] == pytest.approx([0, 0, 0], abs=0.03)
 

@@ -14,7 +14,7 @@ from laboratories import Lab, environment
         (["--station=lab3"], ["no station 'lab3'", "did you mean 'lab2'"]),
         (["--station=none.toml"], ["none.toml: no such file"]),
         (["--station=lab2", "--unit=none.toml"], ["none.toml: no such file"]),
-        (["--station=lab2", "--unit=a", "--unit=b"], ["one unit"]),
+        (["--station=lab2", "--unit=a.csv"], ["a.csv: no such file"]),
         (["--station=lab2", "--sim-seed=x"], ["--sim-seed"]),
         (["--station=lab2", "--sim-speed=0"], ["--sim-speed"]),
         (["--station=lab2", "--sim-fault=lost-pulses=1.5"], ["whole number"]),

@@ -17,7 +17,8 @@ EXAMPLES = sorted(
 )
 
 
-def verify(lab, procedure, *more, station="sim"):
+def verify(lab, procedure, *more, station="sim", pdf=False):
+    more += () if pdf else ("--no-pdf",)
     return lab.pytest(f"procedures/{procedure}", f"--station={station}", "--lang=en", *more)
 
 
@@ -35,7 +36,7 @@ def good(shipped):
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_every_modification_is_fit(shipped, example):
-    run = verify(shipped, example.split("/")[1], f"--unit={example}")
+    run = verify(shipped, example.split("/")[1], f"--unit={example}", pdf=True)
     run.assert_verdict("fit")
     jsonschema.validate(run.record, json.loads((ROOT / "docs/record.schema.json").read_bytes()))
     text = " ".join(page.extract_text() for page in PdfReader(run.folder / "protocol.pdf").pages)
