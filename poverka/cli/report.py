@@ -13,6 +13,7 @@ from poverka.archive.signing import SigningKey, load_key
 from poverka.cli import NO_RUN, add_language
 from poverka.documents.protocol import render_protocol
 from poverka.errors import InputError, refusal
+from poverka.export.destination import write_new
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.record_format import Record
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     record = record_of(folder)
     language = arguments.lang or record["language"]
     if arguments.output:
-        _write_new(arguments.output, render_protocol(record, templates, language))
+        write_new({arguments.output: render_protocol(record, templates, language)})
         print(arguments.output)
         return 0
     failures: list[Text] = []
@@ -120,25 +121,6 @@ def _write(path: Path, content: bytes) -> None:
         raise InputError(
             "{path} не записан: {cause}; укажите другой файл в --output",
             "{path} was not written: {cause}; name another file with --output",
-            path=path,
-            cause=error.strerror,
-        ) from None
-
-
-def _write_new(path: Path, content: bytes) -> None:
-    if any((parent / JOURNAL).is_file() for parent in path.resolve().parents):
-        raise InputError(
-            "--output: {path} — в папке поверки, а в неё ничего не добавляют",
-            "--output: {path} is in a run's folder, to which nothing may be added",
-            path=path,
-        )
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(
-            "--output: {path} не записан: {cause}",
-            "--output: cannot write {path}: {cause}",
             path=path,
             cause=error.strerror,
         ) from None

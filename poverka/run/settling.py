@@ -101,7 +101,8 @@ class Settler:
                 return settled
             if self.clock.seconds() >= deadline:
                 raise _unsettled(breach)
-            if self.clock.seconds() - began < self._poll:  # still on its way to the target
+            # Still on its way. A slow instrument's reading may itself take longer than a poll.
+            if self.clock.seconds() - began < self._poll or _way_left(settled) > 0:
                 now = self.clock.seconds(), _way_left(settled)
                 self.pause(max(self._poll, _half_the_way(last, now)), breach, None)
                 last = now

@@ -66,6 +66,14 @@ class _EmulatedPort(serial.SerialBase):
         del self._input[:size]
         return data
 
+    def read_until(self, expected: bytes = b"\n", size: int | None = None) -> bytes:
+        """pyserial's own goes byte by byte, which is needed only to wait for the rest."""
+        if not self._input:
+            self._input += self._emulator.unprompted()
+        if (place := self._input.find(expected, 0, size)) < 0:
+            return super().read_until(expected, size)
+        return self.read(place + len(expected))
+
     def flush(self) -> None:
         """Writing is immediate."""
 

@@ -87,6 +87,10 @@ def test_the_room_is_measured_at_the_start_and_with_each_operation(run):
     assert limits == {(15, 25, "°C"), (30, 80, "%"), (96, 104, "kPa")}
 
 
+def test_a_bath_that_is_an_hour_away_is_not_polled_without_pause(run):
+    assert sum(reading["clause"] == "9.3" for reading in run.record["readings"]) < 1000
+
+
 def test_the_soak_waits_only_for_what_is_left(run):
     (check,) = run.checks("7.1")
     assert check["low"] == 2 <= check["value"] < 2.01
