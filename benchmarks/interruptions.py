@@ -23,7 +23,7 @@ SIGNALS = ("SIGINT", "SIGTERM", "SIGKILL")
 #: For each procedure, a fault that makes the unit unfit late in its verification.
 BAD_UNITS = {
     "ek270": "ambient-sensor-error=3",
-    "spu5": "scattered-nozzle",
+    "spu5": "time-error=1",
     "upra": "scattered-large-nozzle",
     "irvis_upg": "flow-scatter=1",
     "daniel": "bent-curve",

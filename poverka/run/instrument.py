@@ -38,6 +38,8 @@ class Instrument:
         entry = self._wired.entry
         name = entry.name + f" {entry.model}" if entry else role.label
         self.name: Text = self._fact("name", name.capitalised)
+        # A duty is known by its wording, and a bench may have two instruments of one model.
+        self._in_duties = self.name + (f" ({self._wired.id})" if entry else "")
         self._constants = role.constants
         self._serving = {n.channel.name: serving(self._wired, n) for n in role.needs}
         #: The owner's value of each setting that `borrow` was asked for.
@@ -181,7 +183,10 @@ class Instrument:
 
         Call this before the step that it undoes.
         """
-        what, plan = self.name + ": " + action.instruction, {"role": self._role, "action": action}
+        what, plan = (
+            self._in_duties + ": " + action.instruction,
+            {"role": self._role, "action": action},
+        )
         self._services.safety.add(what, partial(self.do, action), until, plan)
 
     def unlock(self, opening: Action, closing: Action) -> None:
@@ -203,7 +208,7 @@ class Instrument:
 
     def _putting_back(self, channel: Channel[V], value: V) -> Text:
         what = Text("{name} — вернуть: {what} = {value}", "{name}: put {what} back to {value}")
-        return what.format(name=self.name, what=channel.label, value=shown(channel, value))
+        return what.format(name=self._in_duties, what=channel.label, value=shown(channel, value))
 
     def borrow(
         self, channel: Channel[V], value: V, *, unless: Callable[[V], bool] | None = None

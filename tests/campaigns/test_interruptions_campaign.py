@@ -35,6 +35,12 @@ def test_the_campaign_sees_a_bench_that_is_left_unsafe(tmp_path):
     }
 
 
+def test_two_controllers_of_one_model_are_both_vented(tmp_path):
+    path = tmp_path / "hazards.json"
+    outcome = verify("spu5", "--sim-fault=dp-error=0.5", prepare=partial(report_to, path))
+    assert (outcome.verdict, json.loads(path.read_text())) == ("unfit", [])
+
+
 def test_the_campaign_sees_a_lost_reading():
     line = b'{"event": "reading", "data": {"id": 1, "value": 2.5}}'
     assert lost_readings(line, {"readings": [{"id": 1, "value": 2.4}]}) == ["lost reading 1"]
