@@ -77,8 +77,7 @@ class Verification:
         archive: Path | None = None,
         allure: bool = False,
     ) -> None:
-        # No PDF: it costs, and typst's threads do not survive a fork.
-        self._words = [f"procedures/{procedure}", "--no-pdf", *options]
+        self._words = [f"procedures/{procedure}", *options]
         self._words += [f"--station={station}"] if station else []
         self._prepare, self._limit, self._archive = prepare, limit, archive
         self._allure = allure
@@ -186,6 +185,8 @@ def _child(
     gc.freeze()
     gc.set_threshold(50_000)
     _forget_the_parent(output)
+    # The PDF is left empty: it costs, and typst's threads do not survive a fork.
+    _switch_off("poverka.documents.protocol", "render_protocol", b"")
     if not allure:
         _switch_off("poverka.documents.allure_results", "write_allure_results", None)
     if prepare:

@@ -357,7 +357,7 @@ def test_report_writes_outside_a_sealed_run_and_puts_back_what_is_lost(archive, 
     copy = Path(poverka("report", folder, "--lang=ru").strip())
     assert copy == archive / "documents" / folder.name / "protocol-ru.pdf"
     assert Path(poverka("report", folder).strip()).read_bytes() == before[folder / "protocol.pdf"]
-    assert "nothing may be added" in poverka("report", folder, "--output", folder / "a", code=4)
+    assert "nothing is added" in poverka("report", folder, "--output", folder / "a", code=4)
     for name in ("protocol.pdf", "record.json"):
         (folder / name).unlink()
     poverka("report", folder)
