@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pydantic import field_validator
 
-from instruments.dialogue import ENDINGS, Dialogue, Terminator
+from instruments.dialogue import Dialogue, Terminator
 from instruments.replies import not_accepted, plain
 from instruments.scpi import ask_identity, set_number, set_word
 from poverka import BenchError, Current, Driver, Identity, InputError, Link, Settings, Voltage
@@ -54,8 +54,7 @@ class CurrentSource(Driver[Link, CurrentSourceSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        ending = ENDINGS[self.settings.terminator]
-        return Dialogue(self.link, ending, ending[-1:])
+        return Dialogue.ended_by(self.link, self.settings.terminator)
 
     def identify(self) -> Identity:
         self.link.drain()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, Self
 
 from instruments.replies import NUMBER, measured
 from poverka import Link
@@ -26,6 +26,12 @@ class Dialogue:
         self._ending = ending
         self._reply_ending = reply_ending
         self._is_echo = is_echo
+
+    @classmethod
+    def ended_by(cls, link: Link, terminator: Terminator) -> Self:
+        """For an instrument whose line ending is a setting."""
+        ending = ENDINGS[terminator]
+        return cls(link, ending, ending[-1:])
 
     def send(self, command: str) -> None:
         self._link.write(command.encode("ascii") + self._ending)

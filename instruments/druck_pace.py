@@ -5,7 +5,7 @@ from functools import cached_property
 
 from pydantic import field_validator
 
-from instruments.dialogue import ENDINGS, Dialogue, Terminator
+from instruments.dialogue import Dialogue, Terminator
 from instruments.pressure_controller import ControllerSettings, PressureController
 from instruments.replies import agrees, not_accepted, plain, wrong_model
 from poverka import BenchError, DifferentialPressure, Duration, Identity, InputError, Quantity
@@ -35,8 +35,7 @@ class DruckPace(PressureController[DruckPaceSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        ending = ENDINGS[self.settings.terminator]
-        return Dialogue(self.link, ending, ending[-1:])
+        return Dialogue.ended_by(self.link, self.settings.terminator)
 
     def identify(self) -> Identity:
         self.link.drain()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from instruments.channel_map import MappedChannel, cannot_write
-from instruments.dialogue import ENDINGS, Dialogue, Terminator
+from instruments.dialogue import Dialogue, Terminator
 from instruments.replies import plain, reported, wrong_model
 from poverka import (
     BYTE_LINKS,
@@ -81,8 +81,7 @@ class GenericScpi(Driver[Link, GenericScpiSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        ending = ENDINGS[self.settings.terminator]
-        return Dialogue(self.link, ending, ending[-1:])
+        return Dialogue.ended_by(self.link, self.settings.terminator)
 
     def identify(self) -> Identity:
         self.link.drain()

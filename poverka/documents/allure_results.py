@@ -18,18 +18,20 @@ from poverka.documents.contents import Chart, contents
 from poverka.documents.json_pieces import json_pieces
 from poverka.documents.numbering import correction_lines, protocol_number
 from poverka.documents.phrases import (
+    KINDS,
     MARGINAL,
     STATUSES,
     VERDICTS,
     check_line,
     is_marginal,
+    listed,
     moment,
     with_unit,
 )
 from poverka.documents.plot import error_plots
 from poverka.documents.tables import Table, Tabulator
 from poverka.record_format import Check, Operation, Record, Standard, Status
-from poverka.text import Language, Text, Words
+from poverka.text import Language, Text
 
 _STATUSES: dict[Status, str] = {
     "passed": "passed",
@@ -38,7 +40,6 @@ _STATUSES: dict[Status, str] = {
     "not_applicable": "skipped",
     "not_run": "skipped",
 }
-_KINDS = {"initial": Text("первичная", "initial"), "periodic": Text("периодическая", "periodic")}
 _SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
 _TYPED = Text(" (введено вручную)", " (typed)")
 _FORMULA = Text("Формула", "Formula")
@@ -225,9 +226,6 @@ class _Writer:
 
 
 def _environment(record: Record) -> list[tuple[Text, Text]]:
-    def listed(texts: list[Words]) -> Text:
-        return Text.join("; ", (Text(**text) for text in texts))
-
     modelled = Text("показания получены на модели", "the readings come from a model")
     dates = " — ".join
     times = (record["started"], record["finished"])
@@ -242,7 +240,7 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (Text("Средство измерений", "Instrument"), _unit(record)),
         (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
         (Text("Методика", "Methodology"), Text.of(record["methodology"])),
-        (Text("Вид поверки", "Kind"), _KINDS[record["kind"]]),
+        (Text("Вид поверки", "Kind"), KINDS[record["kind"]]),
         (Text("Протокол", "Protocol"), Text.of(protocol_number(record))),
         (
             Text("Исправление", "Correction"),

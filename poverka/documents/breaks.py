@@ -1,16 +1,12 @@
 """How the documents tell of a run that was stopped and resumed."""
 
-from poverka.documents.phrases import check_line, moment
+from poverka.documents.phrases import check_line, listed, moment
 from poverka.record_format import Attempt, Break, Operation, Record
 from poverka.text import Text, Words
 
 
 def _time(time: str | None) -> Text:
     return Text(moment(time, "ru"), moment(time, "en")) if time else Text.of("—")
-
-
-def _listed(texts: list[Words]) -> Text:
-    return Text.join("; ", (Text(**text) for text in texts))
 
 
 def break_lines(record: Record) -> list[Words]:
@@ -26,7 +22,7 @@ def _break(each: Break, record: Record) -> Text:
     ).format(
         stopped=_time(each["stopped"]),
         resumed=_time(each["resumed"]),
-        why=_listed(each["reasons"]),
+        why=listed(each["reasons"]),
         who=Text(**each["verifier"]),
     )
     if each["clause"]:
@@ -51,5 +47,5 @@ def _attempt(attempt: Attempt) -> Text:
         for check in attempt["checks"]
         if not check["passed"] and check_line(check, "en") not in told
     ]
-    said = Text(" В ней отмечено: ", " It noted: ") + _listed(attempt["notes"])
+    said = Text(" В ней отмечено: ", " It noted: ") + listed(attempt["notes"])
     return Text.join("; ", parts) + "." + (said if attempt["notes"] else "")

@@ -8,8 +8,9 @@ from poverka.documents.figures import are_alike, checked, checked_decimals, expo
 from poverka.numbers import decimals_of, error_decimals, format_limits, format_number
 from poverka.quantity import RUSSIAN_UNIT_NAMES
 from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
-from poverka.text import Language, Text
+from poverka.text import Language, Text, Words
 
+KINDS = {"initial": Text("первичная", "initial"), "periodic": Text("периодическая", "periodic")}
 VERDICTS: dict[Verdict, Text] = {
     "fit": Text("пригоден", "fit"),
     "unfit": Text("непригоден", "unfit"),
@@ -155,3 +156,7 @@ def check_line(check: Check, language: Language, names: UnitNames = None) -> str
         line += f"; U = {uncertainty_value(sure, language)}{unit}"
         line += f", TUR = {ratio_value(sure, language)}"
     return line
+
+
+def listed(texts: list[Words]) -> Text:
+    return Text.join("; ", (Text(**text) for text in texts))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import cast
 
+from poverka.documents.phrases import KINDS
 from poverka.errors import InputError, refusal
 from poverka.operator import answers
 from poverka.operator.dialogue import Dialogue
@@ -13,11 +14,6 @@ from poverka.run.preparation import Job
 from poverka.run.resuming import START_ANEW
 from poverka.text import Text
 
-_KINDS = {
-    "initial": Text("первичная", "initial"),
-    "periodic": Text("периодическая", "periodic"),
-}
-
 
 def ask_verifier(job: Job, dialogue: Dialogue) -> Text:
     who = Text("Фамилия и инициалы поверителя", "The verifier's name")
@@ -26,8 +22,8 @@ def ask_verifier(job: Job, dialogue: Dialogue) -> Text:
 
 
 def ask_kind(dialogue: Dialogue) -> Kind:
-    prompt = Prompt("choice", "kind", Text("Вид поверки", "Kind of verification"), choices=_KINDS)
-    return cast(Kind, dialogue.ask(prompt, lambda text: answers.choice(text, _KINDS)))
+    prompt = Prompt("choice", "kind", Text("Вид поверки", "Kind of verification"), choices=KINDS)
+    return cast(Kind, dialogue.ask(prompt, lambda text: answers.choice(text, KINDS)))
 
 
 def confirm_undisturbed(dialogue: Dialogue) -> None:
