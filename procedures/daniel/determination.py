@@ -1,6 +1,6 @@
 """6.3 and section 7: from the points to the meter's error, with the tries that the text allows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -10,14 +10,14 @@ from poverka.metrology.statistics import mean
 from procedures.daniel import limits
 from procedures.daniel.evaluation import Assessment
 from procedures.daniel.forms import Form
+from procedures.daniel.from_file import require_enough
+from procedures.daniel.from_loop import Live
 from procedures.daniel.loop import Loop
 from procedures.daniel.outcome import Outcome, plot_characteristic
-from procedures.daniel.passport import DanielPassport
-from procedures.daniel.series import Series
-from procedures.daniel.sources import Live, Survey, require_fractions
-from procedures.daniel.standards import FlowLimits
+from procedures.daniel.rounding import show
+from procedures.daniel.series import POINT, Series, Survey
 
-_POINT, _FLOW = Text("Точка", "Point"), Text.of("Q")
+_FLOW = Text.of("Q")
 # 7.2.10 recommends more runs for the second attempt, and names no number.
 _MORE_RUNS = 2
 
@@ -49,7 +49,7 @@ class Determination:
         limit = passport.working_limit
         if limit is None or any(abs(error) > limit for error, _ in rows):
             title = Text("Погрешность по формуле (4)", "Error by formula (4)")
-            form.show(title, [{**cells, Text.of("δ"): error} for error, cells in rows])
+            show(verification, title, [{**cells, Text.of("δ"): error} for error, cells in rows])
             verification.note(
                 Text(
                     "Условие (5) не выполнено: поверка продолжена многократными измерениями.",
@@ -167,7 +167,8 @@ class Determination:
         survey = self.logged or Survey()
         try:
             if self.logged:
-                finished = self._from_file(survey, needed, runs)
+                require_enough(self.loop, survey, needed, runs)
+                finished: Iterable[Series] = survey.points
             else:
                 finished = Live(self.loop).survey(survey, flows, runs, scatter)
             for series in finished:
@@ -181,38 +182,6 @@ class Determination:
         if masters := [(k, s) for point in survey.points for k, s in point.masters.items()]:
             form.masters([(k, self.loop.evaluator.point(series)) for k, series in masters])
         return survey.points
-
-    def _from_file(self, survey: Survey, needed: Sequence[Flow], runs: int) -> Iterator[Series]:
-        loop = self.loop
-        for flow in needed:
-            if not any(abs(s.flow - flow) <= flow * limits.FLOW_TOLERANCE for s in survey.points):
-                raise BenchError(
-                    "в файле нет точки при расходе {q}", "the file has no point at {q}", q=flow
-                )
-        for series in survey.points:
-            own = [(series, runs, not series.masters)]
-            for each, fewest, by_standard in own + [
-                (s, limits.MASTER_RUNS, True) for s in series.masters.values()
-            ]:
-                if len(each.good) < fewest:
-                    raise BenchError(
-                        "точка {j}: годных измерений {n}, а нужно {fewest}",
-                        "point {j}: {n} runs count, and {fewest} are needed",
-                        j=series.number,
-                        n=len(each.good),
-                        fewest=fewest,
-                    )
-                require_fractions(each)
-                if by_standard:
-                    _require_within(each, loop.standard)
-            for number, master in series.masters.items():
-                if number not in loop.masters:
-                    raise BenchError(
-                        "на стенде нет ТПР {k}", "the station has no master meter {k}", k=number
-                    )
-                _require_within(master, loop.masters[number])
-            _require_within(series, loop.passport)
-        yield from survey.points
 
     def _vouch_for_masters(self, survey: Survey) -> None:
         """(Г.12) and (Г.20). A master meter that fails says nothing about the meter."""
@@ -258,18 +227,4 @@ class Determination:
 
 
 def _naming(series: Series) -> Cells:
-    return {_POINT: Number(series.number), _FLOW: series.flow}
-
-
-def _require_within(series: Series, span: FlowLimits | DanielPassport) -> None:
-    """4.3, 4.9 and 4.10, to within what 4.4 lets a set flow stray by."""
-    low, high = span.lowest_flow, span.highest_flow
-    if not low * (1 - limits.FLOW_TOLERANCE) <= series.flow <= high * (1 + limits.FLOW_TOLERANCE):
-        raise BenchError(
-            "точка {j}: расход {q} м³/ч вне диапазона от {low} до {high}",
-            "point {j}: the flow of {q} m³/h is outside the range of {low} to {high}",
-            j=series.number,
-            q=round(series.flow.to("m³/h"), 2),
-            low=low,
-            high=high,
-        )
+    return {POINT: Number(series.number), _FLOW: series.flow}

@@ -1,48 +1,28 @@
-"""The tables of forms Д, Е and Ж, rounded by 8.3, less the columns that do not apply."""
+"""The tables of forms Д, Е and Ж, less the columns that do not apply."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from poverka import (
     Cells,
-    Density,
-    Duration,
-    Flow,
-    Frequency,
-    GaugePressure,
     Number,
     Percent,
-    PulseWeight,
     Quantity,
     Rejected,
-    Temperature,
     Text,
     Verification,
-    Volume,
 )
 from poverka.metrology.proving import student
-from procedures.daniel import limits
 from procedures.daniel.evaluation import Assessment
 from procedures.daniel.liquid import Factors
 from procedures.daniel.measurement import Spot
+from procedures.daniel.rounding import show
 from procedures.daniel.runs import Calculator, Run
 from procedures.daniel.series import Series
 
 Cell = Quantity | Text | str | None
 _PROVER, _METER = Text(" ПУ", " prover"), Text(" УПР", " meter")
 _MASTER, _DENSITOMETER = Text(" ТПР", " master"), Text(" ПП", " dens.")
-_DECIMALS = {
-    Temperature: 2,
-    Density: 2,
-    Duration: 2,
-    Flow: 2,
-    Frequency: 2,
-    GaugePressure: 3,
-    Percent: 3,
-}
-_PLAIN_DECIMALS = {"MF": 5, "W": 2, "t0.95": 3, "θ/S0": 2, "Z": 3, "j": 0, "k": 0}
-_SIGNIFICANT, _FACTOR_DECIMALS = 6, 6
 # The number of each table in forms Д, Е and Ж.
 _NUMBERS = {
     "data": ("Д.1", "Е.1", None),
@@ -65,38 +45,6 @@ _TITLES = {
     "range": Text("Результаты поверки в рабочем диапазоне", "Results over the working range"),
     "subranges": Text("Результаты поверки в поддиапазонах", "Results in the subranges"),
 }
-
-
-def decimals_of(label: Text, values: Sequence[Quantity]) -> int:
-    """8.3."""
-    first, symbol = values[0], label.en.split()[0]
-    if symbol in _PLAIN_DECIMALS:
-        return _PLAIN_DECIMALS[symbol]
-    if symbol == "N" and min(value.value for value in values) >= limits.WHOLE_PULSES.value:
-        return 0
-    if symbol == "N" or isinstance(first, PulseWeight | Volume):
-        least = min(abs(value.value) for value in values) or 1
-        return max(0, _SIGNIFICANT - 1 - math.floor(math.log10(least)))
-    return _DECIMALS.get(type(first), _FACTOR_DECIMALS)
-
-
-def _with_whole_counts(row: Cells | Rejected, decimals: Mapping[Text, int]) -> Cells | Rejected:
-    """8.3 rounds each count by its own size. A column has one rounding, so the large go as text."""
-    if isinstance(row, Rejected):
-        return replace(row, cells=_whole_counts(row.cells, decimals))
-    return _whole_counts(row, decimals)
-
-
-def _whole_counts(cells: Cells, decimals: Mapping[Text, int]) -> Cells:
-    return {
-        label: cell.rounded(0).text()
-        if isinstance(cell, Number)
-        and label.en.split()[0] == "N"
-        and decimals[label]
-        and cell >= limits.WHOLE_PULSES
-        else cell
-        for label, cell in cells.items()
-    }
 
 
 def _cells(*pairs: tuple[Text | str, Cell]) -> dict[Text, Quantity | Text | str]:
@@ -169,17 +117,6 @@ class Form:
     def _symbol(self) -> str:
         return self.calculator.passport.factor
 
-    def show(self, title: Text, rows: Sequence[Cells | Rejected]) -> None:
-        columns: dict[Text, list[Quantity]] = {}
-        for row in rows:
-            for label, cell in (row.cells if isinstance(row, Rejected) else row).items():
-                if isinstance(cell, Quantity):
-                    columns.setdefault(label, []).append(cell)
-        decimals = {label: decimals_of(label, values) for label, values in columns.items()}
-        self.verification.table(
-            title, [_with_whole_counts(row, decimals) for row in rows], decimals=decimals
-        )
-
     def title(self, table: str, part: Text | str = "") -> Text:
         form = ("prover", "masters", "weighing").index(self.calculator.passport.method)
         number = _NUMBERS[table][form]
@@ -196,16 +133,17 @@ class Form:
                 whole = [
                     _row(s, run, {**self._standard(run)[0], **self._meter(run)}) for s, run in runs
                 ]
-                self.show(self.title(table), whole)
+                show(self.verification, self.title(table), whole)
             elif runs:
-                self.show(self.title(table), standard)
-                self.show(self.title(table, Text(" (окончание)", " (concluded)")), meter)
+                show(self.verification, self.title(table), standard)
+                show(
+                    self.verification,
+                    self.title(table, Text(" (окончание)", " (concluded)")),
+                    meter,
+                )
         oils = (run.fluid.oil for series in points for run in series.good)
         for group in dict.fromkeys(oil.group for oil in oils if oil):
-            text = Text(
-                "{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.",
-                "{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.",
-            )
+            text = Text.of("{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.")
             coefficients = {name: float(getattr(group, name)) for name in ("k0", "k1", "k2")}
             self.verification.note(text.format(name=group.name.capitalised(), **coefficients))
 
@@ -268,8 +206,9 @@ class Form:
                 for series, run in runs
             ]
             if runs:
-                self.show(self.title("master_runs", f" № {number}"), standard)
-                self.show(
+                show(self.verification, self.title("master_runs", f" № {number}"), standard)
+                show(
+                    self.verification,
                     self.title(
                         "master_runs",
                         Text(" № {n} (окончание)", " № {n} (concluded)").format(n=number),
@@ -279,11 +218,13 @@ class Form:
 
     def masters(self, assessed: Sequence[tuple[int, Assessment]]) -> None:
         rows = [_cells(("k", Number(k)), *self._point(each, "K")) for k, each in assessed]
-        self.show(self.title("masters"), rows)
+        show(self.verification, self.title("masters"), rows)
 
     def points(self, assessed: Sequence[Assessment]) -> None:
-        self.show(
-            self.title("points"), [_cells(*self._point(each, self._symbol)) for each in assessed]
+        show(
+            self.verification,
+            self.title("points"),
+            [_cells(*self._point(each, self._symbol)) for each in assessed],
         )
 
     def _point(self, assessment: Assessment, symbol: str) -> list[tuple[Text | str, Cell]]:
@@ -312,7 +253,7 @@ class Form:
             )
             for number, each in enumerate(assessed, start=1)
         ]
-        self.show(self.title(table), rows)
+        show(self.verification, self.title(table), rows)
 
 
 def _row(series: Series, run: Run, cells: Mapping[Text, Quantity | Text | str]) -> Cells | Rejected:

@@ -28,6 +28,8 @@ from procedures.daniel.measurement import Measurement, Spot
 Q = TypeVar("Q", bound=Quantity)
 States = dict[channels.Place, list[tuple[Temperature, GaugePressure]]]
 
+THROUGH_THE_METER = Text("Через УПР", "Through the meter")
+
 _POLL = Duration(3, "s")
 # Typed values this far from the passport's working conditions get a question back.
 _LIKELY_TEMPERATURE = TemperatureDifference(10, "K")

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from poverka import Cells, Curve, Flow, Number, Quantity, Text
 from procedures.daniel import limits
 from procedures.daniel.evaluation import Assessment
-from procedures.daniel.forms import Form, decimals_of
 from procedures.daniel.loop import Loop
 from procedures.daniel.passport import CHARACTERISTICS, USES
+from procedures.daniel.rounding import decimals_of, show
 from procedures.daniel.series import Series
+
+_AT_POINTS = Text("значения в точках", "the values at the points")
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,7 @@ def state(loop: Loop, outcome: Outcome) -> None:
 
 def _state_characteristic(loop: Loop, outcome: Outcome) -> None:
     passport, symbol = loop.passport, Text.of(loop.passport.factor)
-    form, title = (
-        Form(loop.verification, loop.calculator),
-        Text("Для ввода в СОИ или УПР: ", "To enter into the flow computer or the meter: "),
-    )
+    title = Text("Для ввода в СОИ или УПР: ", "To enter into the flow computer or the meter: ")
     kind = CHARACTERISTICS[passport.characteristic]
     stretches: list[Cells] = [
         {
@@ -98,7 +97,7 @@ def _state_characteristic(loop: Loop, outcome: Outcome) -> None:
         if each.factor
     ]
     if stretches:
-        form.show(title + kind, stretches)
+        show(loop.verification, title + kind, stretches)
     if outcome.as_control or passport.characteristic != "constant":
         points: list[Cells] = [
             {
@@ -109,9 +108,9 @@ def _state_characteristic(loop: Loop, outcome: Outcome) -> None:
             }
             for s in outcome.points
         ]
-        form.show(title + Text("значения в точках", "the values at the points"), points)
+        show(loop.verification, title + _AT_POINTS, points)
     if not outcome.stretches:
-        kind = Text("значения в точках", "the values at the points")
+        kind = _AT_POINTS
     elif passport.characteristic == "constant" and (factor := outcome.stretches[0].factor):
         rounded = factor.rounded(decimals_of(symbol, [factor]))
         kind += Text.of(f", {passport.factor} = ") + rounded.text()

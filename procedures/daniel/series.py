@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass, field
 
-from poverka import Flow, Frequency, Percent, PulseWeight, Quantity, Text
+from poverka import BenchError, Flow, Frequency, Percent, PulseWeight, Quantity, Text
 from poverka.metrology.proving import outlier, student
 from poverka.metrology.statistics import mean, relative_deviation
 from procedures.daniel import limits
 from procedures.daniel.runs import Run
+
+POINT = Text("Точка", "Point")
 
 
 @dataclass
@@ -88,3 +90,24 @@ class Series:
         if run.fluid.liquid.kind == "water" and spot and not low <= spot.temperature <= high:
             return Text("вода при {t} (п. 4.6)", "water at {t} (4.6)").format(t=spot.temperature)
         return None
+
+
+@dataclass
+class Survey:
+    """One pass over the points. It holds what has been measured even if the pass breaks off."""
+
+    points: list[Series] = field(default_factory=list)
+    #: Each master meter's series, those of one that was replaced included.
+    proved: list[tuple[int, Series]] = field(default_factory=list)
+
+
+def require_fractions(series: Series) -> None:
+    """2.2. Fractions of a period do not come out whole every time."""
+    pulses = [run.pulses for run in series.good]
+    if min(pulses) < limits.WHOLE_PULSES and all(count.value.is_integer() for count in pulses):
+        raise BenchError(
+            "точка {j}: импульсов меньше {n}, и все они целые; нужен счёт долей периода (п. 2.2)",
+            "point {j}: under {n} pulses, and all whole; fractions of a period are needed (2.2)",
+            j=series.number,
+            n=limits.WHOLE_PULSES,
+        )

@@ -1,22 +1,20 @@
 """Sections 5, 6 and 8. The calculations of section 7 are in the modules beside this one."""
 
 from instruments import proving_channels as channels
-from poverka import BenchError, Cells, Instrument, Number, Percent, Text, Verification
+from poverka import BenchError, Instrument, Number, Text, Verification
 from procedures.daniel import limits
 from procedures.daniel.determination import Determination
-from procedures.daniel.forms import Form
-from procedures.daniel.live import FlowComputer
+from procedures.daniel.from_file import Logged
+from procedures.daniel.initial_data import show_initial_data
+from procedures.daniel.live import THROUGH_THE_METER, FlowComputer
 from procedures.daniel.logged import RunLog
 from procedures.daniel.loop import Loop
-from procedures.daniel.methodology import AIR, DANIEL
+from procedures.daniel.methodology import DANIEL
 from procedures.daniel.outcome import state
 from procedures.daniel.passport import DanielPassport
-from procedures.daniel.sources import Logged
 from procedures.daniel.standards import Computer
 from procedures.formalities import ask_for_the_mark, confirm_configuration
 from procedures.formalities.software import check_software
-
-_METER = Text("Через УПР", "Through the meter")
 
 
 @DANIEL.operation("5", ru="Подготовка к поверке", en="Preparation")
@@ -42,7 +40,7 @@ def test_preparation(
             operator.instruct("bleed", air)
         top = passport.highest_flow
         masters = loop.masters_for(top, set()) if passport.method_at(top) == "masters" else []
-        FlowComputer(loop).set_flow(top, _METER, masters)
+        FlowComputer(loop).set_flow(top, THROUGH_THE_METER, masters)
         loop.bench.wait(limits.LEAK_WATCH, Text("наблюдайте за соединениями", "watch the joints"))
     tight = Text(
         "Газа в линии нет, а за 5 минут на наибольшем расходе не было капель и протечек задвижек?",
@@ -141,7 +139,7 @@ def test_software(loop: Loop, daniel: Instrument, passport: DanielPassport) -> N
 )
 def test_characteristics(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> None:
     survey = Logged(loop, logged).read() if logged else None
-    _show_initial_data(loop)
+    show_initial_data(loop)
     determination, outcome = Determination(loop, survey), None
     if passport.evaluation == "comparison" and loop.may_compare_volumes:
         outcome = determination.compare_volumes()
@@ -153,59 +151,6 @@ def test_characteristics(loop: Loop, passport: DanielPassport, logged: RunLog | 
             )
         )
     state(loop, outcome or determination.repeat_measurements())
-
-
-def _show_initial_data(loop: Loop) -> None:
-    """Tables Д.1 and Е.1; for form Ж, the air and the rig."""
-    passport, prover = loop.passport, loop.prover
-    title = Form(loop.verification, loop.calculator).title("data")
-    if prover is None:
-        air = {
-            each.label.capitalised(): loop.bench.role(role).read(each).in_unit(each.unit)
-            for role, each in AIR.items()
-        }
-        loop.verification.table(title, [{**air, Text("θ ВУ", "θ rig"): loop.standard.error}])
-        return
-    places = {"ПУ": channels.PROVER, "УПР": channels.METER} | (
-        {"ТПР": channels.master(1)} if loop.masters else {}
-    )
-    shared: Cells = {
-        Text.of("D"): prover.diameter.in_unit("mm"),
-        Text.of("S"): prover.wall.in_unit("mm"),
-        Text.of("E"): prover.modulus.in_unit("MPa"),
-        Text("α, 1/°C", "α per K"): Number(prover.expansion),
-        **(
-            {Text("α ст, 1/°C", "α bar"): Number(prover.bar_expansion)}
-            if prover.bar_expansion
-            else {}
-        ),
-        Text("δ ПУ", "δ prover"): prover.error,
-        **{
-            Text(f"Δt {ru}", f"Δt {place.name.removesuffix('_1')}"): loop.computer.error_at(
-                place.temperature, passport.liquid.temperature
-            )
-            for ru, place in places.items()
-        },
-        Text("δ СОИ", "δ computer"): Percent(loop.evaluator.computer_error, "%"),
-        Text("KF уст", "KF set"): passport.k_factor,
-    }
-    rows: list[Cells] = [
-        {Text("Детекторы", "Detectors"): name, Text.of("V0"): volume, **shared}
-        for name, volume in prover.volumes.items()
-    ]
-    loop.verification.table(title, rows)
-    applied = (
-        Text("учтён", "is applied")
-        if prover.pressure_factor
-        else Text("не учтён", "is not applied")
-    )
-    loop.verification.note(
-        Text("Коэффициент 0,95 в формуле (9) ", "The factor 0.95 of formula (9) ") + applied + "."
-    )
-    if prover.owner:
-        loop.verification.note(
-            Text("ПУ принадлежит: ", "The prover belongs to: ") + prover.owner + "."
-        )
 
 
 @DANIEL.operation("8", ru="Оформление результатов поверки", en="Closing")

@@ -28,8 +28,7 @@ from procedures.daniel.evaluation import Evaluator
 from procedures.daniel.measurement import Measurement, Spot
 from procedures.daniel.passport import DanielPassport
 from procedures.daniel.runs import Calculator
-from procedures.daniel.series import Series
-from procedures.daniel.sources import require_fractions
+from procedures.daniel.series import Series, require_fractions
 from procedures.daniel.standards import Prover
 
 EXAMPLE = ROOT / "procedures/daniel/example.toml"

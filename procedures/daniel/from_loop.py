@@ -1,46 +1,18 @@
-"""Where the series come from: the loop, with its repeats and second tries, or a file."""
+"""The series measured on the loop, with their repeats and second tries: 7.2.6 and Г.5."""
 
-import statistics
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TypeVar
+from dataclasses import dataclass
 
-from poverka import BenchError, Flow, Number, Percent, Quantity, Text
-from poverka.logged import Field, LoggedRow
+from poverka import BenchError, Flow, Number, Percent, Text
 from procedures.daniel import limits
-from procedures.daniel.forms import decimals_of
-from procedures.daniel.live import FlowComputer
-from procedures.daniel.logged import BAR, DETECTORS, RunLog
+from procedures.daniel.live import THROUGH_THE_METER, FlowComputer
 from procedures.daniel.loop import Loop
-from procedures.daniel.measurement import Measurement
+from procedures.daniel.rounding import decimals_of
 from procedures.daniel.runs import Run
-from procedures.daniel.series import Series
+from procedures.daniel.series import POINT, Series, Survey, require_fractions
 
-V = TypeVar("V", bound=Quantity | str)
-_POINT = Text("Точка", "Point")
 _OUTLIER = Text("промах по приложению З", "an outlier by appendix З")
 _FIRST_TRY = Text("первая попытка: СКО больше {limit}", "the first try: S is over {limit}")
-
-
-@dataclass
-class Survey:
-    """One pass over the points. It holds what has been measured even if the pass breaks off."""
-
-    points: list[Series] = field(default_factory=list)
-    #: Each master meter's series, those of one that was replaced included.
-    proved: list[tuple[int, Series]] = field(default_factory=list)
-
-
-def require_fractions(series: Series) -> None:
-    """2.2. Fractions of a period do not come out whole every time."""
-    pulses = [run.pulses for run in series.good]
-    if min(pulses) < limits.WHOLE_PULSES and all(count.value.is_integer() for count in pulses):
-        raise BenchError(
-            "точка {j}: импульсов меньше {n}, и все они целые; нужен счёт долей периода (п. 2.2)",
-            "point {j}: under {n} pulses, and all whole; fractions of a period are needed (2.2)",
-            j=series.number,
-            n=limits.WHOLE_PULSES,
-        )
 
 
 @dataclass(frozen=True)
@@ -59,7 +31,7 @@ class Live:
             self._prove_masters(survey, waiting[0], replaced)
         for series in planned:
             survey.points.append(series)
-            with self.loop.bench.point(_POINT + f" {series.number}"):
+            with self.loop.bench.point(POINT + f" {series.number}"):
                 self._measure_meter(series, runs, scatter)
             yield series
 
@@ -75,7 +47,7 @@ class Live:
                 return
             number, series = unproved[0], Series(point.number, share)
             survey.proved.append((number, series))
-            name = _POINT + f" {point.number}" + Text(", ТПР ", ", master meter ") + str(number)
+            name = POINT + f" {point.number}" + Text(", ТПР ", ", master meter ") + str(number)
             with self.loop.bench.point(name):
                 self._measure_master(number, series)
             if series.scatter <= limits.MASTER_SCATTER:
@@ -105,7 +77,7 @@ class Live:
 
     def _measure_meter(self, series: Series, runs: int, scatter: Percent | None) -> None:
         computer, masters = FlowComputer(self.loop), list(series.masters)
-        route = Text("Через УПР", "Through the meter")
+        route = THROUGH_THE_METER
         if masters:
             route += Text(" и поровну через ТПР ", " and, evenly, master meters ") + Text.join(
                 ", ", masters
@@ -162,77 +134,3 @@ class Live:
 def _reject(runs: Sequence[Run], reason: Text) -> None:
     for run in runs:
         run.rejected = reason
-
-
-@dataclass(frozen=True)
-class Logged:
-    """The points, their flows and their numbers of runs are the file's."""
-
-    loop: Loop
-    log: RunLog
-
-    def read(self) -> Survey:
-        survey = Survey()
-        for number in self.log.points:
-            self._read_point(survey, number)
-        survey.points.sort(key=lambda series: series.target)
-        return survey
-
-    def _read_point(self, survey: Survey, number: int) -> None:
-        measurements, calculator = self._measurements(number), self.loop.calculator
-        masters: dict[int, Series] = {}
-        for k in dict.fromkeys(k for m in measurements if m.pulses is None for k in m.masters):
-            own = [m for m in measurements if m.pulses is None and k in m.masters]
-            masters[k] = _series(number, list(map(calculator.master_run, own)), {})
-            survey.proved.append((k, masters[k]))
-        own = [m for m in measurements if m.pulses]
-        used = {k for m in own for k in m.masters}
-        if not own or not used <= masters.keys() or any(set(m.masters) != used for m in own):
-            raise BenchError(
-                "точка {j}: нужны измерения УПР, все с одними ТПР, и измерения этих ТПР по ПУ",
-                "point {j}: it needs runs of the meter, all with the same master meters, and runs "
-                "of those against the prover",
-                j=number,
-            )
-        factors = Series(number, Flow(0, "m³/h"), masters={k: masters[k] for k in sorted(used)})
-        runs = [calculator.meter_run(m, factors.master_factors) for m in own]
-        survey.points.append(_series(number, runs, factors.masters))
-
-    def _take(self, row: LoggedRow, column: Field[V]) -> V:
-        value = self.loop.bench.take(row, column)
-        if not self.loop.computer.covers(column.channel, value):
-            why = Text(
-                "вне диапазона датчика по реестру", "beyond the sensor's range in the register"
-            )
-            raise row.error(column, why)
-        return value
-
-    def _measurements(self, number: int) -> list[Measurement]:
-        prover = self.loop.prover
-        pairs = list(prover.volumes) if prover else []
-        measurements = []
-        for row in self.log.points[number]:
-            measurement = self.log.measurement(
-                row, self._take, pairs[0] if len(pairs) == 1 else None
-            )
-            if prover and measurement.prover:
-                if measurement.detectors not in pairs:
-                    raise row.error(DETECTORS, Text("нужно: ", "expected: ") + ", ".join(pairs))
-                if prover.bar_expansion and not measurement.bar_temperature:
-                    raise row.error(
-                        BAR,
-                        Text("для КП нужна: ", "a compact prover needs the ") + BAR.channel.label,
-                    )
-            measurements.append(measurement)
-        return measurements
-
-
-def _series(number: int, runs: Sequence[Run], masters: dict[int, Series]) -> Series:
-    """A file does not say what flow was set, so the middle one of the point stands for it."""
-    target = Flow(statistics.median_low(run.flow.to("m³/h") for run in runs), "m³/h")
-    series = Series(number, target, masters=masters)
-    for run in runs:
-        series.add(run)
-    if not series.good:
-        raise BenchError("точка {j}: {why}", "point {j}: {why}", j=number, why=runs[0].rejected)
-    return series
