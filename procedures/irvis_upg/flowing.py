@@ -22,7 +22,7 @@ from procedures.nozzle_rigs.room import COLDEST, HOTTEST
 
 # So that a reading over a link is not the same one again. The methodology names no interval.
 BETWEEN_READINGS = Duration(3, "s")
-FLOW, NOZZLES = Text("Расход", "Flow"), Text("Сопла", "Nozzles")
+RECEIVER = Text("Pр", "P receiver")
 Q = TypeVar("Q", bound=Quantity)
 
 

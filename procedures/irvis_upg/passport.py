@@ -19,6 +19,7 @@ from poverka import (
     Text,
     Volume,
 )
+from poverka.metrology.nozzles import permitted_leak
 from procedures.formalities.software import Software
 from procedures.irvis_upg import limits
 from procedures.nozzle_rigs.passport import (
@@ -42,6 +43,10 @@ class Block(Settings):
     @property
     def smallest(self) -> CertifiedNozzle:
         return min(self.nozzles, key=lambda nozzle: (nozzle.flow, nozzle.uncertainty))
+
+    @property
+    def permitted_leak(self) -> Flow:
+        return permitted_leak(self.smallest.flow, self.smallest.uncertainty)
 
     def text(self) -> Text:
         return Text(

@@ -6,7 +6,7 @@ from procedures.formalities import confirm_configuration
 from procedures.irvis_upg import flowing, formulas, limits
 from procedures.irvis_upg.methodology import IRVIS_UPG
 from procedures.irvis_upg.passport import IrvisPassport
-from procedures.nozzle_rigs import inspection
+from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.passport import listed
 from procedures.nozzle_rigs.rig import Rig
 
@@ -37,7 +37,7 @@ def test_trial(rig: Rig, passport: IrvisPassport) -> None:
     pressure, air = flowing.receiver(rig)
     shown = {
         Text("Сумма расходов сопел", "Sum of the nozzles"): formulas.total_flow(nozzles),
-        flowing.FLOW: rig.display.read(channels.FLOW),
+        trial.FLOW: rig.display.read(channels.FLOW),
         Text("Давление", "Pressure"): pressure,
         Text("Температура", "Temperature"): air,
         Text("Перепад", "Drop"): rig.display.read(channels.DP),
@@ -69,8 +69,8 @@ def test_critical_regime(rig: Rig, passport: IrvisPassport) -> None:
             formula="4",
             columns={
                 Text.of("Q"): total,
-                flowing.NOZZLES: listed(nozzles),
-                Text("Pр", "P receiver"): pressure,
+                trial.NOZZLES: listed(nozzles),
+                flowing.RECEIVER: pressure,
                 Text.of("t"): air,
                 Text("Pс.б.", "P block"): outlet,
             },

@@ -48,10 +48,7 @@ def test_range(rig: Rig, passport: IrvisPassport) -> None:
     ):
         nozzles = flowing.run_at(rig, passport, flow)
         shown = _flows(rig, limits.READINGS)
-        columns: Cells = {
-            Text("По паспорту", "By the passport"): flow,
-            flowing.NOZZLES: listed(nozzles),
-        }
+        columns: Cells = {trial.BY_PASSPORT: flow, trial.NOZZLES: listed(nozzles)}
         rig.verification.check(
             "Q",
             mean(shown),
@@ -97,8 +94,8 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
                 high=passport.flow_error,
                 formula="18",
                 columns={
-                    flowing.FLOW: flow,
-                    Text("Pр", "P receiver"): pressure,
+                    trial.FLOW: flow,
+                    flowing.RECEIVER: pressure,
                     Text.of("t"): air,
                     Text.of("ΔP"): state.drop,
                 },
@@ -125,7 +122,7 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
             combined(*terms),
             high=cast(Percent, passport.standard_flow_error),
             formula="24",
-            columns={flowing.FLOW: flow},
+            columns={trial.FLOW: flow},
         )
 
 
@@ -142,7 +139,7 @@ def test_repeatability(rig: Rig, passport: IrvisPassport) -> None:
                 high=limits.REPEATABILITY_LIMIT,
                 formula="25",
                 columns={
-                    flowing.FLOW: flow,
+                    trial.FLOW: flow,
                     Text("Наименьший", "Least"): min(shown),
                     Text("Наибольший", "Greatest"): max(shown),
                     Text("Средний", "Mean"): mean(shown),

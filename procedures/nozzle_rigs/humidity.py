@@ -1,11 +1,13 @@
 """The humidity table of appendix А, and what the protocol must say about its suspect cell."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from instruments import channels
 from poverka import Bench, Number, Percent, Temperature, Text, Verification
 from poverka.metrology.humidity import SUSPECT_CELL, SUSPECT_CELL_CORRECTED, Cell, HumidityTable
 from procedures.nozzle_rigs.options import CalibrationOptions
+from procedures.nozzle_rigs.passport import Nozzle
+from procedures.nozzle_rigs.standards import place_for
 
 _AS_PRINTED = Text(
     "В поправку на влажность вошла ячейка 55 %, 23 °C приложения А. Она взята как напечатана, "
@@ -37,10 +39,11 @@ class Humidity:
         self._remark: Text | None = _CORRECTED if corrected else _AS_PRINTED
         self._verification = verification
 
-    def foresee(self, bench: Bench) -> None:
+    def foresee(self, bench: Bench, to_calibrate: Sequence[Nozzle]) -> None:
         """The room may be drier than the table goes. Better to learn that before the leak test."""
-        air = bench.role("room_temperature").read(channels.AIR_TEMPERATURE)
-        self.table.weights(air, bench.role("room_humidity").read(channels.HUMIDITY))
+        if any(place_for(nozzle.flow).cell for nozzle in to_calibrate):
+            air = bench.role("room_temperature").read(channels.AIR_TEMPERATURE)
+            self.table.weights(air, bench.role("room_humidity").read(channels.HUMIDITY))
 
     def factor(self, temperature: Temperature, humidity: Percent) -> Number:
         if self._remark and SUSPECT_CELL in self.table.weights(temperature, humidity):

@@ -52,9 +52,8 @@ class Section:
     #: Takes a sample. The argument asks for typed values to be entered twice.
     sample: Callable[[bool], Sample]
     typed: bool
-    #: The level that closing off must reach, and the least that may be left when measuring starts.
+    #: The level that closing off must reach, and that must be left when measuring starts.
     reach: tuple[Quantity, Quantity]
-    least: Quantity
     #: The level of an open section.
     at_rest: Quantity
 
@@ -90,7 +89,7 @@ def close_off(rig: Rig, section: Section, settling: Duration) -> list[Sample]:
             rig.bench.wait(settling, Text("термостабилизация", "thermal settling"))
             start = section.sample(True)
             level = start.level
-            if section.least <= level <= high:
+            if low <= level <= high:
                 return [start]
             emptied = abs(level - section.at_rest) < abs(closed.level - section.at_rest) * 0.5
             if section.leak(closed, start) > section.permitted and (

@@ -14,7 +14,8 @@ from procedures.nozzle_rigs.rig import Rig
 _SMALL_RATIO, _LARGE_RATIO = Number(2.5), Number(1.25)
 LOWEST = Text("Наименьший расход", "Lowest flow")
 HIGHEST = Text("Наибольший расход", "Highest flow")
-NOZZLES = Text("Сопла", "Nozzles")
+FLOW, NOZZLES = Text("Расход", "Flow"), Text("Сопла", "Nozzles")
+BY_PASSPORT = Text("По паспорту", "By the passport")
 INLET = Text("P1 на входе", "P1 in")
 
 
@@ -80,7 +81,7 @@ def check_flow(
         high=point.high,
         title=point.title,
         columns={
-            Text("По паспорту", "By the passport"): point.flow,
+            BY_PASSPORT: point.flow,
             NOZZLES: listed(point.nozzles),
             Text("По уравнению измерений", "By the equation"): expected,
         },
@@ -102,7 +103,7 @@ def check_critical_ratio(
         low=_SMALL_RATIO if small else _LARGE_RATIO,
         title=Text("Критический режим", "Critical regime"),
         columns={
-            Text("Расход", "Flow"): point.flow,
+            FLOW: point.flow,
             INLET: inlet.in_unit("kPa"),
             Text("P2 на выходе", "P2 out"): outlet.in_unit("kPa"),
         },

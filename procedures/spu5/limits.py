@@ -14,25 +14,8 @@ from poverka import (
 # Table 1
 HIGHEST_FLOWS = [Flow(q, "m³/h") for q in (280, 160, 100, 70, 65, 40, 25, 16, 10, 6)]
 LOWEST_FLOWS = [
-    Flow(q, "m³/h")
-    for q in (
-        1,
-        0.8,
-        0.6,
-        0.5,
-        0.4,
-        0.35,
-        0.25,
-        0.16,
-        0.1,
-        0.05,
-        0.04,
-        0.025,
-        0.016,
-        0.01,
-        0.006,
-        0.003,
-    )
+    *(Flow(q, "m³/h") for q in (1, 0.8, 0.6, 0.5, 0.4, 0.35, 0.25, 0.16, 0.1)),
+    *(Flow(q, "m³/h") for q in (0.05, 0.04, 0.025, 0.016, 0.01, 0.006, 0.003)),
 ]
 #: By modification.
 CONFIDENCE_BOUNDS = {1: Percent(0.3, "%"), 2: Percent(0.35, "%")}

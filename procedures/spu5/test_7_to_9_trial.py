@@ -10,7 +10,6 @@ from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
-from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
 from procedures.spu5.methodology import DEEPEST_VACUUM, SPU5, Spu5Options
 from procedures.spu5.passport import Spu5Passport
@@ -38,8 +37,7 @@ def test_inspection(
             p=atmosphere,
             top=DEEPEST_VACUUM,
         )
-    if any(place_for(nozzle.flow).cell for nozzle in passport.to_calibrate):
-        humidity.foresee(rig.bench)
+    humidity.foresee(rig.bench, passport.to_calibrate)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
@@ -83,7 +81,6 @@ def test_leak(
         sample=sample,
         typed=rig.display.is_typed(channels.ABSOLUTE_PRESSURE),
         reach=(low, high),
-        least=low,
         at_rest=low * 0,
     )
     check_leak(rig, section, options.leak_settling, options.leak_measuring)

@@ -10,6 +10,7 @@ from poverka import (
     Percent,
     TemperatureDifference,
 )
+from poverka.metrology.nozzles import STANDARD_ATMOSPHERE
 
 # Table 1
 LOWEST_FLOW, HIGHEST_FLOW = Flow(0.0032, "m³/h"), Flow(65, "m³/h")
@@ -24,6 +25,7 @@ LEAK_TEST_PRESSURE = AbsolutePressure(750, "kPa")
 # 8.2.2: what the passport's flows are multiplied by, and the range of p / 101.325 kPa.
 LOWEST_FLOW_AT_MOST, HIGHEST_FLOW_AT_LEAST = 1.10, 0.95
 RELATIVE_PRESSURES = (Number(1), Number(8))
+HIGHEST_OVERPRESSURE = STANDARD_ATMOSPHERE * RELATIVE_PRESSURES[1].value
 
 # 10.2.1
 CALIBRATOR_VACUUM = GaugePressure(50, "kPa")

@@ -89,8 +89,7 @@ class OverpressureLine(Line):
     @field_validator("pressure")
     @classmethod
     def _is_a_working_one(cls, pressure: AbsolutePressure) -> AbsolutePressure:
-        highest = STANDARD_ATMOSPHERE * limits.RELATIVE_PRESSURES[1].value
-        return _within(pressure, limits.LOWEST_OVERPRESSURE, highest)
+        return _within(pressure, limits.LOWEST_OVERPRESSURE, limits.HIGHEST_OVERPRESSURE)
 
 
 class UpraPassport(Passport):

@@ -3,7 +3,7 @@
 from typing import cast
 
 from poverka import Flow, Percent, Text, Verification
-from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, area_factor
+from poverka.metrology.nozzles import area_factor
 from procedures.nozzle_rigs import inspection
 from procedures.nozzle_rigs.budget import check_bounds
 from procedures.nozzle_rigs.calibration import CHARACTERISTIC, NOZZLE, Calibration
@@ -61,8 +61,8 @@ def test_vacuum_budget(verification: Verification, passport: UpraPassport) -> No
 )
 def test_overpressure_budget(verification: Verification, passport: UpraPassport) -> None:
     line = cast(OverpressureLine, passport.overpressure)
-    highest = STANDARD_ATMOSPHERE * limits.RELATIVE_PRESSURES[1].value
-    at = {Text("m при {p}", "m at {p}").format(p=p): p for p in (line.pressure, highest)}
+    pressures = line.pressure, limits.HIGHEST_OVERPRESSURE
+    at = {Text("m при {p}", "m at {p}").format(p=p): p for p in pressures}
     flows = {n.text(): verification.recall(f"nozzle {n.serial}", Flow) for n in passport.nozzles}
     verification.table(
         Text("Коэффициент m, формулы (36) и (37)", "The coefficient m, formulas (36) and (37)"),

@@ -12,7 +12,6 @@ from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
-from procedures.nozzle_rigs.standards import place_for
 from procedures.upra import limits
 from procedures.upra.methodology import UPRA, UpraOptions, without_overpressure, without_vacuum
 from procedures.upra.passport import Line, UpraPassport
@@ -26,8 +25,7 @@ def test_documents(rig: Rig, passport: UpraPassport) -> None:
 
 @UPRA.operation("7.1.2", ru="Внешний осмотр средства измерений", en="External inspection")
 def test_inspection(rig: Rig, humidity: Humidity, passport: UpraPassport) -> None:
-    if any(place_for(nozzle.flow).cell for nozzle in passport.nozzles):
-        humidity.foresee(rig.bench)
+    humidity.foresee(rig.bench, passport.nozzles)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
@@ -60,7 +58,6 @@ def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> 
         sample=partial(_sample, rig, True),
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(low, high),
-        least=low,
         at_rest=low * 0,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
@@ -91,7 +88,6 @@ def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOption
         sample=partial(_sample, rig, False),
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(pressure - margin, pressure + margin),
-        least=pressure - margin,
         at_rest=STANDARD_ATMOSPHERE,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
@@ -150,7 +146,7 @@ def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) 
                 title=Text(
                     "Относительное давление перед соплами", "Relative pressure at the nozzles"
                 ),
-                columns={Text("Расход", "Flow"): point.flow, trial.INLET: inlet.in_unit("kPa")},
+                columns={trial.FLOW: point.flow, trial.INLET: inlet.in_unit("kPa")},
             )
             drop = read(channels.DP)
             in_meter = read(channels.ABSOLUTE_PRESSURE).less(-drop)

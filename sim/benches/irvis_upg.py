@@ -8,7 +8,7 @@ from poverka.simulation import Fault
 from procedures.formalities.software import Software
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs.passport import Nozzle
-from sim.benches.nozzle_rigs import OF_READING, OF_SPAN, RIG_FAULTS, RigBench
+from sim.benches.nozzle_rigs import OF_READING, RIG_FAULTS, RigBench
 from sim.physics.pressure import DpSource, DpStandard
 from sim.physics.signals import Counter, CurrentSource, SignalGenerator
 
@@ -16,7 +16,7 @@ from sim.physics.signals import Counter, CurrentSource, SignalGenerator
 class Model(RigBench[IrvisPassport]):
     known_faults = (
         *RIG_FAULTS,
-        Fault("dp-error", OF_SPAN, -50, 50),
+        Fault("dp-error", OF_READING, -50, 50),
         Fault("frequency-error", OF_READING, -50, 50),
         Fault("current-error", OF_READING, -50, 50),
         Fault("flow-scatter", Text("СКО, %", "standard deviation, %"), 0, 10),

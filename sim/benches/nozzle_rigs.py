@@ -17,7 +17,6 @@ from sim.physics.world import World
 P = TypeVar("P", bound=Passport)
 
 OF_READING = Text("% показания", "% of reading")
-OF_SPAN = Text("% диапазона", "% of span")
 _OF_PASSPORT = Text("% от паспортного", "% of the passport's")
 RIG_FAULTS = (
     Fault("leak", Text("допустимых утечек", "times the permitted leak"), 0, 1e6),

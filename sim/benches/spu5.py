@@ -7,7 +7,7 @@ from poverka.simulation import Fault
 from procedures.formalities.software import Software
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.spu5.passport import Spu5Passport
-from sim.benches.nozzle_rigs import CALIBRATION_FAULTS, OF_READING, OF_SPAN, RIG_FAULTS, RigBench
+from sim.benches.nozzle_rigs import CALIBRATION_FAULTS, OF_READING, RIG_FAULTS, RigBench
 from sim.physics.bath import Bath, Probe, ReferenceThermometer
 from sim.physics.pressure import DpSource, DpStandard, PressureSource, PressureStandard
 
@@ -17,8 +17,8 @@ class Model(RigBench[Spu5Passport]):
         *RIG_FAULTS,
         *CALIBRATION_FAULTS,
         Fault("pressure-error", OF_READING, -50, 50),
-        Fault("vacuum-error", OF_SPAN, -50, 50),
-        Fault("dp-error", OF_SPAN, -50, 50),
+        Fault("vacuum-error", OF_READING, -50, 50),
+        Fault("dp-error", OF_READING, -50, 50),
         Fault("temperature-error", Text("К", "K"), -50, 50),
         Fault("time-error", OF_READING, -50, 50),
     )
