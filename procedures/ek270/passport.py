@@ -25,13 +25,15 @@ from poverka import (
 )
 from poverka.metrology.gas import HIGHEST_GOST30319_2
 from procedures.ek270 import limits
-from procedures.formalities import one_of
+from procedures.formalities import one_of, same_code
 
 _INPUTS = {"lf": Text("НЧ", "LF"), "hf": Text("ВЧ", "HF")}
 _DP = Text("Разность давлений", "Differential pressure")
 _AMBIENT = Text("Температура окружающей среды", "Ambient temperature")
 _LIVE = {"pressure", "temperature", "ambient_temperature", "dp", "dp_uncorrected"}
 _LIVE |= {"conversion_factor", "working_volume"}
+#: What the last digit of a volume counter can be worth, the coarsest first.
+COUNTER_DIGITS = tuple(Volume(float(f"1e-{places}"), "m³") for places in range(7))
 
 
 def _firmware_line(info: ValidationInfo) -> int | None:
@@ -147,7 +149,7 @@ class Ek270Passport(Passport):
     @field_validator("volume_resolution")
     @classmethod
     def _is_a_digit(cls, value: Volume, info: ValidationInfo) -> Volume:
-        if value not in [Volume(float(f"1e-{places}"), "m³") for places in range(7)]:
+        if value not in COUNTER_DIGITS:
             raise InputError(
                 "нужна цена младшего разряда: 1; 0,1; 0,01 м³ и так далее",
                 "expected the value of the last digit: 1, 0.1, 0.01 m³ and so on",
@@ -177,6 +179,26 @@ class Ek270Passport(Passport):
             )
         return self
 
+    @model_validator(mode="after")
+    def _stored_agrees_with_the_rest(self) -> Self:
+        """Otherwise a slip in the file would condemn the unit at 7.3, or skip 9.4."""
+        for channel, value in self._always_compared():
+            if self.stored.get(channel.name, value) != value:
+                raise InputError(
+                    "stored: {name}: расходится с остальным паспортом, где указано {value}",
+                    "stored: {name}: contradicts the rest of the passport, which gives {value}",
+                    name=channel.name,
+                    value=value,
+                )
+        for name in (channels.DP_SENSOR_SERIAL.name, channels.DP_RANGE_HIGH.name):
+            if self.dp_sensor is None and not _is_zero(self.stored.get(name, "0")):
+                raise InputError(
+                    "stored: {name}: есть датчик разности давлений; добавьте [dp_sensor]",
+                    "stored: {name}: the unit has a dp sensor; add [dp_sensor]",
+                    name=name,
+                )
+        return self
+
     @property
     def firmware_line(self) -> int:
         return int(self.software_version[0])
@@ -187,6 +209,10 @@ class Ek270Passport(Passport):
 
     def memory(self) -> list[tuple[Channel[Any], Quantity | str]]:
         """7.3: what the corrector's memory must hold."""
+        stored = [(channels.CHANNELS[name], value) for name, value in self.stored.items()]
+        return self._always_compared() + stored
+
+    def _always_compared(self) -> list[tuple[Channel[Any], Quantity | str]]:
         low, high = self.pressure_range
         items: list[tuple[Channel[Any], Quantity | str]] = [
             (channels.PRESSURE_RANGE_LOW, low),
@@ -198,8 +224,24 @@ class Ek270Passport(Passport):
             items.append((channels.TEMPERATURE_RANGE_LOW, self.lowest_temperature))
         if self.dp_sensor:
             items.append((channels.DP_RANGE_HIGH, self.dp_sensor.upper_limit))
-        items += [(channels.CHANNELS[name], value) for name, value in self.stored.items()]
         return items
+
+    def scope_of_trial(self) -> dict[Text, object]:
+        """What 7.3 and 7.4 take on the file's word."""
+        stored = (channels.CHANNELS[name].label for name in self.stored)
+        return {
+            Text("Младший разряд счётчика объёма", "Last digit of the volume counter"): (
+                self.volume_resolution
+            ),
+            Text("Коэффициент счётчика газа", "The gas meter's Cp"): (
+                self.meter.pulse_weight
+                if self.meter
+                else Text("поверка не в составе комплекса", "not verified as part of a complex")
+            ),
+            Text("Прочие данные паспорта в памяти", "Other passport data held in memory"): (
+                Text.join(", ", stored) if self.stored else Text("нет", "none")
+            ),
+        }
 
     def particulars(self) -> dict[Text, object]:
         def span(low: Quantity, high: Quantity, error: Quantity) -> Text:
@@ -233,6 +275,10 @@ class Ek270Passport(Passport):
                 self.ambient_sensor.lowest_temperature, limits.HOT, limits.AMBIENT_LIMIT
             )
         return facts
+
+
+def _is_zero(value: Quantity | str) -> bool:
+    return same_code("0", value) if isinstance(value, str) else value.value == 0
 
 
 def _stored_value(name: str, value: object) -> Quantity | str:

@@ -1,7 +1,6 @@
 """Sections 6 to 8: inspection, preparation, trial and software."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
@@ -9,10 +8,10 @@ from instruments import channels as bench_channels
 from instruments import ek270_channels as channels
 from poverka import (
     Bench,
+    BenchError,
     Channel,
     Duration,
     Instrument,
-    Number,
     Operator,
     PulseWeight,
     Quantity,
@@ -24,7 +23,7 @@ from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
-from procedures.ek270.passport import Ek270Passport
+from procedures.ek270.passport import COUNTER_DIGITS, Ek270Passport
 from procedures.ek270.thermostat import Thermostat
 from procedures.formalities import confirm_configuration, same_code
 
@@ -33,7 +32,7 @@ from procedures.formalities import confirm_configuration, same_code
 def test_inspection(
     verification: Verification, operator: Operator, passport: Ek270Passport
 ) -> None:
-    confirm_configuration(operator, passport)  # 1.2
+    confirm_configuration(operator, passport, passport.scope_of_trial())  # 1.2
     verification.inspect(
         "appearance",
         Text(
@@ -153,11 +152,18 @@ def test_pulse_loss(
         ),
     )
     weight = passport.pulse_weight  # 7.3 has found it in the memory
+    digit = passport.volume_resolution
+
+    def is_due(volume: Fraction, before: Volume, after: Volume) -> bool:
+        low, high = _due_increase(volume, digit, before, after)
+        return low <= after - before <= high
+
     hookup.unlock()
     for mode in dict.fromkeys(passport.pulse_inputs):
         count, frequency = limits.BURSTS[mode]
-        calculated, low, high = _volume(count, weight, passport.volume_resolution)
-        corrector.borrow(channels.INPUT_MODE, mode)
+        volume = Fraction(str(count.value)) / Fraction(str(weight.to("imp/m³")))  # formula (1)
+        calculated = Volume(float(volume), "m³")
+        _switch_input(corrector, mode, passport)
         generator.do_afterwards(bench_channels.OUTPUT_OFF)
         generator.set(bench_channels.PULSE_FREQUENCY, frequency)
         generator.set(bench_channels.PULSE_COUNT, count)
@@ -166,7 +172,8 @@ def test_pulse_loss(
         generator.do(bench_channels.BURST)
         bench.wait(Duration(count.value / frequency.to("Hz"), "s"), Text("импульсы", "pulses"))
         hookup.await_refresh()
-        after = corrector.read(channels.WORKING_VOLUME, plausible=_between(before, low, high))
+        after = corrector.read(channels.WORKING_VOLUME, plausible=partial(is_due, volume, before))
+        low, high = _due_increase(volume, digit, before, after)
         generator.do(bench_channels.OUTPUT_OFF)
         hookup.rule_out_bad_connection(after - before - calculated, calculated * 0.05)
         verification.check(
@@ -186,7 +193,7 @@ def test_pulse_loss(
                 Text("Vсч", "Vcalc"): calculated,
             },
         )
-    if weight.to("imp/m³") * passport.volume_resolution.to("m³") > 0.5:
+    if weight.to("imp/m³") * digit.to("m³") > 0.5:
         verification.note(
             Text(
                 "Вес импульса близок к цене младшего разряда или меньше её: потеря одного "
@@ -197,18 +204,34 @@ def test_pulse_loss(
         )
 
 
-def _between(before: Volume, low: Volume, high: Volume) -> Callable[[Volume], bool]:
-    return lambda after: low <= after - before <= high
+def _switch_input(corrector: Instrument, mode: str, passport: Ek270Passport) -> None:
+    """The mode that the unit works in must not be one that the passport file leaves untested."""
+    untested = limits.BURSTS.keys() - passport.pulse_inputs
+    now = corrector.borrow(channels.INPUT_MODE, mode, unless=lambda found: found in untested)
+    if now in untested:
+        raise BenchError(
+            'вход DE1 работает в режиме {mode}; добавьте "{key}" в pulse_inputs файла паспорта',
+            'DE1 is set to {mode}; add "{key}" to pulse_inputs in the passport file',
+            mode=channels.INPUT_MODE.choices[now],
+            key=now,
+        )
 
 
-def _volume(count: Number, weight: PulseWeight, digit: Volume) -> tuple[Volume, Volume, Volume]:
-    """Formula (1), m³, and the readings of the counter that agree with it.
+def _due_increase(volume: Fraction, stated: Volume, *shown: Volume) -> tuple[Volume, Volume]:
+    """The least and the most by which the counter may rise for `volume` m³.
 
     A whole number of last digits must be met exactly. Any other lies between two readings, and
-    which one shows depends on the fraction that the counter held before.
+    which one shows depends on the fraction that the counter held before. The last digit is the
+    `stated` one, unless the readings have finer digits: a passport file must not widen the limits.
     """
-    digits = Fraction(str(count.value)) / Fraction(str(weight.value)) / Fraction(str(digit.value))
-    return digit * float(digits), digit * math.floor(digits), digit * math.ceil(digits)
+
+    def digits(cubic_metres: float | Fraction, digit: Volume) -> Fraction:
+        return Fraction(str(cubic_metres)) / Fraction(str(digit.to("m³")))
+
+    for digit in COUNTER_DIGITS[COUNTER_DIGITS.index(stated) :]:
+        if all(digits(reading.to("m³"), digit).denominator == 1 for reading in shown):
+            break
+    return digit * math.floor(digits(volume, digit)), digit * math.ceil(digits(volume, digit))
 
 
 @EK270.operation("8", ru="Проверка программного обеспечения", en="Software identity")

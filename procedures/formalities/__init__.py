@@ -1,6 +1,6 @@
 """Steps that every methodology has in much the same form. It is no procedure itself."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 from poverka import InputError, Operator, Passport, Quantity, Text, Verification
@@ -30,13 +30,19 @@ def same_code(approved: str, shown: str) -> bool:
     return first == second
 
 
-def confirm_configuration(operator: Operator, passport: Passport) -> None:
-    """The factory configuration sets the scope, and the passport file must not narrow it."""
+def confirm_configuration(
+    operator: Operator, passport: Passport, more: Mapping[Text, object] | None = None
+) -> None:
+    """The factory configuration sets the scope, and the passport file must not narrow it.
+
+    `more` is what decides a check or its limit, but is not among the protocol's particulars.
+    """
     question = Text(
         "Комплектация по паспорту и по самому прибору такова?",
         "Is this the configuration, by the passport and by the unit itself?",
     )
-    lines = (label + ": " + Text.of(value) for label, value in passport.particulars().items())
+    facts = {**passport.particulars(), **(more or {})}
+    lines = (label + ": " + Text.of(value) for label, value in facts.items())
     operator.require("configuration", Text.join("\n    ", [question, *lines]))
 
 

@@ -137,11 +137,33 @@ def test_a_room_barometer_is_too_coarse_to_add_to_gauge_pressure(problems):
         ('["lf", "hf"]', "[]", "pulse_inputs: needs 1 or more"),
         ("base_pressure", "pressure", "stored: pressure: unknown field"),
         ('"101.325 kPa"', '"nan kPa"', "stored: base_pressure: 'nan kPa' is not a number"),
+        ("[stored]", '[stored]\nk_method = "constant"', "stored: k_method: contradicts"),
+        ("[stored]", '[stored]\ndp_range_high = "10 kPa"', "stored: dp_range_high: contradicts"),
         ('"ЕК270"', "«ЕК270»", "not valid TOML"),
     ],
 )
 def test_a_bad_passport(problems, old, new, message):
     assert f"passport.toml: {message}" in problems(("passport", "model", old, new))
+
+
+def test_a_stored_value_may_repeat_the_passport(problems):
+    assert problems(("passport", "", "[stored]", '[stored]\npressure_range_high = "10 bar"')) == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "refused"),
+    [
+        ('dp_sensor_serial = "3000001"', True),
+        ('dp_range_high = "16 kPa"', True),
+        ('dp_sensor_serial = "000000"\ndp_range_high = "0 kPa"', False),
+    ],
+)
+def test_a_dp_sensor_among_the_stored_data_cannot_go_untested(problems, line, refused):
+    message = problems(
+        ("passport", "", '[dp_sensor]\nupper_limit = "16 kPa"', ""),
+        ("passport", "", "[stored]", f"[stored]\n{line}"),
+    )
+    assert "add [dp_sensor]" in message if refused else message == ""
 
 
 @pytest.mark.parametrize(

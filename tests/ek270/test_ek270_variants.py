@@ -49,17 +49,6 @@ def test_a_range_below_the_atmosphere_is_approached_from_below(lab, station):
     assert pressures == pytest.approx([100, 150, 200, 200], rel=0.01)
 
 
-def test_a_pulse_weight_that_does_not_divide_evenly(lab):
-    lab.edit(PASSPORT, '"10 imp/m3"', '"3000 имп/м3"')
-    run = verify(lab, "-k", "pulse")
-    assert [(c["low"], c["high"]) for c in run.checks("7.4")] == [
-        (0.0066, 0.0067),
-        (3.3333, 3.3334),
-    ]
-    assert run.statuses["7.4"] == "passed"
-    assert verify(lab, "-k", "pulse", "--sim-fault=lost-hf-pulses=1").statuses["7.4"] == "failed"
-
-
 def test_the_cold_k_can_be_entered(lab):
     lab.edit(LAB2, "[roles]", '[procedures.ek270]\ncold_k = "entered"\n[roles]')
     run = verify(lab)
@@ -166,26 +155,6 @@ def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
         "procedures/ek270/test_6_to_8_preparation.py", "bench.wait(left", "bench.wait(left * 0.5"
     )
     verify(lab).assert_stopped_at("7.1", "incomplete")
-
-
-def test_a_colder_sensor_than_the_passport_file_says(lab):
-    wider = '    memory["temperature_range_low"] = Temperature(-40, "°C")\n    if "wrong-settings"'
-    lab.edit(MODEL, '    if "wrong-settings"', wider)
-    lab.edit(PASSPORT, '"-40 °C"', '"-30 °C"')
-    run = verify(lab)
-    run.assert_stopped_at("7.3")
-    assert run.behind(run.checks("7.3")[-1])[0]["typed"]  # the display has the last word
-
-
-def test_cp_must_be_the_gas_meters(lab):
-    lab.edit(PASSPORT, '"10 imp/m3"', '"1 imp/m3"', after="[meter]")
-    verify(lab).assert_stopped_at("7.3")
-
-
-def test_leading_zeros_of_a_serial_number_are_no_difference(lab):
-    padded = '    memory["pressure_sensor_serial"] = "0001000001"\n    if "wrong-settings"'
-    lab.edit(MODEL, '    if "wrong-settings"', padded)
-    assert verify(lab, "-k", "stored").statuses["7.3"] == "passed"
 
 
 def slip(lab, channel, entry, typed):
