@@ -39,6 +39,10 @@ class Fluid:
             oil = oil_from(liquid.family, measurement.density, spot.temperature, spot.pressure)
         return cls(liquid, oil, water)
 
+    def require_in_range(self, spot: Spot) -> None:
+        """An `InputError` where appendix В gives no factors."""
+        self._factors(spot)
+
     def carry(self, volume: Volume, source: Spot, target: Spot) -> tuple[Volume, Factors, Factors]:
         """The volume at the target, and the factors of each place by their symbols."""
         at_source, at_target = self._factors(source), self._factors(target)

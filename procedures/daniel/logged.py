@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
 from instruments import proving_channels as channels
-from poverka import Channel, Number, Quantity, Temperature, Text
+from poverka import Channel, InputError, Number, Quantity, Temperature, Text
 from poverka.logged import Field, LoggedFile, LoggedRow
 from procedures.daniel import limits
+from procedures.daniel.liquid import Fluid
 from procedures.daniel.measurement import Measurement, Spot
 from procedures.daniel.passport import DanielPassport
 
@@ -200,6 +201,7 @@ def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
         if number < 1 or number % 1:
             raise row.error(POINT, Text("нужен номер: 1, 2, 3…", "expected a number: 1, 2, 3…"))
         measurement = log.measurement(row, _checked, None)
+        _require_in_the_tables(passport, row, measurement)
         # A row pasted twice would narrow the scatter, and nothing else would show it.
         if (first := seen.setdefault(repr(measurement), row.number)) != row.number:
             raise row.error(
@@ -207,6 +209,19 @@ def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
             )
         log.points.setdefault(int(number), []).append(row)
     return log
+
+
+def _require_in_the_tables(
+    passport: DanielPassport, row: LoggedRow, measurement: Measurement
+) -> None:
+    """Later on, appendix В would refuse the value without knowing where it came from."""
+    spots = [measurement.meter, measurement.prover, *(s for _, s in measurement.masters.values())]
+    try:
+        fluid = Fluid.during(passport.liquid, measurement)
+        for spot in filter(None, spots):
+            fluid.require_in_range(spot)
+    except InputError as error:
+        raise row.error(None, error.message) from None
 
 
 def _checked(row: LoggedRow, field: Field[Any]) -> Any:
