@@ -225,6 +225,17 @@ class DanielPassport(Passport):
     def method_at(self, flow: Flow) -> Method:
         return "prover" if self.prover_up_to and flow <= self.prover_up_to else self.method
 
+    @property
+    def _source_of_limit(self) -> Text:
+        """The methodology gives a working meter no figure, so nothing here can bound `error`."""
+        if self.use != "working":
+            return Text("п. 8.4 методики", "clause 8.4 of the methodology")
+        number = Text(" № ", " No. ") + self.type_approval if self.type_approval else ""
+        return Text(
+            "описание типа{number}; внесён в файл паспорта, методика его не задаёт",
+            "type description{number}; entered in the passport file, not set by the methodology",
+        ).format(number=number)
+
     def particulars(self) -> dict[Text, object]:
         liquid, limit = self.liquid, self.working_limit or limits.CONTROL_ERROR
         facts: dict[Text, object] = {
@@ -232,6 +243,7 @@ class DanielPassport(Passport):
             Text("ИЛ №", "Line No."): self.line,
             Text("Ду", "Size"): self.size,
             Text("Поверяется в качестве", "Verified as"): USES[self.use] + "; ±" + limit.text(),
+            Text("Источник предела погрешности", "Source of the limit"): self._source_of_limit,
             Text("Рабочий диапазон", "Working range"): Text(
                 "от {low} до {high}", "{low} to {high}"
             ).format(low=self.lowest_flow, high=self.highest_flow),

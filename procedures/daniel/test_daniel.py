@@ -24,13 +24,7 @@ def test_preparation(
     operator, verification = loop.operator, loop.verification
     confirm_configuration(operator, passport)
     _require_a_bench_that_can(loop, live=logged is None)
-    conditions = Text(
-        "Есть справка владельца о рабочем диапазоне; прямые участки, среда, давление и температура "
-        "отвечают условиям эксплуатации; средства поверки имеют знаки поверки?",
-        "Has the owner stated the working range; are the straight runs, liquid, pressure and "
-        "temperature as in service; and do the standards bear their marks?",
-    )
-    operator.require("conditions", conditions)
+    operator.require("conditions", _conditions(passport, logged=logged is not None))
     if logged is None:
         if passport.liquid.kind != "hydrocarbon":
             air = Text(
@@ -48,8 +42,10 @@ def test_preparation(
     )
     operator.require("tight", tight)
     entered = Text(
-        "В СОИ введены данные эталонов из их свидетельств, и настроены каналы измерений?",
-        "Does the flow computer hold the standards' certified data, with its channels set up?",
+        "В СОИ введены данные эталонов из их свидетельств, а его каналы измерений настроены и "
+        "показывают значения со всех датчиков?",
+        "Does the flow computer hold the standards' certified data, with its channels set up and "
+        "showing every sensor's value?",
     )
     operator.require("computer_set_up", entered)
     # 5.6 в. Other factors in the meter mean a wrong passport file, not a bad meter.
@@ -57,6 +53,41 @@ def test_preparation(
     verification.check_equal(channels.K_FACTOR, k_factor, passport.k_factor, subject="bench")
     factor = daniel.read(channels.METER_FACTOR, plausible=passport.meter_factor.__eq__)
     verification.check_equal(channels.METER_FACTOR, factor, passport.meter_factor, subject="bench")
+
+
+def _conditions(passport: DanielPassport, *, logged: bool) -> Text:
+    """What only the verifier can tell: 4.1, 4.3, 4.7, 5.1, and where they apply 7.1.6, 6.3, 4.5."""
+    lines = [
+        Text("Всё это верно?", "Is all of this so?"),
+        Text(
+            "рабочий диапазон взят из справки владельца и не шире, чем в описании типа",
+            "the working range is as the owner states it, and within the type description's",
+        ),
+        Text(
+            "прямые участки, среда, давление и температура отвечают условиям эксплуатации",
+            "the straight runs, liquid, pressure and temperature are as in service",
+        ),
+        Text("средства поверки имеют знаки поверки", "the standards bear their marks"),
+    ]
+    if passport.use == "working":
+        limit = Text(
+            "описание типа даёт этому УПР предел погрешности ±{limit}",
+            "the type description gives this meter a limit of error of ±{limit}",
+        )
+        lines.append(limit.format(limit=passport.error))
+    else:
+        same_points = Text(
+            "точки расхода те же, в которых поверен рабочий УПР",
+            "the points of flow are those at which the working meter was verified",
+        )
+        lines.append(same_points)
+    if logged:
+        steady = Text(
+            "ни в одном измерении из файла температура не менялась больше чем на {dt}",
+            "in no run of the file did the temperature move by more than {dt}",
+        )
+        lines.append(steady.format(dt=limits.TEMPERATURE_CHANGE))
+    return Text.join("\n    ", lines)
 
 
 def _require_a_bench_that_can(loop: Loop, *, live: bool) -> None:
@@ -105,6 +136,13 @@ def test_trial(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> N
             "change the flow",
         )
         loop.operator.instruct("exercise", exercise)
+    if passport.method == "masters":
+        # 6.2.2 tries the standards, so a "no" says nothing about the meter.
+        masters = Text(
+            "Импульсы каждого ТПР считаются от детектора до детектора и суммируются по проходам?",
+            "Are each master meter's pulses counted between the detectors, and summed over passes?",
+        )
+        loop.operator.require("masters_work", masters)
     statements = {}
     if passport.method != "weighing":
         statements["counting"] = Text(
@@ -113,15 +151,27 @@ def test_trial(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> N
         )
     if passport.method == "masters":
         statements["masters_count"] = Text(
-            "Импульсы каждого ТПР считаются и по ПУ, и одновременно с импульсами УПР",
-            "Each master meter's pulses are counted against the prover, and along with the meter's",
+            "Импульсы УПР считаются одновременно с импульсами ТПР",
+            "The meter's pulses are counted along with the master meters'",
         )
-    statements["indication"] = Text(
-        "СОИ показывает меняющиеся импульсы, расход, температуру, давление и плотность",
-        "The flow computer shows changing pulses, flow, temperature, pressure and density",
-    )
+    statements["indication"] = _indication(passport)
     for key, statement in statements.items():
         loop.verification.inspect(key, statement)
+
+
+def _indication(passport: DanielPassport) -> Text:
+    """6.2.3 and 6.2.1 г. A value that the bench does not measure must not condemn the meter."""
+    shown = Text(
+        "СОИ показывает меняющиеся импульсы, расход, температуру, давление",
+        "The flow computer shows changing pulses, flow, temperature, pressure",
+    )
+    if passport.liquid.density_in_line:
+        shown += Text(", плотность", ", density")
+    if passport.liquid.water_in_line:
+        shown += Text(", долю воды", ", water content")
+    if passport.method == "weighing":
+        shown += Text("; расход УПР следует за заданным", "; the meter's flow follows the one set")
+    return shown
 
 
 @DANIEL.operation("6.2.5", ru="Идентификация программного обеспечения", en="Software identity")

@@ -187,6 +187,7 @@ class _Verifier(Person):
     confirms = (
         *("conditions", "tight", "computer_set_up", "complete", "cables"),
         *("counting", "masters_count", "last_attempt", "characteristic_entered", "sealed"),
+        *("masters_work", "new_run"),
     )
     idle_steps = ("bleed", "exercise", "open_about", "mend", "steady")
 
