@@ -57,6 +57,15 @@ class Determination:
                 )
             )
             return None
+        if passport.characteristic != "constant":
+            verification.note(
+                Text(
+                    "Объём УПР найден по формуле (1) с одними KF и MF на весь диапазон. "
+                    "Характеристика по точкам, если она внесена в СОИ, этим не проверена.",
+                    "The meter's volume is by formula (1), with one KF and MF for the whole range. "
+                    "That does not test a characteristic by points held in the flow computer.",
+                )
+            )
         for series, (error, cells) in zip(points, rows, strict=True):
             decimals = {_FLOW: 2, Text.of("δ"): 3}
             verification.check(
@@ -111,6 +120,12 @@ class Determination:
             text = Text(
                 "Шаг между точками больше рекомендуемых 20 %.",
                 "The points are further apart than the recommended 20 %.",
+            )
+            self.loop.verification.note(text)
+        if len(series) == 2:
+            text = Text(
+                "Точек внутри диапазона нет: между его концами погрешность не определялась.",
+                "There is no point inside the range: between its ends the error was not found.",
             )
             self.loop.verification.note(text)
         points, stretches = list(map(evaluator.point, series)), []
@@ -179,13 +194,14 @@ class Determination:
         finally:
             form.master_runs(survey.proved)
             form.runs(survey.points)
+            form.liquid(survey)
         if masters := [(k, s) for point in survey.points for k, s in point.masters.items()]:
             form.masters([(k, self.loop.evaluator.point(series)) for k, series in masters])
         return survey.points
 
     def _vouch_for_masters(self, survey: Survey) -> None:
         """(Г.12) and (Г.20). A master meter that fails says nothing about the meter."""
-        sound = [(k, series) for k, series in survey.proved if series.good]
+        sound = [(k, series) for k, series in survey.proved if len(series.good) > 1]
         for number, series in sound:
             self._check_scatter(
                 series,

@@ -13,12 +13,13 @@ from poverka import (
     Verification,
 )
 from poverka.metrology.proving import student
+from poverka.metrology.statistics import mean
 from procedures.daniel.evaluation import Assessment
 from procedures.daniel.liquid import Factors
 from procedures.daniel.measurement import Spot
 from procedures.daniel.rounding import show
 from procedures.daniel.runs import Calculator, Run
-from procedures.daniel.series import Series
+from procedures.daniel.series import Series, Survey
 
 Cell = Quantity | Text | str | None
 _PROVER, _METER = Text(" ПУ", " prover"), Text(" УПР", " meter")
@@ -141,11 +142,37 @@ class Form:
                     self.title(table, Text(" (окончание)", " (concluded)")),
                     meter,
                 )
-        oils = (run.fluid.oil for series in points for run in series.good)
-        for group in dict.fromkeys(oil.group for oil in oils if oil):
+
+    def liquid(self, survey: Survey) -> None:
+        """K0 to K2 of tables Д.1 and Е.1; of a laboratory's sample, also the values of 5.8."""
+        note = self.verification.note
+        oils = [run.fluid.oil for s in survey.points for run in s.good if run.fluid.oil]
+        for group in dict.fromkeys(oil.group for oil in oils):
             text = Text.of("{name}: K0 = {k0}; K1 = {k1}; K2 = {k2}.")
             coefficients = {name: float(getattr(group, name)) for name in ("k0", "k1", "k2")}
-            self.verification.note(text.format(name=group.name.capitalised(), **coefficients))
+            note(text.format(name=group.name.capitalised(), **coefficients))
+        runs = [run for s in (*survey.points, *(s for _, s in survey.proved)) for run in s.good]
+        spots = [run.measurement.prover for run in runs if run.measurement.prover]
+        if not (self.calculator.passport.liquid.sample and oils and spots):
+            return
+        t = mean([spot.temperature.in_unit("°C") for spot in spots])
+        p = mean([spot.pressure.in_unit("MPa") for spot in spots])
+        text = Text(
+            "Проба: ρ15 = {rho15}; при средних в ПУ {t} и {p} ρ = {rho}, β = {beta} 1/°C, "
+            "γ = {gamma} 1/МПа.",
+            "The sample: ρ15 = {rho15}; at the prover's mean {t} and {p}, ρ = {rho}, "
+            "β = {beta} per K, γ = {gamma} per MPa.",
+        )
+        note(
+            text.format(
+                rho15=oils[0].density15.rounded(2),
+                t=t.rounded(2),
+                p=p.rounded(3),
+                rho=oils[0].density(t, p).rounded(2),
+                beta=Number(runs[0].fluid.expansion(t)).rounded(6),
+                gamma=Number(oils[0].compressibility(t)).rounded(6),
+            )
+        )
 
     def _standard(self, run: Run) -> list[Cells]:
         measurement = run.measurement

@@ -11,6 +11,7 @@ def show_initial_data(loop: Loop) -> None:
     """Tables Д.1 and Е.1; for form Ж, the air and the rig."""
     passport, prover = loop.passport, loop.prover
     title = Form(loop.verification, loop.calculator).title("data")
+    _note_owners(loop)
     if prover is None:
         air = {
             each.label.capitalised(): loop.bench.role(role).read(each).in_unit(each.unit)
@@ -54,7 +55,17 @@ def show_initial_data(loop: Loop) -> None:
     loop.verification.note(
         Text("Коэффициент 0,95 в формуле (9) ", "The factor 0.95 of formula (9) ") + applied + "."
     )
-    if prover.owner:
-        loop.verification.note(
-            Text("ПУ принадлежит: ", "The prover belongs to: ") + prover.owner + "."
-        )
+
+
+def _note_owners(loop: Loop) -> None:
+    standard = Text("ПУ", "The prover") if loop.prover else Text("Установка", "The rig")
+    entries: list[tuple[Text, Text | None, str | None]] = [(standard, loop.standard.owner, None)]
+    entries += [
+        (Text("ТПР ", "Master meter ") + str(k), master.owner, master.line)
+        for k, master in loop.masters.items()
+    ]
+    for name, owner, line in entries:
+        if line:
+            loop.verification.note(name + Text(": ИЛ № ", ": line No. ") + line + ".")
+        if owner:
+            loop.verification.note(name + Text(" принадлежит: ", " belongs to: ") + owner + ".")

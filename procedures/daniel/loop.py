@@ -1,6 +1,6 @@
 """The proving loop: its standards, and what follows from their certificates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from poverka import (
     Instrument,
     Operator,
     Percent,
+    Quantity,
     Temperature,
     Verification,
 )
@@ -20,7 +21,7 @@ from procedures.daniel.evaluation import Evaluator
 from procedures.daniel.methodology import DanielOptions
 from procedures.daniel.passport import DanielPassport
 from procedures.daniel.runs import Calculator
-from procedures.daniel.standards import Computer, FlowLimits, FlowStandard, Prover
+from procedures.daniel.standards import Computer, FlowStandard, Master, Prover
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Loop:
     verification: Verification
     passport: DanielPassport
     options: DanielOptions
+    #: By channel. Where nothing counts the runs, they tell a new result from the one before.
+    last_results: dict[str, Quantity] = field(default_factory=dict)
 
     @cached_property
     def prover(self) -> Prover | None:
@@ -42,11 +45,9 @@ class Loop:
         return self.prover or self.bench.role("weighing_rig").constants(FlowStandard)
 
     @cached_property
-    def masters(self) -> dict[int, FlowLimits]:
+    def masters(self) -> dict[int, Master]:
         count = self.options.master_meters if self.passport.method == "masters" else 0
-        return {
-            k: self.bench.role(f"master_{k}").constants(FlowLimits) for k in range(1, count + 1)
-        }
+        return {k: self.bench.role(f"master_{k}").constants(Master) for k in range(1, count + 1)}
 
     @cached_property
     def calculator(self) -> Calculator:

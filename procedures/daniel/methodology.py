@@ -22,7 +22,7 @@ from poverka import (
 from procedures.daniel import limits
 from procedures.daniel.logged import MOST_MASTERS, read_run_log
 from procedures.daniel.passport import DanielPassport
-from procedures.daniel.standards import Computer, FlowLimits, FlowStandard, Prover
+from procedures.daniel.standards import Computer, FlowStandard, Master, Prover
 
 # The density is not known beforehand, so the densitometer is judged at this one.
 _TYPICAL_DENSITY = Density(850, "kg/m³")
@@ -113,7 +113,7 @@ def _roles(passport: DanielPassport, options: DanielOptions) -> list[Role]:
     if passport.method == "masters":
         label = Text("ТПР ", "master meter ")
         numbers = range(1, options.master_meters + 1)
-        roles += [Role(f"master_{k}", label + str(k), constants=FlowLimits) for k in numbers]
+        roles += [Role(f"master_{k}", label + str(k), constants=Master) for k in numbers]
     return roles
 
 

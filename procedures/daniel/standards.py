@@ -28,6 +28,13 @@ class FlowLimits(Settings):
         return self.lowest_flow <= flow <= self.highest_flow
 
 
+class Master(FlowLimits):
+    """A turbine master meter. Form Е asks for its measuring line and its owner."""
+
+    line: str | None = None
+    owner: Phrase | None = None
+
+
 class FlowStandard(FlowLimits):
     """A prover or a weighing rig."""
 
