@@ -34,6 +34,13 @@ _POLL = Duration(3, "s")
 # Typed values this far from the passport's working conditions get a question back.
 _LIKELY_TEMPERATURE = TemperatureDifference(10, "K")
 _LIKELY_FACTORS = (0.8, 1.2)
+_MOST_LOOKS = 5
+_IS_IT_NEW = Text(
+    "Время и импульсы те же, что в прошлом измерении. Дождитесь конца измерения. СОИ показывает "
+    "именно их как результат нового?",
+    "The time and the pulses are those of the last run. Wait for this run to end. Does the flow "
+    "computer show these very figures as its result?",
+)
 _STOP = Text(
     "На стенде остановите насос и сбросьте давление; на узле учёта верните рабочую схему",
     "On a test rig stop the pump and let the pressure off; on a metering line restore its routing",
@@ -81,16 +88,15 @@ class FlowComputer:
         place = channels.METER if master is None else channels.master(master)
         counter = channels.PULSES if master is None else channels.master_pulses(master)
         action = channels.START_PROVER if master is None else channels.START_MASTER
-        pairs: list[tuple[Channel[Any], ...]] = [
-            (channels.RUN_TIME, counter),
-            (channels.second_pair(channels.RUN_TIME), channels.second_pair(counter)),
-        ]
+        wanted: list[Channel[Any]] = [channels.RUN_TIME, counter]
+        if len(prover.volumes) > 1:
+            wanted += [channels.second_pair(channel) for channel in wanted]
         states = self._sample({channels.PROVER: [], place: []})
-        passes: dict[str, list[list[Quantity]]] = {name: [] for name in prover.volumes}
+        passes: dict[str, list[list[Any]]] = {name: [] for name in prover.volumes}
         for _ in range(self.loop.options.passes):
-            self._launch(action)
-            for results, pair in zip(passes.values(), pairs, strict=False):
-                results.append([self._result(channel) for channel in pair])
+            figures = self._run(action, wanted)
+            for results, pair in zip(passes.values(), (figures[:2], figures[2:]), strict=False):
+                results.append(pair)
             self._sample(states)
         bar = self._temperature(channels.BAR_TEMPERATURE) if prover.bar_expansion else None
         common = replace(
@@ -112,38 +118,59 @@ class FlowComputer:
         states = self._sample(
             {place: [] for place in (channels.METER, *map(channels.master, masters))}
         )
-        self._launch(channels.START_COMPARISON)
-        counts = {k: self._result(channels.master_pulses(k)) for k in masters}
-        measurement = self._with_meter(states)
-        shares = {k: (counts[k], self._spot(states, channels.master(k))) for k in masters}
+        *counts, time, pulses = self._run(
+            channels.START_COMPARISON,
+            [*map(channels.master_pulses, masters), channels.RUN_TIME, channels.PULSES],
+        )
+        measurement = self._with_meter(states, time, pulses)
+        shares = {
+            k: (count, self._spot(states, channels.master(k)))
+            for k, count in zip(masters, counts, strict=True)
+        }
         return [replace(measurement, masters=shares)]
 
     def weigh(self) -> list[Measurement]:
         states = self._sample({channels.METER: []})
-        self._launch(channels.START_WEIGHING)
+        time, pulses = self._run(channels.START_WEIGHING, [channels.RUN_TIME, channels.PULSES])
         return [
             replace(
-                self._with_meter(states),
+                self._with_meter(states, time, pulses),
                 weighed=self._result(channels.VOLUME),
                 tank_temperature=self._temperature(channels.TANK.temperature),
                 density=self.loop.computer.read(channels.DENSITY),
             )
         ]
 
-    def _with_meter(self, states: States) -> Measurement:
-        time, pulses = self._result(channels.RUN_TIME), self._result(channels.PULSES)
+    def _with_meter(self, states: States, time: Duration, pulses: Number) -> Measurement:
         self._sample(states)
         return replace(
             self._liquid(states), time=time, pulses=pulses, meter=self._spot(states, channels.METER)
         )
 
+    def _run(self, action: Action, wanted: Sequence[Channel[Any]]) -> list[Any]:
+        """Launch a measurement, and read those channels of its result."""
+        computer = self.loop.computer
+        if not (computer.is_by_hand(action) and computer.is_typed(channels.RUN_COUNT)):
+            self._launch(action)
+            return [self._result(channel) for channel in wanted]
+        # Only the verifier says that it has ended. A result read twice would narrow the scatter.
+        computer.do(action)
+        last = self.loop.last_results
+        for _ in range(_MOST_LOOKS):
+            results = {channel.name: self._result(channel) for channel in wanted}
+            same = [last[name] == value for name, value in results.items() if name in last]
+            if not (same and all(same)) or self.loop.operator.confirm("new_run", _IS_IT_NEW):
+                last.update(results)
+                return list(results.values())
+        raise BenchError(
+            "СОИ по-прежнему показывает прошлое измерение; проверьте, где поршень и идёт ли счёт",
+            "the flow computer still shows the last run; find where the piston is, and whether "
+            "pulses are counted",
+        )
+
     def _launch(self, action: Action) -> None:
         """It is sent once. If its reply is lost, the count of measurements tells whether it ran."""
         computer, bench = self.loop.computer, self.loop.bench
-        # After a launch by hand too, the count keeps the last run's results from being read again.
-        if computer.is_by_hand(action) and computer.is_typed(channels.RUN_COUNT):
-            computer.do(action)
-            return
         before = computer.read(channels.RUN_COUNT, settling=True)
         try:
             computer.do(action)
