@@ -6,6 +6,7 @@ import re
 import tomllib
 
 import pytest
+from daniel_harness import cheaply
 from laboratories import ROOT, column
 from openpyxl import Workbook
 from pypdf import PdfReader
@@ -62,7 +63,11 @@ def unit(folder, example="example", **changes):
     return path
 
 
-def verify(lab, path, passport=None):
+def verify(folder, path, passport=None):
+    return cheaply(folder, f"--readings={path}", *[f"--unit={passport}"] * bool(passport))
+
+
+def printed(lab, path, passport=None):
     more = [f"--unit={passport}"] if passport else []
     return lab.pytest("procedures/daniel", "--station=sim", "--lang=en", "--readings", path, *more)
 
@@ -101,7 +106,7 @@ def assert_agree(rows, expected):
 
 @pytest.fixture(scope="module")
 def published(shipped):
-    return verify(shipped, CRUDE)
+    return printed(shipped, CRUDE)
 
 
 def test_the_published_case_is_fit_by_its_checks(published):
@@ -130,8 +135,8 @@ def test_the_runs_are_the_files_and_average_to_the_points(published):
 @pytest.mark.parametrize(
     ("characteristic", "key"), [("subranges", "subranges_constant"), ("linear", "subranges_linear")]
 )
-def test_subranges_agree_to_the_last_digit(shipped, tmp_path, characteristic, key):
-    run = verify(shipped, CRUDE, unit(tmp_path, characteristic=characteristic))
+def test_subranges_agree_to_the_last_digit(tmp_path, characteristic, key):
+    run = verify(tmp_path, CRUDE, unit(tmp_path, characteristic=characteristic))
     run.assert_verdict("fit")
     assert_agree(table(run, "Д.5"), EXPECTED[key])
     assert [round(d, 6) for d in values(run, "δ")] == [each["delta"] for each in EXPECTED[key]]
@@ -196,12 +201,12 @@ def test_every_way_of_saving_reads_the_same(tmp_path, way):
     assert points[5][4].densitometer.pressure.to("MPa") == 1.151
 
 
-def test_a_workbook_gives_the_same_result(shipped, tmp_path):
+def test_a_workbook_gives_the_same_result(tmp_path):
     book, path = Workbook(), tmp_path / "поверка.xlsx"
     for row in (["Поверка"], [], RUSSIAN.split(";"), *(list(map(float, r)) for r in crude()[1:])):
         book.active.append(row)
     book.save(path)
-    run = verify(shipped, path)
+    run = verify(tmp_path, path)
     run.assert_verdict("fit")
     assert_agree(table(run, "Д.4"), [EXPECTED["range"]])
     assert (run.folder / "readings" / path.name).read_bytes() == path.read_bytes()
@@ -225,6 +230,18 @@ def test_an_ambiguous_or_impossible_value_is_refused(tmp_path, index, cell):
     assert f"row 8, column {'ABCDEFGHIJ'[index]}" in refusal(saved(tmp_path, rows))
 
 
+@pytest.mark.parametrize(
+    ("index", "cell", "words"),
+    [(7, "85.125", "table В.1"), (3, "241.3", "temperature"), (6, "12.78", "gauge pressure")],
+)
+def test_a_value_beyond_appendix_v_is_named_by_its_row(tmp_path, index, cell, words):
+    rows = crude()
+    rows[7][index] = cell
+    message = refusal(saved(tmp_path, rows))
+    assert "row 8" in message
+    assert words in message
+
+
 def test_a_missing_column_is_named_with_its_headings(tmp_path):
     message = refusal(saved(tmp_path, [row[:-1] for row in crude()]))
     assert "there is no column for" in message
@@ -237,9 +254,9 @@ def test_a_pressure_must_state_its_unit(tmp_path):
     assert "column E 'P ПУ': the unit is missing" in refusal(saved(tmp_path, rows))
 
 
-def test_a_repeated_row_is_refused_before_the_run(shipped, tmp_path):
+def test_a_repeated_row_is_refused_before_the_run(tmp_path):
     rows = crude()
-    verify(shipped, saved(tmp_path, [*rows, rows[3]])).assert_refused("row 27", "repeats row 4")
+    verify(tmp_path, saved(tmp_path, [*rows, rows[3]])).assert_refused("row 27", "repeats row 4")
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
@@ -248,21 +265,21 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
     assert "larger than 10 MB" in refusal(path)
 
 
-def test_scatter_over_its_limit_is_incomplete_and_names_the_outlier(shipped, tmp_path):
+def test_scatter_over_its_limit_is_incomplete_and_names_the_outlier(tmp_path):
     rows = crude()
     rows[8][2] = "12125.5"
-    run = verify(shipped, saved(tmp_path, rows))
+    run = verify(tmp_path, saved(tmp_path, rows))
     run.assert_stopped_at("6.3", "incomplete")
     failed = run.checks("6.3")[-1]
     assert (failed["symbol"], failed["passed"], column(failed, "Point")) == ("S", False, 2)
     assert "outlier: run 2/3" in run.reasons
 
 
-def test_an_error_over_its_limit_is_unfit_at_the_last_attempt(shipped, tmp_path):
+def test_an_error_over_its_limit_is_unfit_at_the_last_attempt(tmp_path):
     rows = crude()
     for row in rows[21:]:
         row[2] = f"{float(row[2]) * 1.003:.2f}"
-    run = verify(shipped, saved(tmp_path, rows))
+    run = verify(tmp_path, saved(tmp_path, rows))
     run.assert_stopped_at("6.3")
     # The last point is 0.27 % off the mean, and δ cannot be less than that.
     assert values(run, "δ")[0] > 0.27
@@ -273,17 +290,17 @@ def test_an_error_over_its_limit_is_unfit_at_the_last_attempt(shipped, tmp_path)
 @pytest.mark.parametrize(
     ("kept", "words"), [(25, "4 runs count, and 5 are needed"), (21, "no point at 500")]
 )
-def test_too_few_runs_or_points_are_incomplete(shipped, tmp_path, kept, words):
-    run = verify(shipped, saved(tmp_path, crude()[:kept]))
+def test_too_few_runs_or_points_are_incomplete(tmp_path, kept, words):
+    run = verify(tmp_path, saved(tmp_path, crude()[:kept]))
     run.assert_stopped_at("6.3", "incomplete")
     assert words in run.reasons
 
 
-def test_the_weighing_rig(shipped, tmp_path):
+def test_the_weighing_rig(tmp_path):
     rows = [["point", "time_s", "pulses", "volume_m3", "t_tank_c", "t_meter_c", "p_meter_mpa"]]
     for point in range(1, 6):
         rows += [[point, 180 / point, 30030 + off, 5, 20.1, 20.2, 0.4] for off in NOISE]
-    run = verify(shipped, saved(tmp_path, rows), unit(tmp_path, "example_weighing"))
+    run = verify(tmp_path, saved(tmp_path, rows), unit(tmp_path, "example_weighing"))
     run.assert_verdict("fit")
     points = table(run, "Ж.2")
     assert [column(p, "Q") for p in points] == pytest.approx([100, 200, 300, 400, 500])
@@ -297,7 +314,7 @@ def test_each_count_is_rounded_by_its_own_size(shipped, tmp_path):
     rows = [["point", "time_s", "pulses", "volume_m3", "t_tank_c", "t_meter_c", "p_meter_mpa"]]
     for point, volume in ((1, 1), (2, 5)):
         rows += [[point, 36, 6000 * volume + 0.374 + off, volume, 20, 20, 0.4] for off in NOISE]
-    run = verify(shipped, saved(tmp_path, rows), unit(tmp_path, "example_weighing"))
+    run = printed(shipped, saved(tmp_path, rows), unit(tmp_path, "example_weighing"))
     text = " ".join(page.extract_text() for page in PdfReader(run.folder / "protocol.pdf").pages)
     assert "1.00000 6000.37 20.00" in text
     assert "5.00000 30000 20.00" in text
@@ -329,8 +346,8 @@ def on_water(folder):
     return unit(folder, "example_masters", kind="water", water_in_line=None)
 
 
-def test_master_meters_mixed_with_the_prover(shipped, tmp_path):
-    run = verify(shipped, saved(tmp_path, by_masters()), on_water(tmp_path))
+def test_master_meters_mixed_with_the_prover(tmp_path):
+    run = verify(tmp_path, saved(tmp_path, by_masters()), on_water(tmp_path))
     run.assert_verdict("fit")
     assert [column(row, "K") for row in table(run, "Е.4")] == pytest.approx([6000, 6100])
     assert [column(row, "K") for row in table(run, "Е.6")] == pytest.approx([6000, 6003])
@@ -338,10 +355,16 @@ def test_master_meters_mixed_with_the_prover(shipped, tmp_path):
     assert values(run, "Sk") == pytest.approx([2.5**0.5 / V0 / k * 100 for k in (6000, 6100)])
 
 
-def test_a_scattering_master_says_nothing_of_the_meter(shipped, tmp_path):
+def test_one_run_of_a_master_meter_that_serves_nowhere_is_only_printed(tmp_path):
+    rows = by_masters()
+    rows.append([1, *rows[2][1:7], "12080.5", *rows[2][8:]])
+    verify(tmp_path, saved(tmp_path, rows), on_water(tmp_path)).assert_verdict("fit")
+
+
+def test_a_scattering_master_says_nothing_of_the_meter(tmp_path):
     rows = by_masters()
     rows[2][7] = "12090.5"
-    run = verify(shipped, saved(tmp_path, rows), on_water(tmp_path))
+    run = verify(tmp_path, saved(tmp_path, rows), on_water(tmp_path))
     run.assert_stopped_at("6.3", "incomplete")
     assert "master meter 1" in run.reasons
 

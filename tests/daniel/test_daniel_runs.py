@@ -1,10 +1,10 @@
 """A Daniel meter on the simulated loop: each method whole, and each fault."""
 
 import pytest
-from laboratories import ROOT, column
+from daniel_harness import ENDS_ONLY, cheaply, edited, said
+from laboratories import column
 
 REGISTER, BENCH = "instruments/register.toml", "sim/benches/daniel.py"
-ENDS_ONLY = ("lowest_flow =", "inner_flows = []\nlowest_flow =")
 CONTROL = ('use = "control_reserve"', 'use = "control"')
 # θt = 0.085 %, which with the prover's 0.05 % and the computer's 0.025 % makes θΣ = 0.112 %.
 EXPANSIVE = (
@@ -16,14 +16,12 @@ EXPANSIVE = (
 @pytest.fixture
 def verify(shipped, tmp_path):
     def run(example="", *faults, edits=(ENDS_ONLY,), lab=shipped, station="sim", more=()):
-        text = (ROOT / f"procedures/daniel/example{example}.toml").read_text("utf-8")
-        for old, new in edits:
-            assert old in text
-            text = text.replace(old, new, 1)
-        (tmp_path / "unit.toml").write_text(text, "utf-8")
-        options = f"--station={station}", "--lang=en", f"--unit={tmp_path / 'unit.toml'}"
-        more = [*more, *(f"--sim-fault={fault}" for fault in faults)]
-        return lab.pytest("procedures/daniel", *options, *more, *["--no-pdf"] * bool(edits))
+        options = [f"--unit={edited(tmp_path, example, edits)}", *more]
+        options += [f"--sim-fault={fault}" for fault in faults]
+        if edits and lab is shipped:
+            return cheaply(tmp_path, *options, station=station)
+        options += [f"--station={station}", "--lang=en", *["--no-pdf"] * bool(edits)]
+        return lab.pytest("procedures/daniel", *options)
 
     return run
 
@@ -44,11 +42,6 @@ def rejections(table):
 
 def checked(run, symbol):
     return [check for check in run.checks("6.3") if check["symbol"] == symbol]
-
-
-def said(run):
-    notes = [note for operation in run.record["operations"] for note in operation["notes"]]
-    return "\n".join(text["en"] for text in [*notes, *run.record["conclusions"]])
 
 
 def true_k(flow, top=500, error=0):
@@ -122,6 +115,17 @@ def test_too_coarse_a_standard_compares_no_volumes(verify):
     run = verify("_comparison", edits=[ENDS_ONLY, *edits])
     assert_recovers(run)
     assert "under three times finer" in said(run)
+
+
+@pytest.mark.parametrize(("limit", "formula"), [("0.3 %", "4"), ("0.299 %", "54")])
+def test_master_meters_count_as_their_limit_in_the_ratio_of_three(verify, limit, formula):
+    """The prover's 0.05 % would allow a comparison from 0.15 %; the 0.1 % of (Г.20), from 0.3 %."""
+    edits = [ENDS_ONLY, ('"0.15 %"', f'"{limit}"\nevaluation = "comparison"')]
+    run = verify("_masters", edits=edits)
+    run.assert_verdict("fit")
+    assert {check["formula"] for check in checked(run, "δ")} == {formula}
+    assert ("under three times finer" in said(run)) == (formula == "54")
+    assert ("one KF and MF for the whole range" in said(run)) == (formula == "4")
 
 
 def test_an_outlier_is_replaced_and_stays_in_the_record(verify):
@@ -203,7 +207,10 @@ def test_a_bad_master_meter_is_replaced(verify):
 def test_a_master_meter_that_goes_bad_later_serves_at_no_point(verify, lab):
     lab.edit(BENCH, "and master == 1", "and master == 1 and run > 5")
     edits = [("lowest_", 'inner_flows = ["400 m3/h"]\nlowest_')]
+    heading = "[master-2.constants]\n"
+    lab.edit(REGISTER, heading, heading + 'line = "7"\nowner = "Terminal"\n')
     run = verify("_masters", "bad-master", edits=edits, lab=lab)
+    assert "Master meter 2: line No. 7.\nMaster meter 2 belongs to: Terminal." in said(run)
     assert_recovers(run, top=900)
     assert {column(row, "k") for row in rows(run, "against the master meters")} == {2, 3}
 
@@ -221,6 +228,8 @@ def test_a_control_meter_is_judged_at_its_points(verify):
     assert_recovers(run, "MF")
     assert (len(checked(run, "δj")), checked(run, "δ")) == (2, [])
     assert "Admitted to use as a control meter" in said(run)
+    # 836.4 kg/m³ at 20 °C: α15 = 8.44e-4 for a diesel fuel of about 840, so CTL is 0.99577.
+    assert "The sample: ρ15 = 839.95 kg/m³" in said(run)
     run = verify("_control_reserve", edits=[ENDS_ONLY, CONTROL, *EXPANSIVE])
     run.assert_stopped_at("6.3")
     assert checked(run, "δj")[0]["value"] == pytest.approx(0.112, abs=0.001)
