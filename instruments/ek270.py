@@ -11,7 +11,7 @@ from pydantic import SecretStr
 from instruments import lis200
 from instruments.ek270_channels import CLOSE_LOCK, OPEN_LOCK
 from instruments.ek270_settings import ADDRESSES, UNITS, Ek270Settings
-from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_kind
+from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_able, require_kind
 from instruments.iec62056 import Session
 from instruments.lis200 import Refusal
 from poverka import (
@@ -113,11 +113,11 @@ class Ek270(Driver[Link, Ek270Settings]):
         return text
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
-        self._require("read", channel.name)
+        require_able(self, "read", channel.name)
         return self._in_session(lambda: self._value(channel))
 
     def set(self, channel: Channel[Any], value: Quantity | str) -> None:
-        self._require("set", channel.name)
+        require_able(self, "set", channel.name)
         require_kind(channel, value)
         sent = False
 
@@ -135,7 +135,7 @@ class Ek270(Driver[Link, Ek270Settings]):
         self._in_session(change)
 
     def do(self, action: Action) -> None:
-        self._require("do", action.name)
+        require_able(self, "do", action.name)
         super().do(action)
 
     def do_open_lock(self) -> None:
@@ -145,10 +145,6 @@ class Ek270(Driver[Link, Ek270Settings]):
     def do_close_lock(self) -> None:
         self._writing_allowed = False
         self._close(self._supplier)
-
-    def _require(self, verb: Verb, name: str) -> None:
-        if not self.can(verb, name):
-            raise LookupError(f"with these settings the EK270 driver cannot {verb} {name}")
 
     def _in_session(self, job: Callable[[], T]) -> T:
         """Do a job, and once more in a new session if the link fails. A job reads, then writes."""

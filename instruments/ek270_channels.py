@@ -153,6 +153,7 @@ CLOSE_LOCK = Action(
     urgent=True,
 )
 
+#: Every channel above. Passports and station files reach some of them only by these names.
 CHANNELS = {
     **{value.name: value for value in list(globals().values()) if isinstance(value, Channel)},
     **FRACTIONS,

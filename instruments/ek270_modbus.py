@@ -3,7 +3,7 @@
 from typing import Any
 
 from instruments.ek270_registers import SERIAL_NUMBER, Ek270ModbusSettings
-from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_kind
+from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_able, require_kind
 from poverka import (
     MODBUS_LINKS,
     BenchError,
@@ -40,7 +40,7 @@ class Ek270Modbus(Driver[ModbusLink, Ek270ModbusSettings]):
         return verb == "read" or (verb == "set" and name in WRITABLE)
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
-        self._require("read", channel.name)
+        require_able(self, "read", channel.name)
         numeral = self._numeral(channel.name)
         value: Quantity | str
         if channel.choices:
@@ -53,7 +53,7 @@ class Ek270Modbus(Driver[ModbusLink, Ek270ModbusSettings]):
         return value
 
     def set(self, channel: Channel[Any], value: Quantity | str) -> None:
-        self._require("set", channel.name)
+        require_able(self, "set", channel.name)
         require_kind(channel, value)
         words = self._words(channel, value)
         # A needless write could use up a row of the calibration logbook.
@@ -72,10 +72,6 @@ class Ek270Modbus(Driver[ModbusLink, Ek270ModbusSettings]):
                 ) from error
         else:
             self._read_back.confirm(channel.name, value, self.read(channel))
-
-    def _require(self, verb: Verb, name: str) -> None:
-        if not self.can(verb, name):
-            raise LookupError(f"with these settings the EK270 driver cannot {verb} {name}")
 
     def _numeral(self, name: str) -> str:
         register = self._registers[name]

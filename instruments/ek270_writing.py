@@ -1,5 +1,7 @@
 """What the EK270 drivers may change, and when a written value counts as taken."""
 
+from typing import Any
+
 from instruments import ek270_channels as channels
 from poverka import (
     AbsolutePressure,
@@ -7,11 +9,13 @@ from poverka import (
     Channel,
     Density,
     DifferentialPressure,
+    Driver,
     Number,
     Percent,
     Quantity,
     Temperature,
     TemperatureDifference,
+    Verb,
 )
 
 WRITABLE = frozenset(
@@ -38,6 +42,11 @@ _RESOLUTION: dict[type, Quantity] = {
     Density: Density(0.0001, "kg/m³"),
     Number: Number(0.00001),
 }
+
+
+def require_able(driver: Driver[Any, Any], verb: Verb, name: str) -> None:
+    if not driver.can(verb, name):
+        raise LookupError(f"with these settings the EK270 driver cannot {verb} {name}")
 
 
 def require_kind(channel: Channel[Quantity | str], value: Quantity | str) -> None:
