@@ -58,20 +58,21 @@ class GasData:
             return gas.k_gost30319_2(appendix.DENSITY_GAS, pressure, temperature)
         return gas.k_gost30319_3(appendix.COMPOSITION, pressure, temperature)
 
+    def calculated_c(self, pressure: AbsolutePressure, temperature: Temperature) -> Number:
+        """Formula (5) with the calculated K."""
+        k = self.calculated_k(pressure, temperature)
+        return gas.conversion_factor(pressure, temperature, k)
+
     def sensitivities(
         self, pressure: AbsolutePressure, temperature: Temperature
     ) -> tuple[float, float]:
         """By how many per cent C of formula (5) moves for one per cent of p, and of T."""
-
-        def factor(p: AbsolutePressure, t: Temperature) -> Number:
-            return gas.conversion_factor(p, t, self.calculated_k(p, t))
-
         # Each step stays within one method of K: down in pressure, and away from 250 K.
         dp, dt = -_STEP, -_STEP if temperature < gas.COLDEST else _STEP
-        here = factor(pressure, temperature)
+        here = self.calculated_c(pressure, temperature)
         return (
-            (factor(pressure * (1 + dp), temperature) / here - 1) / dp,
-            (factor(pressure, temperature * (1 + dt)) / here - 1) / dt,
+            (self.calculated_c(pressure * (1 + dp), temperature) / here - 1) / dp,
+            (self.calculated_c(pressure, temperature * (1 + dt)) / here - 1) / dt,
         )
 
     def k(
@@ -101,10 +102,21 @@ class GasData:
             "K по ГОСТ Р 70927 («Расходомер ИСО») при {p} и {t}",
             "K by GOST R 70927 ('Расходомер ИСО') at {p} and {t}",
         ).format(p=pressure, t=temperature.in_unit("K"))
-        return self.operator.ask(
-            Channel("entered_k", Number, label),
-            plausible=lambda k: abs(relative_error(k, estimate)) <= limits.ALGORITHM_LIMIT,
-        )
+
+        def plausible(k: Number) -> bool:
+            return abs(relative_error(k, estimate)) <= limits.ALGORITHM_LIMIT
+
+        k = self.operator.ask(Channel("entered_k", Number, label), plausible=plausible)
+        if not plausible(k):
+            # It moves δC by as much, so whoever signs the protocol must see it.
+            text = Text(
+                "Введённый K = {k} расходится с GERG-2008 ({estimate}) более чем на {limit}.",
+                "The entered K = {k} is more than {limit} from that of GERG-2008, {estimate}.",
+            )
+            self.verification.note(
+                text.format(k=k, estimate=estimate.rounded(6), limit=limits.ALGORITHM_LIMIT)
+            )
+        return k
 
     def _compare_with_appendix(self, point: ControlPoint) -> None:
         printed = appendix.tabulated_k(self.passport.k_method, point.pressure, point.temperature)

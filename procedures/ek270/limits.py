@@ -1,5 +1,7 @@
 """The figures of the methodology, each beside its clause."""
 
+from typing import TypeVar
+
 from poverka import (
     AbsolutePressure,
     DifferentialPressure,
@@ -7,9 +9,17 @@ from poverka import (
     Frequency,
     Number,
     Percent,
+    Quantity,
     Temperature,
     TemperatureDifference,
 )
+
+Q = TypeVar("Q", bound=Quantity)
+
+
+def absolute(limit: Percent, base: Q) -> Q:
+    """A limit in per cent of a value or a span, in the unit of that."""
+    return base * limit.to("%") * 0.01
 
 
 def _celsius(*values: float) -> tuple[Temperature, ...]:
@@ -29,6 +39,7 @@ CONVERSION_LIMITS = {
     Percent(0.35, "%"): Percent(0.37, "%"),
 }
 TEMPERATURE_LIMIT = Percent(0.1, "%")
+# No operation determines this error. It only tells an entered K that is unlikely.
 ALGORITHM_LIMIT = Percent(0.05, "%")
 DP_LIMIT = Percent(0.1, "%")
 AMBIENT_LIMIT = TemperatureDifference(1, "K")

@@ -64,7 +64,7 @@ def _pressure_roles(passport: Ek270Passport, options: Ek270Options) -> list[Role
     )
 
     def permitted(pressure: AbsolutePressure) -> AbsolutePressure:
-        return (pressure * passport.pressure_error.value * 0.01).divided(options.accuracy_ratio)
+        return limits.absolute(passport.pressure_error, pressure).divided(options.accuracy_ratio)
 
     extra = []
     if options.pressure_reference == "absolute":
@@ -116,7 +116,7 @@ def _temperature_roles(passport: Ek270Passport, options: Ek270Options) -> list[R
 
 def _dp_roles(sensor: DpSensor, options: Ek270Options) -> list[Role]:
     tested = points.differences(sensor)
-    permitted = (sensor.upper_limit * limits.DP_LIMIT.value * 0.01).divided(options.accuracy_ratio)
+    permitted = limits.absolute(limits.DP_LIMIT, sensor.upper_limit).divided(options.accuracy_ratio)
     standard = Need(channels.DIFFERENTIAL_PRESSURE, tested, permitted, _DP_RANK)
     source = Need(channels.DIFFERENTIAL_PRESSURE, tested)
     return [
@@ -131,7 +131,9 @@ def _source(name: str, label: Text, need: Need) -> Role:
 
 def temperature_limit(temperature: Temperature) -> TemperatureDifference:
     """The limit of 9.2 in kelvins."""
-    return TemperatureDifference(temperature.to("K"), "K") * limits.TEMPERATURE_LIMIT.value * 0.01
+    return limits.absolute(
+        limits.TEMPERATURE_LIMIT, TemperatureDifference(temperature.to("K"), "K")
+    )
 
 
 EK270 = Procedure(

@@ -47,8 +47,7 @@ class DpSensor(Settings):
     @field_validator("upper_limit")
     @classmethod
     def _listed(cls, value: DifferentialPressure) -> DifferentialPressure:
-        one_of(value, limits.DP_RANGES)
-        return value.in_unit("kPa")
+        return one_of(value, limits.DP_RANGES).in_unit("kPa")
 
 
 class AmbientSensor(Settings):
@@ -57,8 +56,7 @@ class AmbientSensor(Settings):
     @field_validator("lowest_temperature")
     @classmethod
     def _listed(cls, value: Temperature) -> Temperature:
-        one_of(value, limits.LOWEST_AMBIENT_TEMPERATURES)
-        return value.in_unit("°C")
+        return one_of(value, limits.LOWEST_AMBIENT_TEMPERATURES).in_unit("°C")
 
 
 class Meter(Settings):
@@ -124,8 +122,7 @@ class Ek270Passport(Passport):
     @field_validator("pressure_error")
     @classmethod
     def _class_is_listed(cls, value: Percent) -> Percent:
-        one_of(value, limits.CONVERSION_LIMITS)
-        return value
+        return one_of(value, limits.CONVERSION_LIMITS)
 
     @field_validator("lowest_temperature")
     @classmethod

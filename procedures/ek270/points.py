@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from poverka import AbsolutePressure, DifferentialPressure, Temperature
+from poverka import AbsolutePressure, DifferentialPressure, Temperature, Text
 from procedures.ek270 import limits
 from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
+
+POINT = Text("Точка", "Point")
 
 # An end of the range is aimed at from this far inside, and held to what is left of the
 # tolerance. A unit within its class (0.35 % at worst) then never reads beyond its range.

@@ -86,7 +86,7 @@ class PressureLine:
                 point=point,
             )
         point = point.in_unit("kPa")
-        band = point * self.passport.pressure_error.value * 0.01 * self.options.steadiness
+        band = limits.absolute(self.passport.pressure_error, point) * self.options.steadiness
         atmosphere = self._read_barometer(self.barometer, band) if self.barometer else None
         target = point if atmosphere is None else point.above(atmosphere)
         self.source.set(self._channel, target)

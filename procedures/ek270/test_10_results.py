@@ -12,7 +12,10 @@ def test_closing(verification: Verification, corrector: Instrument, operator: Op
         now = corrector.read(channel, plausible=found.__eq__)
         verification.check_equal(channel, now, found, subject="bench")
     verification.note(
-        Text("Настройки владельца возвращены.", "The owner's settings are as they were found.")
+        Text(
+            "Настройки, изменённые на время поверки, возвращены.",
+            "The settings that were changed for the verification are put back.",
+        )
     )
     operator.instruct(
         "disconnect",

@@ -9,7 +9,6 @@ from instruments import ek270_channels as channels
 from poverka import (
     Bench,
     BenchError,
-    Channel,
     Duration,
     Instrument,
     Operator,
@@ -26,6 +25,7 @@ from procedures.ek270.methodology import EK270
 from procedures.ek270.passport import COUNTER_DIGITS, Ek270Passport
 from procedures.ek270.thermostat import Thermostat
 from procedures.formalities import confirm_configuration, same_code
+from procedures.formalities.software import check_shown
 
 
 @EK270.operation("6", ru="Внешний осмотр средства измерений", en="External inspection")
@@ -242,11 +242,5 @@ def test_software(
         "open_system_menu",
         Text("Откройте на корректоре меню «Система»", "Open the corrector's menu 'Система'"),
     )
-    identity: dict[Channel[str], str] = {
-        channels.SOFTWARE_VERSION: passport.software_version,
-        channels.SOFTWARE_CHECKSUM: passport.software_checksum,
-    }
-    for channel, approved in identity.items():
-        # 8.1 and 8.3 ask for the display, so the link does not answer for it.
-        shown = corrector.read(channel, plausible=partial(same_code, approved), from_display=True)
-        verification.check_equal(channel, shown, approved, same=same_code)
+    check_shown(corrector, verification, channels.SOFTWARE_VERSION, passport.software_version)
+    check_shown(corrector, verification, channels.SOFTWARE_CHECKSUM, passport.software_checksum)

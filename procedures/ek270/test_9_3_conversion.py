@@ -27,10 +27,10 @@ from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
+from procedures.ek270.points import POINT
 from procedures.ek270.pressure_line import PressureLine
 from procedures.ek270.thermostat import Thermostat
 
-POINT = Text("Точка", "Point")
 Q = TypeVar("Q", bound=Quantity)
 
 
@@ -78,12 +78,10 @@ def test_conversion_error(
         line = pressure_line.set(point.aim, point.tolerance)
 
         def plausible(shown: Number, now: Settled) -> bool:
-            state = line.estimate(now), now[thermometer]
-            expected = conversion_factor(*state, gas_data.calculated_k(*state))
+            expected = gas_data.calculated_c(line.estimate(now), now[thermometer])
             return abs(relative_error(shown, expected)) <= limit
 
-        nominal = point.pressure, point.temperature
-        band = conversion_factor(*nominal, gas_data.calculated_k(*nominal)) * limit.value * 0.01
+        band = limits.absolute(limit, gas_data.calculated_c(point.pressure, point.temperature))
         unit = Watch(
             corrector, channels.CONVERSION_FACTOR, band * options.steadiness, plausible=plausible
         )

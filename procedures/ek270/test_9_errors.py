@@ -27,10 +27,10 @@ from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270, temperature_limit
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
+from procedures.ek270.points import POINT
 from procedures.ek270.pressure_line import PressureLine
 from procedures.ek270.thermostat import Thermostat
 
-POINT = Text("Точка", "Point")
 STANDARD = Text("Эталон", "Standard")
 CORRECTOR = Text("Корректор", "Corrector")
 UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "down")
@@ -151,7 +151,8 @@ def test_dp_error(
 ) -> None:
     sensor = cast(DpSensor, passport.dp_sensor)
     span, limit, channel = sensor.upper_limit, limits.DP_LIMIT, bench_channels.DIFFERENTIAL_PRESSURE
-    band = span * limit.value * 0.01 * options.steadiness
+    permitted = limits.absolute(limit, span)
+    band = permitted * options.steadiness
 
     def measure(point: DifferentialPressure) -> None:
         dp_source.set(channel, point)
@@ -179,7 +180,7 @@ def test_dp_error(
             plot_against=POINT,
         )
 
-    correct_zero(hookup, verification, span * limit.value * 0.01, band)
+    correct_zero(hookup, verification, permitted, band)
     dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
     hookup.set_others_aside()

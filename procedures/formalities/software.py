@@ -26,6 +26,12 @@ class Software(Settings):
 
 def check_software(unit: Instrument, verification: Verification, approved: Software) -> None:
     for name, expected in approved.model_dump(exclude_none=True).items():
-        channel = Channel(f"software_{name}", str, _LABELS[name])
-        shown = unit.read(channel, plausible=partial(same_code, expected), from_display=True)
-        verification.check_equal(channel, shown, expected, same=same_code)
+        check_shown(unit, verification, Channel(f"software_{name}", str, _LABELS[name]), expected)
+
+
+def check_shown(
+    unit: Instrument, verification: Verification, channel: Channel[str], approved: str
+) -> None:
+    """The display is read even where a link could answer."""
+    shown = unit.read(channel, plausible=partial(same_code, approved), from_display=True)
+    verification.check_equal(channel, shown, approved, same=same_code)

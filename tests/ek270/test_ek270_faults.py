@@ -2,9 +2,14 @@
 
 import pytest
 
+# Typesetting takes longer than the run, so one failure of each clause gets a protocol.
+TYPESET = {"damaged", "dead-keypad", "wrong-settings", "lost-pulses=1", "wrong-version"}
+TYPESET |= {"hysteresis=0,155", "temperature-error=0.245", "k-error=0.2", "dp-error=0.105"}
+TYPESET |= {"ambient-sensor-error=-1.03"}
 
-def verify(lab, fault, *more, station="lab2"):
-    return lab.pytest("procedures/ek270", f"--station={station}", "--sim-fault", fault, *more)
+
+def verify(lab, fault):
+    return lab.pytest("procedures/ek270", "--station=lab2", "--sim-fault", fault)
 
 
 @pytest.mark.parametrize(
@@ -31,8 +36,8 @@ def verify(lab, fault, *more, station="lab2"):
         ("ambient-sensor-error=-1.03", "9.5", "ΔT"),
     ],
 )
-def test_a_fault_of_the_unit_is_unfit_at_its_clause(shipped, fault, clause, symbol):
-    run = verify(shipped, fault)
+def test_a_fault_of_the_unit_is_unfit_at_its_clause(shipped, cheap, fault, clause, symbol):
+    run = verify(shipped, fault) if fault in TYPESET else cheap("--sim-fault", fault)
     run.assert_stopped_at(clause)
     *before, failed = run.checks(clause)
     assert (failed["symbol"], failed["passed"]) == (symbol, False)
@@ -58,15 +63,15 @@ def test_a_fault_of_the_unit_is_unfit_at_its_clause(shipped, fault, clause, symb
         ("ambient-sensor-error=0.97", "9.5", 0.97),
     ],
 )
-def test_just_inside_the_limit_is_fit_and_the_error_is_found(shipped, fault, clause, error):
-    run = verify(shipped, fault)
+def test_just_inside_the_limit_is_fit_and_the_error_is_found(cheap, fault, clause, error):
+    run = cheap("--sim-fault", fault)
     run.assert_verdict("fit")
     worst = max((check["value"] for check in run.checks(clause)), key=abs)
     assert worst == pytest.approx(error, rel=0.035)
 
 
-def test_a_typed_value_that_fails_is_asked_about_and_then_stands(shipped):
-    verify(shipped, "pressure-error=0.155", station="manual").assert_stopped_at("9.1")
+def test_a_typed_value_that_fails_is_asked_about_and_then_stands(cheap):
+    cheap("--sim-fault=pressure-error=0.155", station="manual").assert_stopped_at("9.1")
 
 
 def test_a_hot_room_is_incomplete_and_nothing_moves(shipped):
@@ -78,8 +83,8 @@ def test_a_hot_room_is_incomplete_and_nothing_moves(shipped):
     assert (run.folder / "protocol.pdf").exists()
 
 
-def test_a_loose_hose_does_not_condemn_the_unit(shipped):
-    run = verify(shipped, "loose-hose")
+def test_a_loose_hose_does_not_condemn_the_unit(cheap):
+    run = cheap("--sim-fault=loose-hose")
     run.assert_stopped_at("9.1", "incomplete")
     assert not run.checks("9.1")
 
@@ -104,11 +109,11 @@ def test_one_file_of_the_procedure_is_a_subset_too(shipped):
     assert [clause for clause, status in run.statuses.items() if status != "not_run"] == ["9.3"]
 
 
-def test_a_failure_after_a_gap_condemns_nobody(shipped):
-    run = verify(shipped, "pressure-error=0.3", "-k", "test_pressure")
+def test_a_failure_after_a_gap_condemns_nobody(cheap):
+    run = cheap("--sim-fault=pressure-error=0.3", "-k", "test_pressure")
     run.assert_verdict("incomplete")
     assert run.statuses["9.1"] == "failed"
 
 
-def test_a_passport_file_that_narrows_the_scope_stops_the_run(shipped):
-    verify(shipped, "wrong-passport").assert_stopped_at("6", "incomplete")
+def test_a_passport_file_that_narrows_the_scope_stops_the_run(cheap):
+    cheap("--sim-fault=wrong-passport").assert_stopped_at("6", "incomplete")

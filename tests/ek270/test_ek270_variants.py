@@ -1,13 +1,11 @@
 """Other units, and other benches."""
 
+from functools import partial
+
 import pytest
 from laboratories import column
 
-PASSPORT, LAB2, REGISTER = (
-    "procedures/ek270/example.toml",
-    "stations/lab2.toml",
-    "instruments/register.toml",
-)
+LAB2 = "stations/lab2.toml"
 RANGE = '["0.2 MPa", "1 MPa"]'
 MODEL = "sim/benches/ek270.py"
 
@@ -16,22 +14,19 @@ def verify(lab, *more, station="lab2"):
     return lab.pytest("procedures/ek270", f"--station={station}", "--lang=en", "--no-pdf", *more)
 
 
-def test_class_025_with_constant_k_down_to_minus_30(lab):
-    lab.edit(PASSPORT, '"0.15 %"', '"0,25 %"')
-    lab.edit(PASSPORT, '"gost30319.2"', '"constant"\nconstant_k = 0.98')
-    lab.edit(PASSPORT, '"-40 °C"', '"243.15 K"')
-    run = verify(lab, "--sim-fault=pressure-error=0.24")
+def test_class_025_with_constant_k_down_to_minus_30(cheap):
+    edits = [('"0.15 %"', '"0,25 %"'), ('"gost30319.2"', '"constant"\nconstant_k = 0.98')]
+    edits += [('"-40 °C"', '"243.15 K"')]
+    run = cheap("--sim-fault=pressure-error=0.24", edits=edits)
     run.assert_verdict("fit")
     assert [(c["high"], column(c, "K")) for c in run.checks("9.3")] == [(0.28, 0.98)] * 4
     assert column(run.checks("9.3")[3], "T ref") == pytest.approx(243.15, abs=1)
     assert [c["value"] for c in run.commands("temperature_alarm_low")] == [-31, -15]
-    verify(lab, "--sim-fault=pressure-error=0.26").assert_stopped_at("9.1")
+    cheap("--sim-fault=pressure-error=0.26", edits=edits).assert_stopped_at("9.1")
 
 
-def test_10_mpa_by_composition_has_no_fourth_point(lab):
-    lab.edit(PASSPORT, RANGE, '["20 bar", "100 bar"]')
-    lab.edit(PASSPORT, '"gost30319.2"', '"gost30319.3"')
-    run = verify(lab)
+def test_10_mpa_by_composition_has_no_fourth_point(cheap):
+    run = cheap(edits=[(RANGE, '["20 bar", "100 bar"]'), ('"gost30319.2"', '"gost30319.3"')])
     run.assert_verdict("fit")
     assert len(run.checks("9.3")) == 3
     assert column(run.checks("9.3")[2], "K") == pytest.approx(0.673848, rel=0.003)  # table А.4
@@ -39,9 +34,9 @@ def test_10_mpa_by_composition_has_no_fourth_point(lab):
 
 
 @pytest.mark.parametrize("station", ["lab2", "sim", "manual"])
-def test_a_range_below_the_atmosphere_is_approached_from_below(lab, station):
-    lab.edit(PASSPORT, RANGE, '["0.08 MPa", "0.2 MPa"]')
-    run = verify(lab, "--sim-fault=hysteresis=0.1", station=station)
+def test_a_range_below_the_atmosphere_is_approached_from_below(cheap, station):
+    edits = [(RANGE, '["0.08 MPa", "0.2 MPa"]')]
+    run = cheap("--sim-fault=hysteresis=0.1", edits=edits, station=station)
     run.assert_verdict("fit")
     first, *_, last = run.checks("9.1")
     assert (first["value"], last["value"]) == pytest.approx((0, 0.1), abs=0.005)
@@ -58,6 +53,14 @@ def test_the_cold_k_can_be_entered(lab):
     assert column(cold, "K") in [
         r["value"] for r in run.behind(cold) if r["channel"] == "entered_k"
     ]
+    assert not any("entered K" in note["en"] for note in run.operation("9.3")["notes"])
+
+
+def test_an_entered_k_far_from_the_stand_in_is_told_in_the_protocol(lab):
+    lab.edit(LAB2, "[roles]", '[procedures.ek270]\ncold_k = "entered"\n[roles]')
+    lab.edit(MODEL, "round(k, 6)", "0.973")  # table А.2 has 0.97405
+    notes = verify(lab, "-k", "test_conversion").operation("9.3")["notes"]
+    assert any("entered K = 0.973 is more than 0.05 %" in note["en"] for note in notes)
 
 
 def test_the_corrector_over_modbus(lab):
@@ -157,26 +160,25 @@ def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
     verify(lab).assert_stopped_at("7.1", "incomplete")
 
 
-def slip(lab, channel, entry, typed):
+def slip(channel, entry, typed):
     """Have the simulated operator mistype the nth entry of a channel, and own up when asked."""
-    patch = f"""
-from poverka.simulation.operator import SimulatedOperator
+    from poverka.simulation.operator import SimulatedOperator
 
-def answer(self, prompt, rightly=SimulatedOperator.answer, seen=[], slipped=[]):
-    if prompt.key == "sure" and slipped:
-        return slipped.pop()
-    slipped.clear()
-    text = rightly(self, prompt)
-    if (prompt.key, prompt.kind) == ({channel!r}, "value") and prompt.instrument != "room":
-        seen.append(prompt)
-    if len(seen) == {entry} and seen[-1] is prompt:
-        slipped.append("no")
-        return {typed!r}
-    return text
+    rightly, seen, slipped = SimulatedOperator.answer, [], []
 
-SimulatedOperator.answer = answer
-"""
-    lab.write("conftest.py", (lab.root / "conftest.py").read_text("utf-8") + patch)
+    def answer(self, prompt):
+        if prompt.key == "sure" and slipped:
+            return slipped.pop()
+        slipped.clear()
+        text = rightly(self, prompt)
+        if (prompt.key, prompt.kind) == (channel, "value") and prompt.instrument != "room":
+            seen.append(prompt)
+        if len(seen) == entry and seen[-1] is prompt:
+            slipped.append("no")
+            return typed
+        return text
+
+    SimulatedOperator.answer = answer
 
 
 @pytest.mark.parametrize(
@@ -190,9 +192,9 @@ SimulatedOperator.answer = answer
         ("pressure", 2, "210"),
     ],
 )
-def test_one_slip_in_typing_changes_nothing(lab, channel, entry, typed):
-    slip(lab, channel, entry, typed)
-    run = verify(lab, "--sim-fault=pressure-error=0", station="manual")
+def test_one_slip_in_typing_changes_nothing(cheap, channel, entry, typed):
+    mistype = partial(slip, channel, entry, typed)
+    run = cheap("--sim-fault=pressure-error=0", station="manual", prepare=mistype)
     run.assert_verdict("fit")
     assert float(typed.replace(",", ".")) in [r["value"] for r in run.record["readings"]]
     assert run.commands("base_density")[-1]["value"] == 0.7145
@@ -205,3 +207,41 @@ def test_a_zero_that_will_not_correct_is_put_back(lab):
     run = verify(lab)
     run.assert_stopped_at("9.4", "incomplete")
     assert run.commands("dp_correction")[-1]["value"] == 0
+
+
+def with_zero(pascals, correction, cycle):
+    """The dp sensor's own zero, the owner's correction of it in Pa, and the cycle in seconds."""
+    from poverka import DifferentialPressure, Duration
+    from sim.physics.corrector import Corrector
+
+    begin = Corrector.__init__
+
+    def beginning(self, *given):
+        begin(self, *given)
+        self._dp_zero = pascals
+        self.memory["dp_correction"] = DifferentialPressure(correction, "Pa")
+        self.memory["measurement_cycle"] = Duration(cycle, "s")
+
+    Corrector.__init__ = beginning
+
+
+def test_a_zero_that_is_right_is_left_alone_and_a_long_equalising_is_told(cheap):
+    run = cheap("-k", "test_dp", prepare=partial(with_zero, 8, -8, 150))
+    assert run.statuses["9.4"] == "passed"
+    assert not run.commands("dp_correction")
+    long, zero = (note["en"] for note in run.operation("9.4")["notes"])
+    assert "longer than" in long
+    assert "needs no correction" in zero
+
+
+def test_the_correction_is_of_the_uncorrected_value(cheap):
+    run = cheap("-k", "test_dp", prepare=partial(with_zero, 8, 30, 20))
+    (note,) = run.operation("9.4")["notes"]
+    assert "dpТек = 0.038 kPa: dpКор was 0.03 kPa, is now −0.008 kPa" in note["en"]
+
+
+def test_a_gross_zero_is_not_written_in_until_the_manifold_is_vouched_for(cheap):
+    # Ten times 0.1 % of 16 kPa is 160 Pa.
+    run = cheap("-k", "test_dp", "--sim-fault=loose-hose", prepare=partial(with_zero, 161, 0, 20))
+    assert run.statuses["9.4"] == "error"
+    assert not run.commands("dp_correction")
