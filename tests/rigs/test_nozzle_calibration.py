@@ -1,0 +1,93 @@
+"""Calibrating nozzles on the state standard: SPU-5 10.4.2, UPRA 10.2.1."""
+
+import pytest
+from laboratories import column
+from rig_runs import CALIBRATED, seconds, verify
+
+
+@pytest.fixture(scope="module")
+def disturbed(shipped):
+    """Nozzles that are off their nominal flows, in air that warms for a while."""
+    faults = "lowest-flow-error=3", "highest-flow-error=-2", "temperature-step"
+    return verify(shipped, "upra", *(f"--sim-fault={fault}" for fault in faults))
+
+
+def test_calibration_recovers_the_nozzles_true_flow(disturbed):
+    run = disturbed
+    true = [0.016 * 1.03, *(flow * 0.98 for flow in (0.25, 2.5, 16, 24))]
+    # The model's nozzles are made to ±0.1 %.
+    assert [column(c, "Q20,60") for c in run.checks("10.2.1")] == pytest.approx(true, rel=0.0015)
+    assert [column(c, "uB") for c in run.checks("10.2.1")] == [0.05, 0.05, 0.04, 0.04, 0.04]
+    for check in run.checks("8.2.2"):
+        if check["symbol"] == "Q":
+            assert check["value"] == pytest.approx(column(check, "By the equation"), rel=0.035)
+
+
+def test_a_comparator_cycle_keeps_its_waits_and_counts(good):
+    run = good("upra")
+    cycle = run.behind(run.exhibits("10.2.1", "table")[2]["rows"][0])
+    drops = [reading for reading in cycle if reading["channel"] == "differential_pressure"]
+    assert len(drops) == 33
+    opened = [run.commands("open_tested")[2], *run.commands("references")[:2]]
+    assert seconds(opened[0]) - seconds(run.commands("warm")[0]) >= 300
+    for stage, (command, wait) in enumerate(zip(opened, (60, 30, 30), strict=True)):
+        first, last = drops[11 * stage], drops[11 * stage + 10]
+        assert seconds(first) - seconds(command) >= wait
+        assert seconds(last) - seconds(first) >= 30
+    assert len(run.exhibits("10.2.1", "table")[0]["rows"]) == 11
+
+
+def test_the_pump_of_each_standard_is_stopped(good):
+    stops = [command["label"]["en"] for command in good("upra").commands("stop_standard")]
+    # Table 4 sends nozzles of 0.016 to 24 m³/h to all three.
+    assert [stop.split(",")[0][-4:] for stop in stops] == ["ЭУ-2", "ЭУ-3", "ЭУ-5"]
+
+
+def test_an_annulled_measurement_stays_in_the_record(disturbed):
+    run = disturbed
+    run.assert_verdict("fit")
+    rows = run.exhibits("10.2.1", "table")[2]["rows"]
+    assert [bool(row["rejected"]) for row in rows] == [True] + [False] * 5
+    assert column(run.checks("10.2.1")[2], "n") == 5
+
+
+@pytest.mark.parametrize(
+    ("procedure", "more", "clause"), [("spu5", [CALIBRATED], "10.4.2"), ("upra", [], "10.2.1")]
+)
+def test_a_drifting_temperature_condemns_no_nozzle(shipped, procedure, more, clause):
+    run = verify(shipped, procedure, "--sim-fault=temperature-drift", *more)
+    run.assert_stopped_at(clause, "incomplete")
+    assert "annulled" in run.reasons
+
+
+def test_the_suspect_humidity_cell_is_told_of(lab, good):
+    assert not good("upra").operation("10.2.1")["notes"]
+    lab.edit("sim/benches/nozzle_rigs.py", "else 21.5", "else 22.8")
+    lab.edit("sim/physics/room.py", "return 48", "return 55")
+    printed = verify(lab, "upra", "-k", "nozzles")
+    lab.edit(
+        "stations/sim.toml", "[roles]", '[procedures.upra]\nhumidity_cell = "corrected"\n[roles]'
+    )
+    corrected = verify(lab, "upra", "-k", "nozzles")
+    assert "taken as printed" in printed.operation("10.2.1")["notes"][0]["en"]
+    assert "taken as 0.99973" in corrected.operation("10.2.1")["notes"][0]["en"]
+    low, high = (column(run.checks("10.2.1")[0], "Q20,60") for run in (printed, corrected))
+    assert high / low - 1 == pytest.approx(0.0005, abs=0.00014)
+
+
+def test_a_bank_that_cannot_bracket_a_nozzle_is_refused(lab):
+    lab.edit("procedures/upra/example.toml", '"24 m3/h"', '"20.1 m3/h"')
+    lab.edit("instruments/register.toml", '"15.982 m3/h"', '"150 m3/h"')
+    verify(lab, "upra").assert_refused("eu2.constants", "below and above 20.1 m³/h")
+
+
+def test_a_weak_vacuum_on_the_calibrator(lab):
+    lab.edit("sim/physics/flow_standard.py", "-78", "-60")
+    assert verify(lab, "upra", "-k", "nozzles").statuses["10.2.1"] == "passed"
+    verify(lab, "spu5", CALIBRATED).assert_stopped_at("10.4.2", "incomplete")
+
+
+def test_a_nozzle_outside_its_bracket_is_not_extrapolated(shipped):
+    run = verify(shipped, "upra", "-k", "nozzles", "--sim-fault=highest-flow-error=30")
+    assert run.statuses["10.2.1"] == "error"
+    assert "not between" in run.operation("10.2.1")["reason"]["en"]

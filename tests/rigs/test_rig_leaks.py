@@ -1,0 +1,137 @@
+"""The leak tests of the three rigs."""
+
+import pytest
+from rig_runs import LEAK_TESTS, add_to_model, verify
+
+
+@pytest.mark.parametrize("procedure", LEAK_TESTS)
+@pytest.mark.parametrize("times", [2, 3000])  # the second empties the section while it settles
+def test_a_leak_stops_the_run(shipped, procedure, times):
+    run = verify(shipped, procedure, f"--sim-fault=leak={times}")
+    run.assert_stopped_at(LEAK_TESTS[procedure])
+
+
+def test_a_change_against_the_leak_passes_with_a_warning(lab):
+    lab.edit("sim/physics/closed_section.py", "(1 if gap > 0 else -1)", "(-1 if gap > 0 else 1)")
+    run = verify(lab, "spu5", "-k", "leak", "--sim-fault=leak=1.3")
+    assert run.statuses["8.1"] == "passed"
+    assert "against the direction" in run.operation("8.1")["notes"][0]["en"]
+    assert (
+        verify(lab, "irvis_upg", "-k", "leak", "--sim-fault=leak=1.3").statuses["7.3"] == "failed"
+    )
+
+
+def test_air_that_cools_is_topped_up_and_not_condemned(lab):
+    lab.edit("sim/physics/closed_section.py", "_ADIABATIC_SHARE = 0.02", "_ADIABATIC_SHARE = 0.1")
+    topped_up = "        self.rig.section._air.value = self.room.kelvins if warm else self.rig.section._air.value\n"  # noqa: E501
+    lab.edit("sim/benches/nozzle_rigs.py", "self.do_stop()", "warm = self.rig.section")
+    lab.edit(
+        "sim/benches/nozzle_rigs.py",
+        "\n    def set_nozzles",
+        topped_up
+        + "        self.rig.section._density = pascals / self.rig.section._air.value\n\n"
+        + "    def set_nozzles",
+    )
+    run = verify(lab, "upra", "-k", "overpressure_leak", "--sim-fault=leak=0")
+    assert run.statuses["8.1.2"] == "passed"
+    assert len(run.commands("close_off")) == 2
+
+
+def leak_log(path, times_permitted, rows=180, block="БРМ"):
+    """The small block may gain 0.25 % / 3 · 0.5 m³/h in 0.05 m³."""
+    rate = times_permitted * 0.0025 / 3 * 0.5 / 3600 / 0.05
+    lines = ["Журнал ИРВИС-ТП", "", "Блок;Время, с;Давление, кПа;Температура, °C"]
+    lines += [f"{block};{t};{66 * (1 + rate * t):.6f};21.5".replace(".", ",") for t in range(rows)]
+    path.write_text("\r\n".join(lines), "cp1251")
+    return f"--readings={path}"
+
+
+def test_leak_samples_from_a_file(shipped, tmp_path):
+    log = tmp_path / "журнал.csv"
+    run = verify(shipped, "irvis_upg", leak_log(log, 0.98))
+    run.assert_verdict("fit")
+    small, large = run.checks("7.3")
+    assert small["value"] / small["high"] == pytest.approx(0.98, abs=1e-4)
+    assert {reading["instrument"] for reading in run.behind(small)} == {"file"}
+    assert {reading["instrument"] for reading in run.behind(large)} == {"irvis"}
+    assert (run.folder / "readings" / log.name).read_bytes() == log.read_bytes()
+    verify(shipped, "irvis_upg", leak_log(log, -1.02)).assert_stopped_at("7.3")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("БРМ;179;", "БРБ;179;", "has 179 samples"),
+        ("БРМ;0;", "БР;0;", "row 4"),
+        ("БРМ;7;", "БРМ;9;", "a step of 3 s"),
+        ("БРМ;0;66,", "БРМ;0;96,", "60 kPa to 75 kPa"),
+        ("БРМ;9;66,", "БРМ;9;0,", "a jump"),
+        (", кПа", "", "unit"),
+    ],
+)
+def test_a_bad_leak_log_means_no_run(shipped, tmp_path, old, new, words):
+    log = tmp_path / "log.csv"
+    option = leak_log(log, 0.5)
+    log.write_bytes(log.read_bytes().replace(old.encode("cp1251"), new.encode("cp1251")))
+    verify(shipped, "irvis_upg", option).assert_refused("log.csv", words)
+
+
+def test_one_step_of_a_coarse_thermometer_condemns_nothing(shipped, tmp_path):
+    log = tmp_path / "log.csv"
+    option = leak_log(log, 0)
+    lines = log.read_bytes().splitlines()
+    log.write_bytes(
+        b"\n".join(lines[:93] + [line.replace(b";21,5", b";21,6") for line in lines[93:]])
+    )
+    verify(shipped, "irvis_upg", option).assert_stopped_at("7.3", "incomplete")
+
+
+def stall(lab, seconds, at):
+    """The rig answers late at these times after the first closing off."""
+    methods = f"""
+    def set_close_off(self, key):
+        super().set_close_off(key)
+        if "read_inlet_pressure" in vars(self.rig):
+            return
+        due, read = [self.clock.seconds() + t for t in {at}], self.rig.read_inlet_pressure
+        def late():
+            if due and self.clock.seconds() >= due[0]:
+                del due[0]
+                self.clock.sleep({seconds})
+            return read()
+        self.rig.read_inlet_pressure = late
+"""
+    add_to_model(lab, "irvis_upg", methods)
+
+
+def test_a_late_leak_sample_starts_the_series_again(lab):
+    stall(lab, 3, at=[15 * 60 + 178.5])  # the last of the 180
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert run.statuses["7.3"] == "passed"
+    (row,) = run.exhibits("7.3", "table")[0]["rows"]
+    small = run.checks("7.3")[0]
+    assert row["rejected"]
+    assert len(row["readings"]) == len(small["readings"]) == 2 * 180
+    assert not set(row["readings"]) & set(small["readings"])
+    assert len(run.commands("close_off")) == 2  # once for each block
+
+
+def test_a_link_that_stays_slow_is_given_up(lab):
+    stall(lab, 3, at=[910, 920, 930])
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert (run.statuses["7.3"], run.checks("7.3")) == ("error", [])
+    assert len(run.exhibits("7.3", "table")[0]["rows"]) == 3
+    assert run.commands("stop")
+
+
+def test_a_block_that_emptied_during_a_stall_is_not_taken_for_tight(lab):
+    stall(lab, 6000, at=[910])
+    run = verify(lab, "irvis_upg", "-k", "leak", "--sim-fault=leak=40")
+    assert run.statuses["7.3"] == "failed"
+    assert "60 kPa to 75 kPa" in run.exhibits("7.3", "table")[0]["rows"][1]["rejected"]["en"]
+
+
+def test_a_typed_temperature_has_the_leak_samples_copied(lab):
+    lab.edit("stations/sim.toml", "link =", 'typed = ["temperature"]\nlink =', after=".irvis]")
+    run = verify(lab, "irvis_upg", "-k", "leak")
+    assert (run.statuses["7.3"], len(run.commands("log_leak"))) == ("passed", 2)
