@@ -1,5 +1,6 @@
 """7.3: the samples of a leak test that were logged elsewhere, from `--readings`."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import TypeVar
 
@@ -25,6 +26,7 @@ TEMPERATURE = Field(channels.TEMPERATURE, ["t_c|°C", "t_k|K", "T", "temperature
 _JITTER = 0.5
 # From one second to the next; more is a dropout or a slip, and no leak.
 _LIKELY_STEP = 0.002
+_SERIES = limits.LEAK_STEP * limits.LEAK_SAMPLES
 
 Q = TypeVar("Q", bound=Quantity)
 LeakLog = dict[str, list[LoggedRow]]
@@ -58,6 +60,12 @@ def read_leak_log(passport: IrvisPassport, file: LoggedFile) -> LeakLog:
     return log
 
 
+def counted(rows: Sequence[LoggedRow]) -> int:
+    """How many rows make the 180 s. What a logger wrote after them must not flatten the slope."""
+    end = rows[0][TIME] + _SERIES + limits.LEAK_STEP * _JITTER
+    return max(sum(row[TIME] <= end for row in rows), limits.LEAK_SAMPLES)
+
+
 def follows(earlier: Q, later: Q) -> bool:
     return abs(later / earlier - 1) <= _LIKELY_STEP
 
@@ -83,3 +91,10 @@ def _check_rows(rows: list[LoggedRow], passport: IrvisPassport) -> None:
             raise later.error(PRESSURE, jump.format(value=earlier[PRESSURE]))
         if not follows(earlier[TEMPERATURE], later[TEMPERATURE]):
             raise later.error(TEMPERATURE, jump.format(value=earlier[TEMPERATURE]))
+    # The last of 180 samples is due at 179 s, and may be a step early.
+    if (span := rows[-1][TIME] - rows[0][TIME]) < _SERIES - limits.LEAK_STEP * 2:
+        cause = Text(
+            "отсчёты охватывают {span}, а нужно {wanted}",
+            "the samples span {span}, where {wanted} is needed",
+        )
+        raise rows[-1].error(TIME, cause.format(span=span, wanted=_SERIES))

@@ -26,24 +26,34 @@ def from_log(rig: Rig, block: Block, rows: Sequence[LoggedRow]) -> list[Sample]:
     )
     rig.operator.require("log_is_right", question.format(name=block.name, t=limits.LEAK_SETTLING))
     take = rig.bench.take
-    return [
+    samples = [
         (take(row, leak_log.TIME), take(row, leak_log.PRESSURE), take(row, leak_log.TEMPERATURE))
         for row in rows
     ]
+    counted = leak_log.counted(rows)
+    if counted < len(rows):
+        text = Text(
+            "Блок {name}: из {n} отсчётов журнала в расчёт вошли первые {counted}.",
+            "Block {name}: of the log's {n} samples the first {counted} count.",
+        )
+        rig.verification.note(text.format(name=block.name, n=len(rows), counted=counted))
+    return samples[:counted]
 
 
 def measure(rig: Rig, passport: IrvisPassport, block: Block) -> list[Sample]:
     """The first whole series. One is given up for its timing or pressure, never its slope."""
     low, high = limits.LEAK_PRESSURES[passport.leak_test]
-    ends: list[leak.Sample] = []
+    before: leak.Settling | None = None
     rejected: list[Rejected] = []
     try:
         while True:
-            ends = ends or _close_off(rig, passport, block)
-            if len(ends) > 1:
+            before = before or _close_off(rig, passport, block)
+            if not before.held:
+                ends = before.closed, before.settled
                 return [(end.since(ends[0]), end.pressure, end.temperature) for end in ends]
             samples: list[Sample] = []
-            for sample in _copy_from_the_screen(rig, ends[0]) if _is_typed(rig) else _poll(rig):
+            series = _copy_from_the_screen(rig, before.settled) if _is_typed(rig) else _poll(rig)
+            for sample in series:
                 time, pressure, _ = sample
                 lag = time - limits.LEAK_STEP * len(samples)
                 samples.append(sample)
@@ -53,7 +63,7 @@ def measure(rig: Rig, passport: IrvisPassport, block: Block) -> list[Sample]:
                         "начальное давление {p}, а нужно от {low} до {high}",
                         "the pressure starts at {p}, and must be {low} to {high}",
                     ).format(p=pressure, low=low, high=high)
-                    ends = []
+                    before = None
                     break
                 if lag > _MOST_LAG:
                     reason = Text(
@@ -100,7 +110,7 @@ def _state(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
     return rig.display.read(channels.INLET_PRESSURE), rig.display.read(channels.TEMPERATURE)
 
 
-def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> list[leak.Sample]:
+def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> leak.Settling:
     low, high = limits.LEAK_PRESSURES[passport.leak_test]
     text = Text(
         "Блок {name}: закройте все сопла, заглушите вход и свободные штуцеры, создайте абсолютное "

@@ -162,6 +162,9 @@ class IrvisPassport(Passport, FlowRange):
             Text("Сечение ресивера; εmax", "Receiver's section; εmax"): Text.join(
                 "; ", [self.receiver_area, self.largest_throttling]
             ),
+            Text("Расширение материала сопел, 1/К", "Nozzles' expansion, 1/K"): self.expansion,
+            Text("Предел погрешности давления", "Limit of the error of pressure"): Text.of("±")
+            + self.pressure_error.text(),
             Text("Датчик давления", "Pressure sensor"): Text.join(
                 "; ±", [self.pressure_sensor.upper_limit, self.pressure_sensor.error]
             ),

@@ -8,7 +8,7 @@ from procedures.irvis_upg.methodology import IRVIS_UPG
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.passport import listed
-from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.rig import Rig, require_possible
 
 
 @IRVIS_UPG.operation("7.1.1", ru="Проверка документации", en="Documents")
@@ -20,6 +20,7 @@ def test_documents(rig: Rig, passport: IrvisPassport) -> None:
     )
     papers = {"parts_verified": inspection.PARTS_VERIFIED, "certificates": nozzles}
     inspection.check_documents(rig.verification, papers)
+    inspection.confirm_certificates(rig, passport.nozzles)
 
 
 @IRVIS_UPG.operation("7.1.2", ru="Внешний осмотр", en="External inspection")
@@ -60,6 +61,7 @@ def test_critical_regime(rig: Rig, passport: IrvisPassport) -> None:
         nozzles = flowing.run_at(rig, passport, flow)
         pressure, air = flowing.receiver(rig)
         outlet = rig.display.read(channels.OUTLET_PRESSURE, twice=True).in_unit("kPa")
+        require_possible(outlet)
         total = formulas.total_flow(nozzles)
         rig.verification.check(
             "ε",

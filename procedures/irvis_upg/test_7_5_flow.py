@@ -5,6 +5,7 @@ from typing import cast
 from instruments import rig_channels as channels
 from poverka import (
     AbsolutePressure,
+    BenchError,
     Cells,
     DifferentialPressure,
     Flow,
@@ -17,15 +18,17 @@ from poverka.metrology.statistics import mean, relative_deviation
 from poverka.metrology.uncertainty import combined
 from procedures.formalities import ask_for_the_mark
 from procedures.irvis_upg import flowing, limits
-from procedures.irvis_upg.formulas import FlowState
+from procedures.irvis_upg.formulas import FlowState, total_flow
 from procedures.irvis_upg.methodology import IRVIS_UPG
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs import budget, trial
 from procedures.nozzle_rigs.passport import listed, nozzles_for
-from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.rig import Rig, require_in_range
 
 # A typed flow this far from the one before it is more likely a slip than a reading.
 _LIKELY_SPREAD = 0.002
+# The points of flow differ by a factor of two or more. Beyond this factor it is another one.
+_ANOTHER_POINT = 1.5
 BUDGET = Text("Бюджет погрешности при {flow}", "Budget of the error at {flow}")
 
 
@@ -83,9 +86,13 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
         with rig.bench.point(flow.text()):
             flowing.run_at(rig, passport, flow)
             pressure, air = flowing.receiver(rig)
+            top = passport.pressure_sensor.upper_limit
+            require_in_range("pressure_sensor.upper_limit", pressure, top)
             verification.keep(f"pressure {number}", pressure)
             verification.keep(f"temperature {number}", air)
-            verification.keep(f"drop {number}", rig.display.read(channels.DP).in_unit("kPa"))
+            span = passport.dp_sensor.upper_limit
+            drop = rig.read_in_range(channels.DP, "dp_sensor.upper_limit", span)
+            verification.keep(f"drop {number}", drop.in_unit("kPa"))
             state = _state(verification, passport, number)
             budget.show(verification, BUDGET.format(flow=flow), state.working_terms())
             verification.check(
@@ -131,8 +138,15 @@ def test_repeatability(rig: Rig, passport: IrvisPassport) -> None:
     flowing.use_widest_line(rig)
     for flow in passport.flow_points:
         with rig.bench.point(flow.text()):
-            flowing.run_at(rig, passport, flow)
+            opened = total_flow(flowing.run_at(rig, passport, flow))
             shown = _flows(rig, limits.REPEATS)
+            if not 1 / _ANOTHER_POINT < mean(shown) / opened < _ANOTHER_POINT:
+                raise BenchError(
+                    "расход {shown}, а заданные сопла дают {opened}; проверьте, какие открыты",
+                    "the flow is {shown}, and the nozzles named give {opened}; see which are open",
+                    shown=mean(shown),
+                    opened=opened,
+                )
             rig.verification.check(
                 "S",
                 relative_deviation(shown),

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from typing import cast
 
 from instruments import channels
-from poverka import Cells, DifferentialPressure, Duration, Flow, Instrument, Number, Rejected, Text
+from poverka import (
+    Cells,
+    DifferentialPressure,
+    Duration,
+    Flow,
+    Instrument,
+    Number,
+    Rejected,
+    Temperature,
+    Text,
+)
 from poverka.metrology.nozzles import compared_flow
 from poverka.metrology.statistics import mean
 from procedures.nozzle_rigs.annulment import annulment, given_up
@@ -46,13 +56,16 @@ class Comparison:
         self.rig.operator.instruct("warm", warm.format(lower=lower[0], upper=upper[0]))
         self.rig.bench.wait(_WARMING, Text("выравнивание температуры", "the temperature evens out"))
         flows: list[Flow] = []
+        temperatures: list[Temperature] = []
         rows: list[Cells | Rejected] = []
         try:
             while len(flows) < self.options.cycles:
-                flow, cells, reason = self._cycle(len(rows) + 1, lower, upper)
+                flow, air, cells = self._cycle(len(rows) + 1, lower, upper)
+                reason = annulment(air) if flow else _UNBRACKETED
                 rows.append(Rejected(cells, reason) if reason else cells)
                 if flow and not reason:
                     flows.append(flow)
+                    temperatures += air
                 elif reason and len(rows) - len(flows) > self.options.most_annulled:
                     raise given_up(self.nozzle.serial, reason)
         finally:
@@ -62,11 +75,17 @@ class Comparison:
             title += references.format(n1=lower[0], q1=lower[1], n2=upper[0], q2=upper[1])
             if rows:
                 self.rig.verification.table(title, rows, decimals=dict.fromkeys(_DROPS, 2))
+        if change := annulment(temperatures):
+            text = Text(
+                "Сопло {nozzle}: в каждом зачтённом цикле температура держалась, но за все вместе ",
+                "Nozzle {nozzle}: the air held in each cycle that counts, but over them all ",
+            )
+            self.rig.verification.note(text.format(nozzle=self.nozzle.text()) + change + ".")
         return flows
 
     def _cycle(
         self, number: int, lower: tuple[str, Flow], upper: tuple[str, Flow]
-    ) -> tuple[Flow | None, Cells, Text | None]:
+    ) -> tuple[Flow | None, list[Temperature], Cells]:
         only_tested = Text(
             "Этап 1: оставьте открытыми только компаратор и проверяемое сопло",
             "Stage 1: leave only the comparator and the nozzle under test open",
@@ -95,7 +114,7 @@ class Comparison:
             **dict(zip(_DROPS, drops, strict=True)),
             Text.of("Q20,60"): flow or "—",
         }
-        return flow, cells, annulment([before, after]) if flow else _UNBRACKETED
+        return flow, [before, after], cells
 
     def _await_comparator(self, duration: Duration) -> None:
         self.rig.bench.wait(duration, Text("компаратор стабилизируется", "the comparator settles"))

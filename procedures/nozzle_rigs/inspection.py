@@ -1,11 +1,11 @@
 """Documents, inspection, software, certificates and the conclusion."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from poverka import Number, Text, Verification
 from procedures.formalities import software
 from procedures.formalities.software import Software
-from procedures.nozzle_rigs.passport import Certified
+from procedures.nozzle_rigs.passport import Certified, CertifiedNozzle
 from procedures.nozzle_rigs.rig import Rig
 
 PARTS_VERIFIED = Text(
@@ -69,14 +69,40 @@ def check_software(rig: Rig, approved: Software) -> None:
             "In the rig's software open 'Помощь', then 'О программе'",
         ),
     )
+    if approved.checksum is None:
+        question = Text(
+            "В файле паспорта нет контрольной суммы ПО. Её нет и в описании типа?",
+            "The passport file has no checksum of the software. Has the type description none?",
+        )
+        rig.operator.require("no_checksum", question)
     software.check_software(rig.display, rig.verification, approved)
+
+
+def confirm_certificates(rig: Rig, nozzles: Sequence[CertifiedNozzle]) -> None:
+    """The file's figures decide the verdict, and nothing else would show a slip in them."""
+    question = Text(
+        "Сертификаты калибровки этих сопел есть, и данные совпадают с ними?",
+        "Are these nozzles' certificates at hand, and do the figures agree with them?",
+    )
+    lines = (
+        Text.join("; ", [n.text(), n.flow, Text.of("U = ") + n.uncertainty.text(), n.certificate])
+        for n in nozzles
+    )
+    rig.operator.require("nozzle_figures", Text.join("\n    ", [question, *lines]))
 
 
 def check_certificate(rig: Rig, name: Text, part: Certified) -> None:
     """The certificate of a part of the rig must hold today."""
+    days = (part.valid_until - rig.bench.now().date()).days
+    if days < 0:  # the file of the last verification may have been used again
+        question = Text(
+            "{name}: по файлу паспорта срок поверки истёк {day}. Это последнее свидетельство?",
+            "{name}: by the passport file its certificate ran out on {day}. Is that its latest?",
+        )
+        rig.operator.require("latest_certificate", question.format(name=name, day=part.valid_until))
     rig.verification.check(
         "N",
-        Number((part.valid_until - rig.bench.now().date()).days),
+        Number(days),
         low=Number(0),
         title=Text("Осталось дней до конца срока поверки", "Days of validity left"),
         columns={

@@ -1,6 +1,6 @@
 """The leak test of SPU-5 (8.1) and UPRA (8.1.1, 8.1.2): a closed section, read at two moments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -17,10 +17,15 @@ from poverka import (
     Volume,
 )
 from poverka.metrology.nozzles import inflow
+from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.rig import Rig
 
 _PLOTTED_STEPS = 10
 _MOST_ATTEMPTS = 3
+# Shares of the test pressure: with less left, a section has leaked grossly, or is empty.
+_GROSSLY_LOW, _EMPTY = 0.5, 0.1
+# A nozzle below this share of the lowest flow is not the one that gives it.
+_BELOW_THE_RANGE = 0.9
 LEAK_PLOT = Text("Проверка герметичности", "Leak test")
 TIME, CHANGE = Text("Время", "Time"), Text("Изменение P/T", "Change of P/T")
 MEASURED, PERMITTED = Text("измерено", "measured"), Text("допускается", "permitted")
@@ -61,23 +66,68 @@ class Section:
         states = (start.pressure, start.temperature), (end.pressure, end.temperature)
         return inflow(self.volume, end.since(start), *states) * self.direction
 
+    def has_kept(self, share: float, start: Sample, end: Sample) -> bool:
+        return abs(end.level - self.at_rest) >= abs(start.level - self.at_rest) * share
+
+
+@dataclass(frozen=True)
+class Settling:
+    closed: Sample
+    settled: Sample
+    #: If not, the section leaked too much to be tested, and is judged by these two samples.
+    held: bool
+
+
+def confirm_lowest_flow(rig: Rig, lowest: Flow, nozzles: Sequence[Nozzle], gain: float = 1) -> None:
+    """The permitted leak grows with it. `gain` is how many times its flow a nozzle gives here."""
+    smallest = min(nozzles, key=lambda nozzle: nozzle.flow)
+    if smallest.flow * gain < lowest * _BELOW_THE_RANGE:
+        fact = Text(
+            "Допустимая утечка взята по расходу {lowest}, хотя сопло {nozzle} даёт меньший.",
+            "The permitted leak is that of a flow of {lowest}, though nozzle {nozzle} gives less.",
+        ).format(lowest=lowest, nozzle=smallest.text())
+        question = Text(
+            " Это наименьший расход магистрали по паспорту установки?",
+            " Is that the line's lowest flow by the rig's passport?",
+        )
+        rig.operator.require("lowest_flow", fact + question)
+        rig.verification.note(fact)
+
 
 def check_leak(rig: Rig, section: Section, settling: Duration, measuring: Duration) -> None:
-    samples = close_off(rig, section, settling)
-    if len(samples) == 1:
-        steps = 1 if section.typed else _PLOTTED_STEPS
-        for _ in range(steps):
-            rig.bench.wait(measuring.divided(steps), Text("измерение утечки", "measuring the leak"))
-            samples.append(section.sample(True))
+    before = close_off(rig, section, settling)
+    if not before.held:
+        _judge(rig, section, [before.closed, before.settled])
+        return
+    samples, steps = [before.settled], 1 if section.typed else _PLOTTED_STEPS
+    for _ in range(steps):
+        rig.bench.wait(measuring.divided(steps), Text("измерение утечки", "measuring the leak"))
+        samples.append(section.sample(True))
+    _rule_out_an_empty_section(section, before, samples[-1])
     _judge(rig, section, samples)
 
 
-def close_off(rig: Rig, section: Section, settling: Duration) -> list[Sample]:
-    """The first sample of the test, taken at a pressure that can show a leak.
+def _rule_out_an_empty_section(section: Section, before: Settling, end: Sample) -> None:
+    """A leak stops when the pressure is gone, so the condition sees only a part of it."""
+    start, earlier = before.settled, section.leak(before.closed, before.settled)
+    if not section.has_kept(_EMPTY, start, end) and (
+        section.leak(start, end) <= section.permitted < earlier
+    ):
+        raise BenchError(
+            "давление в участке сравнялось с атмосферным, и утечку измерить нельзя; при "
+            "термостабилизации она была {leak}, допускается {most}; устраните её и повторите",
+            "the section has come to the atmosphere, so the leak cannot be measured; while it "
+            "settled it was {leak}, and {most} is permitted; mend it and repeat the test",
+            leak=earlier,
+            most=section.permitted,
+        )
 
-    A gross leak empties the section while it settles, and would then look tight. For that the
-    two samples around the settling are returned, to be judged. Cooling air loses pressure too,
-    so a lesser loss counts only after the section has been topped up and has settled again.
+
+def close_off(rig: Rig, section: Section, settling: Duration) -> Settling:
+    """Bring the section to a pressure that can show a leak, and let it settle.
+
+    A gross leak empties it meanwhile, and it would then look tight. Cooling air loses pressure
+    too, so a lesser loss counts only after it has been topped up and has settled again.
     """
     low, high = section.reach
     for attempt in range(1, _MOST_ATTEMPTS + 1):
@@ -90,12 +140,12 @@ def close_off(rig: Rig, section: Section, settling: Duration) -> list[Sample]:
             start = section.sample(True)
             level = start.level
             if low <= level <= high:
-                return [start]
-            emptied = abs(level - section.at_rest) < abs(closed.level - section.at_rest) * 0.5
+                return Settling(closed, start, held=True)
+            gross = not section.has_kept(_GROSSLY_LOW, closed, start)
             if section.leak(closed, start) > section.permitted and (
-                emptied or attempt == _MOST_ATTEMPTS
+                gross or attempt == _MOST_ATTEMPTS
             ):
-                return [closed, start]
+                return Settling(closed, start, held=False)
         miss = Text(
             "Давление {level} не годится для проверки: нужно от {low} до {high}.",
             "A pressure of {level} will not do for the test: it takes {low} to {high}.",

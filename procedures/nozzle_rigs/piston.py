@@ -17,6 +17,7 @@ from poverka import (
     Text,
 )
 from poverka.metrology.nozzles import piston_flow
+from poverka.metrology.statistics import mean
 from procedures.nozzle_rigs.annulment import annulment, given_up
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.options import CalibrationOptions
@@ -27,7 +28,7 @@ from procedures.nozzle_rigs.rig import Rig
 # their flows no longer run one way, or lie closer than this share.
 _STEADY_FLOW, _STEADY_PRESSURE = 0.0005, AbsolutePressure(30, "Pa")
 _MOST_WARMING_STROKES = 30
-# A typed flow this far from the nominal one is more likely a slip than a measurement.
+# A flow this far from the nominal one is more likely a slip than a measurement.
 _LIKELY_OFFSET = 0.1
 _FACTOR = Text.of("K(t, φ)")
 
@@ -54,6 +55,7 @@ class PistonMeasurement:
                 flows, series, reason = self._series()
                 if not reason:
                     rows += series
+                    self._rule_out_another_nozzle(mean(flows))
                     return flows
                 rows += [Rejected(cells, reason) for cells in series]
                 last = reason
@@ -61,6 +63,24 @@ class PistonMeasurement:
         finally:
             if rows:
                 self.rig.verification.table(title, rows, decimals={_FACTOR: 5})
+
+    def _rule_out_another_nozzle(self, flow: Flow) -> None:
+        """Only the scatter has a limit, and any steady flow would meet it."""
+        nominal = self.nozzle.flow
+        if abs(flow - nominal) <= nominal * _LIKELY_OFFSET:
+            return
+        fact = Text(
+            "Сопло {nozzle}: измерен расход {flow} при номинальном {nominal}.",
+            "Nozzle {nozzle}: its flow is measured as {flow}, and is nominally {nominal}.",
+        ).format(nozzle=self.nozzle.text(), flow=flow, nominal=nominal)
+        if flow.value <= 0:
+            raise BenchError("{fact}", "{fact}", fact=fact)
+        question = Text(
+            " Установлено именно это сопло, и схема герметична?",
+            " Is that the nozzle that is mounted, and is the set-up tight?",
+        )
+        self.rig.operator.require("right_nozzle", fact + question)
+        self.rig.verification.note(fact)
 
     def _set_up(self) -> None:
         fitted = self.calibrator.read(channels.CELL)

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from instruments import rig_channels as channels
 from poverka import (
+    AbsolutePressure,
     Bench,
     BenchError,
+    Channel,
     Duration,
     Flow,
     Instrument,
@@ -20,6 +23,29 @@ from procedures.nozzle_rigs.passport import Nozzle, listed
 
 # IRVIS-UPG-M asks for it. The other two say nothing, and get the same.
 _FLOW_SETTLING = Duration(1, "min")
+# A sensor reads a little past its upper limit.
+_OVERRANGE = 1.05
+Q = TypeVar("Q", bound=Quantity)
+
+
+def require_in_range(field: str, reading: Quantity, top: Quantity) -> None:
+    """The budget takes a sensor's error as a share of `top`, so too low a one would flatter it."""
+    if abs(reading) > top * _OVERRANGE:
+        raise BenchError(
+            "показание {reading} выше предела датчика {top}; проверьте единицы и поле {field}",
+            "a reading of {reading} is beyond the sensor's {top}; check the units, and {field}",
+            reading=reading,
+            top=top,
+            field=field,
+        )
+
+
+def require_possible(outlet: AbsolutePressure) -> None:
+    """A dead sensor after the nozzles would show a perfect critical regime."""
+    if outlet.value <= 0:
+        raise BenchError(
+            "давление за соплами {p} невозможно", "{p} after the nozzles is impossible", p=outlet
+        )
 
 
 @dataclass(frozen=True)
@@ -40,6 +66,12 @@ class Rig:
             "then take out any plugs, and reconnect any sensor that was cut off",
         )
         self.bench.afterwards(stop, lambda: self.operator.instruct("stop", stop))
+
+    def read_in_range(self, channel: Channel[Q], field: str, top: Q, *, twice: bool = False) -> Q:
+        """`top` is the sensor's upper limit, from that field of the passport."""
+        value = self.display.read(channel, plausible=lambda read: abs(read) <= top, twice=twice)
+        require_in_range(field, value, top)
+        return value
 
     def flow(self) -> Flow:
         """The flow on the screen. With nozzles open there must be one."""

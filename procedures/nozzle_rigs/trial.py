@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from instruments import rig_channels as channels
-from poverka import AbsolutePressure, BenchError, Flow, Number, Text
+from poverka import AbsolutePressure, Flow, Number, Text
 from poverka.metrology.nozzles import SMALL_NOZZLE, rig_flow
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.passport import Nozzle, listed
-from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.rig import Rig, require_possible
 
 # 8.2.2 of both: the least ratio of the pressures before and after a small nozzle, and a larger one.
 _SMALL_RATIO, _LARGE_RATIO = Number(2.5), Number(1.25)
@@ -92,10 +92,7 @@ def check_critical_ratio(
     rig: Rig, point: FlowPoint, inlet: AbsolutePressure, outlet: AbsolutePressure
 ) -> None:
     """Every open nozzle must be choked, so the smallest one sets the ratio."""
-    if outlet.value <= 0:
-        raise BenchError(
-            "давление за соплами {p} невозможно", "{p} after the nozzles is impossible", p=outlet
-        )
+    require_possible(outlet)
     small = any(nozzle.flow <= SMALL_NOZZLE for nozzle in point.nozzles)
     rig.verification.check(
         "P1/P2",

@@ -29,6 +29,8 @@ TIME_LIMIT = Percent(0.025, "%")
 
 # 8.1
 LEAK_TEST_DROP = (DifferentialPressure(3, "kPa"), DifferentialPressure(5, "kPa"))
+#: The default of both the settling and the measurement.
+LEAK_TIME = Duration(10, "min")
 
 # 8.2.2
 FLOW_TOLERANCE = 0.05

@@ -39,9 +39,8 @@ class Spu5Options(CalibrationOptions):
     #: A reading is steady while it moves by no more than this share of the rig's limit.
     steadiness: float = Field(default=0.1, gt=0, le=0.5)
     bath_timeout: Positive[Duration] = Duration(2, "h")
-    #: 8.1 gives these two as defaults.
-    leak_settling: Positive[Duration] = Duration(10, "min")
-    leak_measuring: Positive[Duration] = Duration(10, "min")
+    leak_settling: Positive[Duration] = limits.LEAK_TIME
+    leak_measuring: Positive[Duration] = limits.LEAK_TIME
 
 
 def _roles(passport: Spu5Passport, options: Spu5Options) -> list[Role]:

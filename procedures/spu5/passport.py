@@ -7,7 +7,13 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from poverka import Flow, InputError, Passport, Percent, Positive, Text, Volume
 from procedures.formalities import one_of
 from procedures.formalities.software import Software
-from procedures.nozzle_rigs.passport import FlowRange, Nozzle, Nozzles, require_reach
+from procedures.nozzle_rigs.passport import (
+    CertifiedNozzle,
+    FlowRange,
+    Nozzle,
+    Nozzles,
+    require_reach,
+)
 from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
 
@@ -61,6 +67,10 @@ class Spu5Passport(Passport, FlowRange):
     @property
     def to_calibrate(self) -> list[Spu5Nozzle]:
         return [nozzle for nozzle in self.nozzles if nozzle.certificate is None]
+
+    @property
+    def certified(self) -> list[CertifiedNozzle]:
+        return [CertifiedNozzle(**dict(n)) for n in self.nozzles if n.certificate is not None]
 
     def designation(self) -> str:
         return str(self.modification)

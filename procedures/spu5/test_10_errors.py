@@ -154,27 +154,21 @@ def test_nozzles(
     rig: Rig, humidity: Humidity, passport: Spu5Passport, options: Spu5Options
 ) -> None:
     limit = limits.NOZZLE_UNCERTAINTY[passport.modification]
-    uncertainties = []
-    for nozzle in passport.nozzles:
-        if nozzle.certificate and nozzle.uncertainty:
-            uncertainties.append(nozzle.uncertainty)
-            rig.verification.check(
-                "U",
-                nozzle.uncertainty,
-                high=limit,
-                title=NOZZLE_UNCERTAINTY + Text(" по сертификату", ", by its certificate"),
-                columns={
-                    NOZZLE: nozzle.text(),
-                    CHARACTERISTIC: nozzle.flow,
-                    Text("Сертификат", "Certificate"): nozzle.certificate,
-                },
-            )
-    if uncertainties:
-        question = Text(
-            "Сертификаты калибровки этих сопел есть, и данные в файле паспорта совпадают с ними?",
-            "Are these nozzles' certificates at hand, and does the passport file agree with them?",
+    if passport.certified:
+        inspection.confirm_certificates(rig, passport.certified)
+    for nozzle in passport.certified:
+        rig.verification.check(
+            "U",
+            nozzle.uncertainty,
+            high=limit,
+            title=NOZZLE_UNCERTAINTY + Text(" по сертификату", ", by its certificate"),
+            columns={
+                NOZZLE: nozzle.text(),
+                CHARACTERISTIC: nozzle.flow,
+                Text("Сертификат", "Certificate"): nozzle.certificate,
+            },
         )
-        rig.operator.require("certificates", question)
+    uncertainties = [nozzle.uncertainty for nozzle in passport.certified]
     calibration = Calibration(rig, options, humidity, limits.CALIBRATOR_VACUUM, limit, "39")
     uncertainties += [calibration.calibrate(nozzle)[1] for nozzle in passport.to_calibrate]
     rig.verification.keep("nozzle_uncertainty", max(uncertainties))

@@ -7,7 +7,7 @@ from poverka.metrology.nozzles import permitted_leak
 from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.humidity import Humidity
-from procedures.nozzle_rigs.leak import Sample, Section, check_leak
+from procedures.nozzle_rigs.leak import Sample, Section, check_leak, confirm_lowest_flow
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
 from procedures.spu5 import limits
@@ -62,6 +62,14 @@ def test_leak(
         drop = DifferentialPressure((atmosphere - inside).to("kPa"), "kPa")
         return Sample(time, inside, temperature, drop)
 
+    confirm_lowest_flow(rig, passport.lowest_flow, passport.nozzles)
+    if min(options.leak_settling, options.leak_measuring) < limits.LEAK_TIME:
+        text = Text(
+            "Термостабилизация {settling}, измерение {measuring}; по умолчанию в методике по {t}.",
+            "Settling takes {settling} and measuring {measuring}; the default is {t} for each.",
+        )
+        times = {"settling": options.leak_settling, "measuring": options.leak_measuring}
+        rig.verification.note(text.format(t=limits.LEAK_TIME, **times))
     low, high = limits.LEAK_TEST_DROP
     instruction = Text(
         "Заглушите вход. В утилите «проверка герметичности» создайте перепад от {low} до {high}; "

@@ -4,17 +4,17 @@ from functools import partial
 from typing import cast
 
 from instruments import rig_channels as channels
-from poverka import Number, Text
+from poverka import AbsolutePressure, DifferentialPressure, Number, Text
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, permitted_leak
 from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.humidity import Humidity
-from procedures.nozzle_rigs.leak import Sample, Section, check_leak
+from procedures.nozzle_rigs.leak import Sample, Section, check_leak, confirm_lowest_flow
 from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
 from procedures.upra import limits
 from procedures.upra.methodology import UPRA, UpraOptions, without_overpressure, without_vacuum
-from procedures.upra.passport import Line, UpraPassport
+from procedures.upra.passport import Line, OverpressureLine, UpraPassport
 
 
 @UPRA.operation("7.1.1", ru="Проверка документации", en="Documents")
@@ -29,19 +29,35 @@ def test_inspection(rig: Rig, humidity: Humidity, passport: UpraPassport) -> Non
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
-def _sample(rig: Rig, with_drop: bool, twice: bool) -> Sample:
+def _atmosphere(rig: Rig, passport: UpraPassport) -> AbsolutePressure:
+    top = passport.barometer.upper_limit
+    return rig.read_in_range(channels.ABSOLUTE_PRESSURE, "barometer.upper_limit", top)
+
+
+def _drop(rig: Rig, passport: UpraPassport) -> DifferentialPressure:
+    return rig.read_in_range(channels.DP, "dp_sensor.span", passport.dp_sensor.span)
+
+
+def _under_vacuum(rig: Rig, passport: UpraPassport, twice: bool) -> Sample:
     pressure = rig.display.read(channels.INLET_PRESSURE, twice=twice)
     time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
-    return Sample(
-        time, pressure, temperature, rig.display.read(channels.DP) if with_drop else pressure
-    )
+    return Sample(time, pressure, temperature, _drop(rig, passport))
+
+
+def _under_pressure(rig: Rig, line: OverpressureLine, twice: bool) -> Sample:
+    field, top = "overpressure.sensor.upper_limit", line.sensor.upper_limit
+    pressure = rig.read_in_range(channels.INLET_PRESSURE, field, top, twice=twice)
+    time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
+    return Sample(time, pressure, temperature, pressure)
 
 
 @UPRA.operation(
     "8.1.1", ru="Герметичность контура разрежения", en="Vacuum leak test", unless=without_vacuum
 )
 def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> None:
-    line, low, high = cast(Line, passport.vacuum), options.least_leak_drop, limits.LEAK_TEST_DROP
+    line, low = cast(Line, passport.vacuum), options.least_leak_drop
+    high = min(limits.LEAK_TEST_DROP, passport.dp_sensor.span)
+    confirm_lowest_flow(rig, line.lowest_flow, passport.nozzles)
     instruction = Text(
         "Заглушите вход. Включите насос, откройте сопло наименьшего расхода и закройте его кран "
         "при перепаде от {low} до {high}",
@@ -55,7 +71,7 @@ def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> 
         direction=+1,
         permitted=permitted_leak(line.lowest_flow, limits.VACUUM_BOUNDS),
         formula="1",
-        sample=partial(_sample, rig, True),
+        sample=partial(_under_vacuum, rig, passport),
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(low, high),
         at_rest=low * 0,
@@ -70,7 +86,9 @@ def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> 
     unless=without_overpressure,
 )
 def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> None:
-    line, pressure = cast(Line, passport.overpressure), limits.LEAK_TEST_PRESSURE
+    line, pressure = cast(OverpressureLine, passport.overpressure), limits.LEAK_TEST_PRESSURE
+    gain = limits.LOWEST_OVERPRESSURE / STANDARD_ATMOSPHERE
+    confirm_lowest_flow(rig, line.lowest_flow, passport.nozzles, gain)
     margin = pressure * options.leak_pressure_tolerance
     instruction = Text(
         "Отключите датчик перепада давления и заглушите выход. Включите компрессор, откройте любое "
@@ -85,7 +103,7 @@ def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOption
         direction=-1,
         permitted=permitted_leak(line.lowest_flow, limits.OVERPRESSURE_BOUNDS),
         formula="2",
-        sample=partial(_sample, rig, False),
+        sample=partial(_under_pressure, rig, line),
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(pressure - margin, pressure + margin),
         at_rest=STANDARD_ATMOSPHERE,
@@ -125,7 +143,7 @@ def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) 
             trial.check_critical_ratio(
                 rig, point, inlet, read(channels.OUTLET_PRESSURE, twice=True)
             )
-            trial.check_flow(rig, point, humidity, inlet, read(channels.ABSOLUTE_PRESSURE))
+            trial.check_flow(rig, point, humidity, inlet, _atmosphere(rig, passport))
     if line := passport.overpressure:
         rig.stop_afterwards()
         text = Text(
@@ -148,8 +166,8 @@ def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) 
                 ),
                 columns={trial.FLOW: point.flow, trial.INLET: inlet.in_unit("kPa")},
             )
-            drop = read(channels.DP)
-            in_meter = read(channels.ABSOLUTE_PRESSURE).less(-drop)
+            drop = _drop(rig, passport)
+            in_meter = _atmosphere(rig, passport).less(-drop)
             trial.check_flow(rig, point, humidity, inlet, in_meter, overpressure=True)
 
 

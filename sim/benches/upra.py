@@ -21,7 +21,8 @@ class Model(RigBench[UpraPassport]):
 
     def section(self, key: str) -> tuple[float, float, float]:
         line = cast(Line, getattr(self.passport, key))
-        error, pascals = (0.003, self.room.pascals - 7500) if key == "vacuum" else (0.005, 758_000)
+        drop = min(7500, self.passport.dp_sensor.span.to("Pa") * 0.9)
+        error, pascals = (0.003, self.room.pascals - drop) if key == "vacuum" else (0.005, 758_000)
         return line.section_volume.to("m³"), line.lowest_flow.to("m³/h") * error / 3, pascals
 
     def set_supply(self, pressure: AbsolutePressure) -> None:

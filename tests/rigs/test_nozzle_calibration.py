@@ -2,7 +2,7 @@
 
 import pytest
 from laboratories import column
-from rig_runs import CALIBRATED, seconds, verify
+from rig_runs import CALIBRATED, assert_broke_off, say_no, seconds, verify
 
 
 @pytest.fixture(scope="module")
@@ -91,3 +91,25 @@ def test_a_nozzle_outside_its_bracket_is_not_extrapolated(shipped):
     run = verify(shipped, "upra", "-k", "nozzles", "--sim-fault=highest-flow-error=30")
     assert run.statuses["10.2.1"] == "error"
     assert "not between" in run.operation("10.2.1")["reason"]["en"]
+
+
+def test_another_nozzle_on_the_calibrator_is_questioned(lab):
+    say_no(lab, "upra", "right_nozzle")
+    run = verify(lab, "upra", "-k", "nozzles", "--sim-fault=lowest-flow-error=-20")
+    assert_broke_off(run, "10.2.1", "nominally 0.016 m³/h")
+
+
+def test_no_flow_is_no_characteristic(lab):
+    lab.edit("sim/physics/flow_standard.py", "bool(self.flowing and self.evacuated)", "0")
+    wired = '"instruments.drycal:DryCal"\nlink = { serial = "COM10" }'
+    lab.edit("stations/rigs.toml", wired, '"operator"')  # the driver would refuse it first
+    run = verify(lab, "upra", "-k", "nozzles", station="rigs")
+    assert_broke_off(run, "10.2.1", "nominally 0.016 m³/h")
+
+
+def test_a_drift_over_all_the_cycles_is_told_of(lab):
+    """A cycle takes under four minutes, in which the air warms by 0.05 K."""
+    lab.edit("sim/benches/nozzle_rigs.py", "0.0015, 4000", "0.0002, 4000")
+    run = verify(lab, "upra", "-k", "nozzles", "--sim-fault=temperature-drift")
+    assert run.statuses["10.2.1"] == "passed"
+    assert "over them all" in run.operation("10.2.1")["notes"][0]["en"]

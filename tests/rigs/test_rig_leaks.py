@@ -1,7 +1,7 @@
 """The leak tests of the three rigs."""
 
 import pytest
-from rig_runs import LEAK_TESTS, add_to_model, verify
+from rig_runs import LEAK_TESTS, add_to_model, assert_broke_off, say_no, verify
 
 
 @pytest.mark.parametrize("procedure", LEAK_TESTS)
@@ -135,3 +135,51 @@ def test_a_typed_temperature_has_the_leak_samples_copied(lab):
     lab.edit("stations/sim.toml", "link =", 'typed = ["temperature"]\nlink =', after=".irvis]")
     run = verify(lab, "irvis_upg", "-k", "leak")
     assert (run.statuses["7.3"], len(run.commands("log_leak"))) == ("passed", 2)
+
+
+def test_a_section_that_empties_in_the_test_is_not_taken_for_tight(lab):
+    """0.4 m³/h permits 6.7 % in 3 L and 30 min. After settling, only 4.5 % are left to gain."""
+    lab.edit("procedures/upra/example.toml", '"0.016 m3/h"', '"0.4 m3/h"', after="[vacuum]")
+    leaky, tight = (
+        verify(lab, "upra", "-k", "vacuum_leak", f"--sim-fault=leak={times}")
+        for times in (1.5, 0.95)
+    )
+    assert_broke_off(leaky, "8.1.1", "cannot be measured")
+    assert tight.statuses["8.1.1"] == "passed"
+    assert "nozzle No. 1 gives less" in tight.operation("8.1.1")["notes"][0]["en"]
+
+
+@pytest.mark.parametrize(
+    ("procedure", "test", "clause", "lowest"),
+    [("spu5", "leak", "8.1", "0.016"), ("upra", "overpressure_leak", "8.1.2", "0.06")],
+)
+def test_a_lowest_flow_that_widens_the_limit_is_questioned(lab, procedure, test, clause, lowest):
+    lab.edit(f"procedures/{procedure}/example.toml", f'"{lowest} m3/h"', '"0.1 m3/h"')
+    say_no(lab, procedure, "lowest_flow")
+    assert_broke_off(verify(lab, procedure, "-k", test), clause, "lowest flow")
+
+
+def test_a_shortened_leak_test_is_told_of(lab):
+    lab.edit("stations/sim.toml", "[roles]", '[procedures.spu5]\nleak_measuring = "1 min"\n[roles]')
+    run = verify(lab, "spu5", "-k", "leak")
+    assert "measuring 1 min" in run.operation("8.1")["notes"][0]["en"]
+
+
+def test_a_log_of_90_s_means_no_run(shipped, tmp_path):
+    log = tmp_path / "log.csv"
+    rows = (f"БРМ,{number / 2},66,21.5" for number in range(180))
+    log.write_text("\n".join(["block,time_s,p_kpa,t_c", *rows]), "utf-8")
+    verify(shipped, "irvis_upg", f"--readings={log}").assert_refused("log.csv", "89.5 s")
+
+
+def test_what_follows_the_180_s_does_not_hide_a_leak(shipped, tmp_path):
+    log = tmp_path / "log.csv"
+    option = leak_log(log, 1.2, rows=181)
+    text = log.read_bytes().decode("cp1251")
+    last = text.splitlines()[-1]
+    steady = (last.replace(";180;", f";{t};") for t in range(181, 360))
+    log.write_bytes("\r\n".join([text, *steady]).encode("cp1251"))
+    run = verify(shipped, "irvis_upg", "-k", "leak", option)
+    (check,) = run.checks("7.3")
+    assert check["value"] / check["high"] == pytest.approx(1.2, abs=1e-3)
+    assert "the first 181 count" in run.operation("7.3")["notes"][0]["en"]
