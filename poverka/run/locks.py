@@ -10,9 +10,8 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from poverka.errors import InputError
+from poverka.run.file_lock import FileLock
 
 # Long enough for another process that only looks at the lock to let go of it.
 _PATIENCE_SECONDS = 1
@@ -23,14 +22,14 @@ def _lock_for(subject: Path) -> FileLock:
     """With the subject, where every user of the PC finds it; else in the temporary folder."""
     subject = subject.resolve()
     if subject.is_dir():
-        return FileLock(subject / _IN_A_FOLDER, thread_local=False)
+        return FileLock(subject / _IN_A_FOLDER)
     path = subject.parent / ".locks" / f"{subject.name}.lock"
     with suppress(OSError):
         path.parent.mkdir(exist_ok=True)
     if not os.access(path.parent, os.W_OK):
         digest = hashlib.sha256(os.fsencode(subject)).hexdigest()[:16]
         path = Path(tempfile.gettempdir()) / f"poverka-{digest}.lock"
-    return FileLock(path, mode=0o666, thread_local=False)
+    return FileLock(path)
 
 
 def _me() -> str:
@@ -45,10 +44,17 @@ def _me() -> str:
 def holding(subject: Path, purpose: str) -> Iterator[None]:
     """`subject` is a station file or a run's folder. An `InputError` names who has it."""
     lock = _lock_for(subject)
-    note = Path(lock.lock_file).with_suffix(".holder")
+    note = lock.path.with_suffix(".holder")
     try:
-        lock.acquire(_PATIENCE_SECONDS)
-    except Timeout:
+        taken = lock.acquire(_PATIENCE_SECONDS)
+    except OSError as error:
+        raise InputError(
+            "{name}: не удаётся занять: {cause}",
+            "{name} cannot be locked: {cause}",
+            name=subject,
+            cause=error.strerror,
+        ) from None
+    if not taken:
         holder = "?"
         with suppress(OSError):
             holder = note.read_text("utf-8", errors="replace")
@@ -57,14 +63,7 @@ def holding(subject: Path, purpose: str) -> Iterator[None]:
             "{name} is in use by another run: {holder}",
             name=subject,
             holder=holder,
-        ) from None
-    except OSError as error:
-        raise InputError(
-            "{name}: не удаётся занять: {cause}",
-            "{name} cannot be locked: {cause}",
-            name=subject,
-            cause=error.strerror,
-        ) from None
+        )
     try:
         with suppress(OSError):
             note.write_text(f"{purpose}; {_me()}", "utf-8", errors="replace")
@@ -72,18 +71,14 @@ def holding(subject: Path, purpose: str) -> Iterator[None]:
     finally:
         with suppress(OSError):
             note.unlink()
-            if subject.is_dir():
-                Path(lock.lock_file).unlink()
-        lock.release()
+        lock.release(remove=subject.is_dir())
 
 
 def is_under_way(folder: Path) -> bool:
-    if not (folder / _IN_A_FOLDER).exists():
-        return False
+    lock = FileLock(folder / _IN_A_FOLDER)
     try:
-        with _lock_for(folder).acquire(0):
-            return False
-    except Timeout:
-        return True
+        return not lock.acquire(create=False)
     except OSError:
         return False
+    finally:
+        lock.release()
