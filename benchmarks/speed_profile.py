@@ -21,7 +21,7 @@ _STAGES = {
     "/run/record.py": "Record and seal",
     "/sim/": "Physics and emulators",
     "/poverka/links/": "Links",
-    "/operator/terminal.py": "Terminal",
+    "/poverka/operator/": "Terminal",
     "/run/verification.py": "Checks and their journal",
     "/run/readings.py": "Readings and their journal",
     "/run/": "Procedures, settling and drivers",

@@ -20,7 +20,6 @@ if _FORKS:
         "pytest",
         "pyvisa_sim",
         "pymodbus.client",
-        "rich.console",
     ]
     _FORKS.set_forkserver_preload(
         [*_LIBRARIES, "poverka.run.opening", "poverka.documents.protocol"]

@@ -1,20 +1,16 @@
 """The operator in a terminal."""
 
 import math
-import os
-import select
-import sys
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
-
-from rich.console import Console
 
 from poverka import interrupts
 from poverka.documents.phrases import STATUSES, VERDICTS, check_line
 from poverka.operator.dialogue import no_answer
+from poverka.operator.keyboard import Line, forget_typed_ahead
 from poverka.operator.prompt import Prompt
+from poverka.operator.screen import Screen
 from poverka.record_format import Check, Record
 from poverka.text import Language, Text
 
@@ -34,93 +30,23 @@ def _span(seconds: float) -> Text:
     return text.format(h=hours, m=minutes)
 
 
-def has_keyboard() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
-
-
-def _forget_typed_ahead() -> None:
-    """An Enter pressed during a wait must not confirm an instruction that nobody has read."""
-    if not has_keyboard():
-        return
-    if sys.platform == "win32":
-        import msvcrt
-
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-    else:
-        import termios
-
-        termios.tcflush(sys.stdin, termios.TCIFLUSH)
-
-
-class _Line:
-    """A line that is being typed, read without ever blocking."""
-
-    def __init__(self, echo: Callable[[str], None]) -> None:
-        self._echo = echo
-        self._keys = ""
-        self._open = has_keyboard()
-
-    def poll(self) -> str | None:
-        try:
-            return self._read() if self._open else None
-        except OSError:
-            self._open = False
-            return None
-
-    def _read(self) -> str | None:
-        if sys.platform == "win32":
-            import msvcrt
-
-            while msvcrt.kbhit():
-                key = msvcrt.getwch()
-                if key == "\r":
-                    self._echo("\n")
-                    return self._keys
-                if key in "\0\xe0":  # an arrow or a function key comes in two parts
-                    msvcrt.getwch()
-                elif key == "\b" and self._keys:
-                    self._keys = self._keys[:-1]
-                    self._echo("\b \b")
-                elif key.isprintable():
-                    self._keys += key
-                    self._echo(key)
-        elif select.select([sys.stdin], [], [], 0)[0]:
-            typed = os.read(sys.stdin.fileno(), 4096)
-            self._open = bool(typed)
-            self._keys += typed.decode(sys.stdin.encoding, errors="replace")
-            if self._keys.endswith("\n"):
-                return self._keys.rstrip("\r\n")
-        return None
-
-
 class Terminal:
-    """Shows a run and takes the answers. What a user wrote is never taken for markup."""
+    """Shows a run and takes the answers."""
 
     def __init__(self, language: Language) -> None:
         self._language = language
-        self._console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
-        self._passing = 0
+        self._screen = Screen()
         self._waited = False
         self._free_until: float | None = None
 
     def _print(self, text: Text | str, style: str | None = None) -> None:
-        self._overwrite("")
-        with suppress(OSError, SystemExit):  # rich exits on a closed pipe
-            self._console.print(Text.of(text)[self._language], style=style)
-
-    def _overwrite(self, line: str) -> None:
-        if line or self._passing:
-            with suppress(OSError):
-                self._console.file.write(f"\r{line:{self._passing or 1}}\r")
-                self._console.file.flush()
-            self._passing = len(line)
+        self._screen.print(Text.of(text)[self._language], style)
 
     def _put(self, prompt: Prompt) -> str:
         """Print the question. Returns what is to stand before the answer."""
         if self._waited:
-            _forget_typed_ahead()
-            self._console.bell()
+            forget_typed_ahead()
+            self._screen.ring()
             self._waited = False
         self._print(Text.of("? ") + prompt.text, "bold cyan")
         for number, name in enumerate(prompt.choices.values(), start=1):
@@ -140,20 +66,15 @@ class Terminal:
 
     def answer_or(self, prompt: Prompt, elsewhere: Callable[[], str | None]) -> str:
         """Whichever comes first: a typed line, or what `elsewhere` gives after a short wait."""
-        self._write(self._put(prompt))
-        line = _Line(self._write)
+        self._screen.write(self._put(prompt))
+        line = Line(self._screen.write)
         with interrupts.prompting():
             while (answer := elsewhere()) is None:
                 if (typed := line.poll()) is not None:
                     return typed
-        _forget_typed_ahead()  # half an answer to this prompt must not begin the next one
+        forget_typed_ahead()  # half an answer to this prompt must not begin the next one
         self._print("".join(c for c in answer if c.isprintable()))
         return answer
-
-    def _write(self, text: str) -> None:
-        with suppress(OSError):
-            self._console.file.write(text)
-            self._console.file.flush()
 
     def heading(self, text: Text) -> None:
         self._print("")
@@ -167,13 +88,11 @@ class Terminal:
 
     def waiting(self, text: Text, seconds_left: float | None) -> None:
         self._waited = True
-        if not self._console.is_terminal:
-            return
         countdown = ""
         if seconds_left is not None:
             minutes, seconds = divmod(math.ceil(seconds_left), 60)
             countdown = f"{minutes:02}:{seconds:02} "
-        self._overwrite(f"  {countdown}{text[self._language]}"[: self._console.width - 1])
+        self._screen.show_in_passing(f"  {countdown}{text[self._language]}")
 
     def opened(self, folders: Sequence[Path]) -> None:
         for folder in folders:
@@ -199,11 +118,7 @@ class Terminal:
 
     def check(self, check: Check) -> None:
         line = "  " + check_line(check, self._language)
-        if check["passed"] and line.isprintable():  # rich would take longer than the check did
-            self._overwrite("")
-            self._write(line + "\n")
-        else:
-            self._print(line, None if check["passed"] else "red")
+        self._screen.print(line, None if check["passed"] else "red")
 
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None:
         self.heading(Text("Итог", "Summary"))

@@ -11,7 +11,7 @@ from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import Station, load_station
-from poverka.operator.terminal import has_keyboard
+from poverka.operator.keyboard import has_keyboard
 from poverka.plugin import simulating
 from poverka.plugin.entrants import Entry
 from poverka.plugin.refusals import refuse_reruns

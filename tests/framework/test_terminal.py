@@ -155,3 +155,12 @@ def test_typed_figures_are_shown_once_more_before_they_condemn(toy):
         run = screen.finish()
     run.assert_stopped_at("2", "incomplete")
     assert run.record["readings"][-1]["rejected"]
+
+
+def test_a_closed_pipe_changes_neither_the_run_nor_the_exit_code(toy):
+    words, archive = toy.lab.command("procedures/toy", "--station=toy", "--no-pdf")
+    ours, theirs = os.pipe()
+    os.close(ours)
+    code = subprocess.call(words, cwd=toy.lab.root, env=environment(), stdout=theirs, timeout=60)
+    os.close(theirs)
+    Outcome(code, "", archive).assert_verdict("fit")
