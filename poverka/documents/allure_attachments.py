@@ -1,14 +1,14 @@
 """A table as a web page to read and as CSV to calculate with. Text stays text in both."""
 
 import csv
-import io
 from collections.abc import Iterator
 from functools import lru_cache
 from html import escape
+from typing import TextIO
 
-from poverka.documents.figures import for_spreadsheet
+from poverka.documents.figures import for_spreadsheet, inert
 from poverka.documents.phrases import TYPED_LEGEND, UNCERTAINTY_LEGEND, outcome, titled
-from poverka.documents.tables import Cell, Role, Table, TableColumn, cell
+from poverka.documents.tables import Cell, Role, Table, TableColumn
 from poverka.text import Language, Text
 
 _HEADINGS: dict[Role, Text] = {
@@ -41,56 +41,46 @@ def _headings(table: Table, language: Language) -> list[str]:
     return [*names, _OUTCOME[language]] if table["passed"] else names
 
 
-def _rows(table: Table, language: Language) -> Iterator[tuple[Cell, ...]]:
-    columns = [column["cells"] for column in table["columns"]]
-    if outcomes := list(zip(table["passed"], table["marginal"], strict=True)):
-        cells = {each: cell(outcome(*each, language)) for each in set(outcomes)}
-        columns.append([cells[each] for each in outcomes])
-    return zip(*columns, strict=True)
-
-
 @lru_cache(maxsize=256)
 def _html_cell(text: str, number: bool, figure: bool, typed: bool) -> str:
     classes = " ".join(["number"] * number + ["figure"] * figure)
     return f'<td class="{classes}">{escape(text)}{"<sup>*</sup>" * typed}</td>'
 
 
-def table_html(table: Table, language: Language) -> str:
-    figures = {at for at, column in enumerate(table["columns"]) if column["role"] == "figure"}
-    lines = ["<tr>" + "".join(f"<th>{escape(name)}</th>" for name in _headings(table, language))]
-    for number, row in enumerate(_rows(table, language)):
-        if table["rejected"][number]:
-            line = '<tr class="rejected">'
-        elif table["passed"] and not table["passed"][number]:
-            line = '<tr class="failed">'
-        else:
-            line = "<tr>"
-        for at, entry in enumerate(row):
-            line += _html_cell(entry["text"], entry["number"], at in figures, entry["typed"])
-        lines.append(line)
-    typed = any(entry["typed"] for column in table["columns"] for entry in column["cells"])
-    legends = [TYPED_LEGEND] if typed else []
-    if any(column["role"] == "uncertainty" for column in table["columns"]):
-        legends.append(UNCERTAINTY_LEGEND)
-    return (
+def write_rows(
+    table: Table, language: Language, page: TextIO, sheet: TextIO
+) -> Iterator[tuple[Cell, ...]]:
+    """Each row, once it is written to both. They are whole when the last has been taken.
+
+    The CSV is as a spreadsheet in that language opens it: a byte order mark, and ";" where
+    decimals have commas.
+    """
+    columns, headings = table["columns"], _headings(table, language)
+    figures = [column["role"] == "figure" for column in columns]
+    page.write(
         f'<!DOCTYPE html><html lang="{language}"><head><meta charset="utf-8"></head><body>'
-        f"<style>{_STYLE}</style><table>{''.join(lines)}</table>"
-        f"{''.join(f'<p>{legend[language]}</p>' for legend in legends)}</body></html>"
+        f"<style>{_STYLE}</style><table><tr>{''.join(f'<th>{escape(h)}</th>' for h in headings)}"
     )
-
-
-def table_csv(table: Table, language: Language) -> str:
-    """As a spreadsheet in that language opens it: a byte order mark, ";" for decimal commas."""
-    output = io.StringIO()
-    writer = csv.writer(output, delimiter=";" if language == "ru" else ",")
-    writer.writerow(map(_inert, _headings(table, language)))
-    for row in _rows(table, language):
-        writer.writerow(
-            [(for_spreadsheet if entry["number"] else _inert)(entry["text"]) for entry in row]
-        )
-    return "\ufeff" + output.getvalue()
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run it as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    sheet.write("\ufeff")
+    writer = csv.writer(sheet, delimiter=";" if language == "ru" else ",")
+    writer.writerow(map(inert, headings))
+    typed = False
+    for number, row in enumerate(zip(*(column["cells"] for column in columns), strict=True)):
+        passed = table["passed"][number] if table["passed"] else None
+        line = '<tr class="failed">' if passed is False else "<tr>"
+        line = '<tr class="rejected">' if table["rejected"][number] else line
+        texts = []
+        for entry, figure in zip(row, figures, strict=True):
+            line += _html_cell(entry["text"], entry["number"], figure, entry["typed"])
+            texts.append((for_spreadsheet if entry["number"] else inert)(entry["text"]))
+            typed |= entry["typed"]
+        if passed is not None:
+            texts.append(outcome(passed, table["marginal"][number], language))
+            line += _html_cell(texts[-1], False, False, False)
+        page.write(line)
+        writer.writerow(texts)
+        yield row
+    legends = [TYPED_LEGEND] if typed else []
+    if any(column["role"] == "uncertainty" for column in columns):
+        legends.append(UNCERTAINTY_LEGEND)
+    page.write(f"</table>{''.join(f'<p>{each[language]}</p>' for each in legends)}</body></html>")

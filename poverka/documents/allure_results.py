@@ -6,31 +6,29 @@ import json
 import shutil
 import uuid
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
+from functools import lru_cache
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from poverka.documents.allure_attachments import heading, table_csv, table_html
-from poverka.documents.breaks import break_lines, notes_with_attempts
-from poverka.documents.certainty import marginal_lines
+from poverka.documents.allure_attachments import heading, write_rows
+from poverka.documents.allure_environment import properties, unit_title
+from poverka.documents.breaks import notes_with_attempts
 from poverka.documents.contents import Chart, contents
 from poverka.documents.json_pieces import json_pieces
-from poverka.documents.numbering import correction_lines, protocol_number
 from poverka.documents.phrases import (
-    KINDS,
     MARGINAL,
+    SIMULATED,
     STATUSES,
     VERDICTS,
     check_line,
     is_marginal,
-    listed,
-    moment,
     with_unit,
 )
 from poverka.documents.plot import error_plots
-from poverka.documents.tables import Table, Tabulator
-from poverka.record_format import Check, Operation, Record, Standard, Status
+from poverka.documents.tables import Cell, Table, Tabulator
+from poverka.record_format import Check, Operation, Record, Status
 from poverka.text import Language, Text
 
 _STATUSES: dict[Status, str] = {
@@ -40,7 +38,6 @@ _STATUSES: dict[Status, str] = {
     "not_applicable": "skipped",
     "not_run": "skipped",
 }
-_SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
 _TYPED = Text(" (введено вручную)", " (typed)")
 _FORMULA = Text("Формула", "Formula")
 
@@ -62,17 +59,11 @@ def write_allure_results(record: Record, folder: Path, language: Language) -> No
 
 
 def report_name(record: Record, language: Language) -> str:
-    name = _unit(record) + ": " + VERDICTS[record["verdict"]]
-    return (_SIMULATED + ". " + name if record["simulated"] else name)[language]
+    name = unit_title(record) + ": " + VERDICTS[record["verdict"]]
+    return (SIMULATED + ". " + name if record["simulated"] else name)[language]
 
 
-def _unit(record: Record) -> Text:
-    unit = record["unit"]
-    return Text("{name} {model} №\u00a0{serial}", "{name} {model} No.\u00a0{serial}").format(
-        name=Text(**unit["name"]), model=unit["model"], serial=unit["serial"]
-    )
-
-
+@lru_cache(maxsize=1)
 def _milliseconds(time: str) -> int:
     return round(datetime.fromisoformat(time).timestamp() * 1000)
 
@@ -98,11 +89,7 @@ class _Writer:
             reasons = "\n".join(reason[language] for reason in record["reasons"])
             result["statusDetails"] = {"message": reasons}
             self._save(result)
-        lines = (
-            f"{_property(key[language])}={_property(value[language])}\n"
-            for key, value in _environment(record)
-        )
-        (self._folder / "environment.properties").write_bytes("".join(lines).encode("ascii"))
+        (self._folder / "environment.properties").write_bytes(properties(record, language))
 
     def _save(self, result: _Item) -> None:
         with (self._folder / f"{result['uuid']}-result.json").open("wb") as file:
@@ -117,7 +104,7 @@ class _Writer:
         # Allure orders by the start, so even an operation that never began needs its own.
         self._last_start = max(self._last_start + 1, _milliseconds(started) if started else 0)
         # No suite: the report would open with one that passed folded up.
-        tags = [_SIMULATED[self._language]] if record["simulated"] else []
+        tags = [SIMULATED[self._language]] if record["simulated"] else []
         return {
             "uuid": str(uuid.uuid5(uuid.NAMESPACE_OID, record["id"] + history)),
             "historyId": history,
@@ -152,25 +139,31 @@ class _Writer:
             f"<p>{escape(n[language])}</p>" for n in notes_with_attempts(operation)
         )
         parts = contents(operation, self._tabulator, language, self._record["unit_names"])
+        # Made as they are written, together with their tables: there may be very many.
+        rows: list[Iterator[tuple[Cell, ...]]] = []
         if parts:
-            result["steps"] = self._steps(parts, iter(checks), result["start"])
+            result["steps"] = self._steps(parts, iter(rows), iter(checks), result["start"])
         for plot in error_plots(checks, language, self._record["unit_names"]):
-            name = f"{Text('График', 'Plot')[language]} {plot['symbol']}"
-            self._attach(result, name, plot["svg"], "image/svg+xml", "svg")
+            self._attach_svg(
+                result, f"{Text('График', 'Plot')[language]} {plot['symbol']}", plot["svg"]
+            )
         for part in parts:
             if part["kind"] == "checks":
                 name = f"{Text('Таблица', 'Table')[language]} {part['symbol']}".rstrip()
-                self._attach_table(result, name, part)
+                rows.append(self._attach_table(result, name, part))
         return result
 
     def _steps(
-        self, parts: list[Table | Chart], checks: Iterator[Check], start: int
+        self,
+        parts: list[Table | Chart],
+        rows: Iterator[Iterator[tuple[Cell, ...]]],
+        checks: Iterator[Check],
+        start: int,
     ) -> Iterator[_Item]:
-        """Made as they are written: there may be very many."""
         for part in parts:
             if part["kind"] == "checks":
-                for row in range(len(part["passed"])):
-                    step = self._step(next(checks), part, row, start)
+                for parameters in self._parameters(part, next(rows)):
+                    step = self._step(next(checks), parameters, start)
                     start = step["stop"]
                     yield step
             else:
@@ -181,24 +174,32 @@ class _Writer:
         name = part["title"]
         step = {"name": name, "status": "passed", "stage": "finished", "start": time, "stop": time}
         if part["kind"] == "chart":
-            self._attach(step, name, part["svg"], "image/svg+xml", "svg")
+            self._attach_svg(step, name, part["svg"])
         else:
-            self._attach_table(step, name, part)
+            for _ in self._attach_table(step, name, part):
+                pass
         return step
 
-    def _step(self, check: Check, table: Table, row: int, start: int) -> _Item:
+    def _parameters(self, table: Table, rows: Iterator[tuple[Cell, ...]]) -> Iterator[list[_Item]]:
         language = self._language
-        parameters = []
-        for column in table["columns"]:
-            if column["role"] != "title":
-                cell = column["cells"][row]
-                measured = cell["number"] or column["role"] == "limit"
-                value = with_unit(cell["text"], column["unit"] if measured else "")
+        shown = [
+            (at, heading(column, language), column["unit"], column["role"] == "limit")
+            for at, column in enumerate(table["columns"])
+            if column["role"] != "title"
+        ]
+        for row in rows:
+            parameters = []
+            for at, name, unit, is_limit in shown:
+                cell = row[at]
+                value = with_unit(cell["text"], unit if cell["number"] or is_limit else "")
                 value += _TYPED[language] if cell["typed"] else ""
-                parameters.append({"name": heading(column, language), "value": value})
-        if table["formula"]:
-            parameters.append({"name": _FORMULA[language], "value": f"({table['formula']})"})
-        line = check_line(check, language, self._record["unit_names"])
+                parameters.append({"name": name, "value": value})
+            if table["formula"]:
+                parameters.append({"name": _FORMULA[language], "value": f"({table['formula']})"})
+            yield parameters
+
+    def _step(self, check: Check, parameters: list[_Item], start: int) -> _Item:
+        line = check_line(check, self._language, self._record["unit_names"])
         step: _Item = {
             "name": line,
             "status": "passed",
@@ -212,71 +213,28 @@ class _Writer:
             step["statusDetails"] = {"message": line}
         return step
 
-    def _attach_table(self, owner: _Item, name: str, table: Table) -> None:
-        self._attach(owner, name, table_html(table, self._language), "text/html", "html")
+    def _attach_table(self, owner: _Item, name: str, table: Table) -> Iterator[tuple[Cell, ...]]:
+        """Its files are written as its rows are taken."""
+        page = self._attach(owner, name, "text/html", "html")
         # Allure would cut a Russian CSV into cells at its decimal commas.
         kind = "text/plain" if self._language == "ru" else "text/csv"
-        self._attach(owner, f"{name} (CSV)", table_csv(table, self._language), kind, "csv")
+        sheet = self._attach(owner, f"{name} (CSV)", kind, "csv")
 
-    def _attach(self, owner: _Item, name: str, body: str, kind: str, extension: str) -> None:
+        def rows() -> Iterator[tuple[Cell, ...]]:
+            with _text_file(page) as html, _text_file(sheet) as csv:
+                yield from write_rows(table, self._language, html, csv)
+
+        return rows()
+
+    def _attach_svg(self, owner: _Item, name: str, svg: str) -> None:
+        self._attach(owner, name, "image/svg+xml", "svg").write_bytes(svg.encode())
+
+    def _attach(self, owner: _Item, name: str, kind: str, extension: str) -> Path:
         key = f"{self._record['id']} {next(self._attachments)}"
         source = f"{uuid.uuid5(uuid.NAMESPACE_OID, key)}-attachment.{extension}"
-        (self._folder / source).write_bytes(body.encode())
         owner.setdefault("attachments", []).append({"name": name, "source": source, "type": kind})
+        return self._folder / source
 
 
-def _environment(record: Record) -> list[tuple[Text, Text]]:
-    modelled = Text("показания получены на модели", "the readings come from a model")
-    dates = " — ".join
-    times = (record["started"], record["finished"])
-    entries = [
-        (_SIMULATED, modelled if record["simulated"] else Text.of("")),
-        (Text("ВНИМАНИЕ", "WARNING"), listed(record["warnings"])),
-        (Text("Итог", "Verdict"), VERDICTS[record["verdict"]]),
-        (Text("Заключение", "Conclusion"), listed(record["conclusions"])),
-        (Text("Причины", "Reasons"), listed(record["reasons"])),
-        (Text("Вблизи предела", "Marginal passes"), listed(marginal_lines(record))),
-        (Text("Перерывы", "Breaks"), listed(break_lines(record))),
-        (Text("Средство измерений", "Instrument"), _unit(record)),
-        (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
-        (Text("Методика", "Methodology"), Text.of(record["methodology"])),
-        (Text("Вид поверки", "Kind"), KINDS[record["kind"]]),
-        (Text("Протокол", "Protocol"), Text.of(protocol_number(record))),
-        (
-            Text("Исправление", "Correction"),
-            Text.join(" ", (Text(**line) for line in correction_lines(record))),
-        ),
-        (
-            Text("Время", "Time"),
-            Text(dates(moment(t, "ru") for t in times), dates(moment(t, "en") for t in times)),
-        ),
-        (Text("Лаборатория", "Laboratory"), Text(**record["laboratory"]["name"])),
-        (Text("Поверитель", "Verifier"), Text(**record["verifier"])),
-    ]
-    if logged := record["provenance"].get("readings"):
-        source = Text.of(f"{logged['name']}, SHA-256 {logged['sha256']}")
-        entries.append((Text("Файл отсчётов", "File of readings"), source))
-    for number, standard in enumerate(record["standards"], start=1):
-        entries.append((Text("Средство поверки", "Standard") + f" {number}", _standard(standard)))
-    return [(key, value) for key, value in entries if value.ru or value.en]
-
-
-def _standard(standard: Standard) -> Text:
-    text = Text(**standard["name"]) + f" {standard['model']}" + Text(" № ", " No. ")
-    text += standard["serial"]
-    if standard["certificate"]:
-        text += Text(", свидетельство ", ", certificate ") + standard["certificate"]
-    if standard["valid_until"]:
-        until = date.fromisoformat(standard["valid_until"])
-        text += Text(", действует до ", ", valid until ") + Text.of(until)
-    return text
-
-
-def _property(text: str) -> str:
-    """Escaped for a Java properties file, which some read as Latin-1 and some as UTF-8."""
-    units = text.encode("utf-16-be", errors="replace")
-    codes = (int.from_bytes(units[at : at + 2]) for at in range(0, len(units), 2))
-    return "".join(
-        chr(code) if 32 < code < 127 and chr(code) not in "\\=:#!" else f"\\u{code:04x}"
-        for code in codes
-    )
+def _text_file(path: Path) -> TextIO:
+    return path.open("w", encoding="utf-8", newline="")

@@ -38,6 +38,11 @@ def for_spreadsheet(figure: str) -> str:
     return re.sub("[·×]10", "E", plain).lstrip("+")
 
 
+def inert(text: str) -> str:
+    """Text for a spreadsheet, which would run some as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
 def significant(value: float, language: Language, digits: int = _SIGNIFICANT) -> str:
     """At most that many digits, with a power of ten where the zeros would have to be counted."""
     rounded = round_half_up(value, digits - 1 - exponent_of(value))

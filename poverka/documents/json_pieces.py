@@ -4,8 +4,15 @@ import itertools
 import json
 from collections.abc import Iterator
 
+from poverka.record_format import Record
+
 _AT_ONCE = 200
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def record_json(record: Record) -> Iterator[bytes]:
+    """`record.json`, in a run's folder and inside its protocol."""
+    return json_pieces(record, depth=3)
 
 
 def json_pieces(value: object, depth: int) -> Iterator[bytes]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from poverka.archive.search import Summary
-from poverka.documents.phrases import VERDICTS
+from poverka.documents.figures import inert
+from poverka.documents.phrases import SIMULATED, VERDICTS
 from poverka.text import Language, Text
 
-SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
 DATE = Text("Дата", "Date")
 PROTOCOL = Text("Протокол", "Protocol")
 MODEL = Text("Модель", "Model")
@@ -63,6 +63,4 @@ def _cell(value: object, language: Language) -> str:
         return str(value).lower()
     if isinstance(value, int | float):
         return repr(value).replace(".", "," if language == "ru" else ".")
-    text = str(value[language] if isinstance(value, dict) else value)
-    # A spreadsheet would run it as a formula.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return inert(str(value[language] if isinstance(value, dict) else value))

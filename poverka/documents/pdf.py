@@ -9,11 +9,12 @@ from typing import Any, cast
 
 import typst
 
+from poverka.documents.json_pieces import record_json
+from poverka.documents.phrases import SIMULATED
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.text import Language, Text
 
-_MARK = Text("ИМИТАЦИЯ", "SIMULATED")
 _ATTACHMENT = Text("Запись поверки", "The record of the verification")
 # These are set outside the template, so that one written from scratch has them too.
 _FRAME = b"""
@@ -43,8 +44,8 @@ def render_pdf(
     inputs = {
         "data": json.dumps(data, ensure_ascii=False),
         "template": template.name,
-        "mark": _MARK[language] if record["simulated"] else "",
-        "record": json.dumps(record, ensure_ascii=False),
+        "mark": SIMULATED[language] if record["simulated"] else "",
+        "record": b"".join(record_json(record)).decode(),
         "attachment": _ATTACHMENT[language],
     }
     correction = record.get("replaces")

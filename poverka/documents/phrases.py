@@ -3,8 +3,16 @@
 import math
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cache, lru_cache
 
-from poverka.documents.figures import are_alike, checked, checked_decimals, exponent_of, significant
+from poverka.documents.figures import (
+    Limited,
+    are_alike,
+    checked,
+    checked_decimals,
+    exponent_of,
+    significant,
+)
 from poverka.numbers import decimals_of, error_decimals, format_limits, format_number
 from poverka.quantity import RUSSIAN_UNIT_NAMES
 from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
@@ -23,6 +31,7 @@ STATUSES: dict[Status, Text] = {
     "not_applicable": Text("не применяется", "not applicable"),
     "not_run": Text("не проводилась", "not run"),
 }
+SIMULATED = Text("ИМИТАЦИЯ", "SIMULATED")
 YES_NO = {True: Text("да", "yes"), False: Text("нет", "no")}
 TYPED_LEGEND = Text(
     "* Введено поверителем вручную или рассчитано по введённому значению.",
@@ -79,7 +88,12 @@ def check_value(check: Check, language: Language) -> str:
         return YES_NO[value][language]
     if isinstance(value, str):
         return check["text"][language] if check["text"] else value
-    limited, prescribed = (value, check["low"], check["high"]), check["decimals"]
+    return _checked_value((value, check["low"], check["high"]), check["decimals"], language)
+
+
+# A table's cell and a line of text are made from one check in turn.
+@lru_cache(maxsize=2)
+def _checked_value(limited: Limited, prescribed: int | None, language: Language) -> str:
     if prescribed is None:
         return checked(limited, error_decimals(*limited), language, prescribed=False)
     return checked(limited, checked_decimals([limited], prescribed), language, prescribed=True)
@@ -99,6 +113,7 @@ def is_marginal(check: Check) -> bool:
     return bool((uncertainty := check.get("uncertainty")) and uncertainty["marginal"])
 
 
+@cache
 def outcome(passed: bool, marginal: bool, language: Language) -> str:
     status = STATUSES["passed" if passed else "failed"]
     return (status + ", " + MARGINAL if marginal else status)[language]

@@ -208,8 +208,8 @@ class _Printer:
                 verbatim(column["unit"]),
             )
             compared = column["role"] in ("value", "limit")
-            for entry in column["cells"]:
-                entry["text"] = (verbatim if compared else self._typeset)(entry["text"])
+            typeset = verbatim if compared else self._typeset
+            column["cells"] = [{**each, "text": typeset(each["text"])} for each in column["cells"]]
         return table
 
     def _changes(self) -> list[Data]:

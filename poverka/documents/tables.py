@@ -1,7 +1,9 @@
 """Checks and exhibits as tables of printed figures, for the protocol and for Allure alike."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeGuard
 
 from typing_extensions import TypedDict
@@ -61,7 +63,7 @@ class TableColumn(TypedDict):
     unit: str
     #: "digits" where the numbers stand under one another.
     align: Align
-    cells: list[Cell]
+    cells: Iterable[Cell]
 
 
 class Table(TypedDict):
@@ -88,13 +90,27 @@ def cell(text: str, *, number: bool = False, typed: bool = False) -> Cell:
     return {"text": text, "number": number, "typed": typed}
 
 
-def _column(role: Role, cells: Iterable[Cell], label: str = "", unit: str = "") -> TableColumn:
-    cells = list(cells)
-    align: Align = "digits" if any(entry["number"] for entry in cells) else "center"
-    wordy = role in ("figure", "rejected") and any(len(entry["text"]) > _LONG for entry in cells)
-    if role == "title" or (wordy and align == "center"):
-        align = "left"
+@dataclass(frozen=True)
+class _OfEach:
+    """A cell for each check, made as it is read: a long table is never in memory whole."""
+
+    make: Callable[[Check], Cell]
+    checks: Sequence[Check]
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self.make, self.checks)
+
+
+def _column(
+    role: Role, cells: Iterable[Cell], label: str = "", unit: str = "", align: Align = "center"
+) -> TableColumn:
     return {"role": role, "label": label, "unit": unit, "align": align, "cells": cells}
+
+
+def _alignment(cells: Sequence[Cell]) -> Align:
+    if any(entry["number"] for entry in cells):
+        return "digits"
+    return "left" if any(len(entry["text"]) > _LONG for entry in cells) else "center"
 
 
 def _merged(rows: Iterable[Iterable[tuple[str, str]]]) -> list[tuple[str, str]]:
@@ -131,10 +147,12 @@ class Tabulator:
     def exhibit(self, table: record_format.Table) -> Table:
         rows = table["rows"]
         columns = self._figure_columns([row["cells"] for row in rows])
-        columns += self._citations([row["readings"] for row in rows])
+        if any(row["readings"] for row in rows):
+            columns.append(_column("readings", [self._citation(row) for row in rows]))
         if any(row["rejected"] for row in rows):
             reasons = (row["rejected"][self._language] if row["rejected"] else "" for row in rows)
-            columns.append(_column("rejected", map(cell, reasons)))
+            cells = list(map(cell, reasons))
+            columns.append(_column("rejected", cells, align=_alignment(cells)))
         return {
             "kind": "table",
             "title": table["title"][self._language],
@@ -154,29 +172,41 @@ class Tabulator:
         return not self._typed.isdisjoint(check["readings"])
 
     def _separate(self, checks: list[Check]) -> Table:
-        titles, values, limits = [], [], []
-        for check in checks:
-            unit, title = self._unit(check["unit"]), check["title"][self._language]
+        language = self._language
+
+        def title(check: Check) -> Cell:
             # The symbol of a yes or no, or of a comparison, is only a key.
-            titles.append(
-                cell(f"{title} {check['symbol']}" if check["low"] != check["high"] else title)
-            )
-            value = check_value(check, self._language)
-            value = with_unit(value, unit) if is_number(check["value"]) else value
-            values.append(cell(value, typed=self._rests_on_typed(check)))
-            limits.append(cell(with_unit(check_requirement(check, self._language), unit)))
-        columns = [_column("title", titles), _column("value", values), _column("limit", limits)]
+            text = check["title"][language]
+            return cell(f"{text} {check['symbol']}" if check["low"] != check["high"] else text)
+
+        def value(check: Check) -> Cell:
+            text = check_value(check, language)
+            text = with_unit(text, self._unit(check["unit"])) if is_number(check["value"]) else text
+            return cell(text, typed=self._rests_on_typed(check))
+
+        columns = [
+            _column("title", _OfEach(title, checks), align="left"),
+            _column("value", _OfEach(value, checks)),
+            _column("limit", _OfEach(partial(self._limit, True), checks)),
+        ]
         return self._table(checks, columns, title="", symbol="", formula="")
+
+    def _limit(self, with_its_unit: bool, check: Check) -> Cell:
+        unit = self._unit(check["unit"]) if with_its_unit else ""
+        return cell(with_unit(check_requirement(check, self._language), unit))
 
     def _points(self, checks: list[Check]) -> Table:
         language, first = self._language, checks[0]
         columns = []
         if any(check["title"] != first["title"] for check in checks):
-            columns.append(_column("title", (cell(c["title"][language]) for c in checks)))
+            titles = _OfEach(lambda c: cell(c["title"][language]), checks)
+            columns.append(_column("title", titles, align="left"))
         title = "" if columns else first["title"][language]
         if any(check["series"] for check in checks):
-            names = (c["series"][language] if c["series"] else ABSENT for c in checks)
-            columns.append(_column("series", map(cell, names)))
+            names = _OfEach(
+                lambda c: cell(c["series"][language] if c["series"] else ABSENT), checks
+            )
+            columns.append(_column("series", names))
         columns += self._figure_columns([check["columns"] for check in checks])
         columns += self._values_and_limits(checks)
         formula = first["formula"] if len({check["formula"] for check in checks}) == 1 else None
@@ -187,9 +217,12 @@ class Tabulator:
     ) -> Table:
         columns += self._uncertainties(checks)
         if not formula and any(check["formula"] for check in checks):
-            numbers = (f"({c['formula']})" if c["formula"] else ABSENT for c in checks)
-            columns.append(_column("formula", map(cell, numbers)))
-        columns += self._citations([check["readings"] for check in checks])
+            numbers = _OfEach(
+                lambda c: cell(f"({c['formula']})" if c["formula"] else ABSENT), checks
+            )
+            columns.append(_column("formula", numbers))
+        if any(check["readings"] for check in checks):
+            columns.append(_column("readings", _OfEach(self._citation, checks)))
         return {
             "kind": "checks",
             "title": title,
@@ -207,23 +240,25 @@ class Tabulator:
         if not units:
             return []
         one_unit = len(units) == 1
-        values, ratios = [], []
-        for check in checks:
-            if sure := check.get("uncertainty"):
-                unit = "" if one_unit else self._unit(check["unit"])
-                text = with_unit(uncertainty_value(sure, self._language), unit)
-                values.append(cell(text, number=one_unit))
-                ratios.append(cell(ratio_value(sure, self._language), number=True))
-            else:
-                values.append(cell(ABSENT))
-                ratios.append(cell(ABSENT))
-        column = _column("uncertainty", values, "U", units.pop() if one_unit else "")
-        column["align"] = "center"  # its decimals differ from row to row
-        return [column, _column("ratio", ratios, "TUR")]
 
-    def _citations(self, rows: Sequence[Sequence[int]]) -> list[TableColumn]:
-        cells = (cell(cited(numbers, self._language) or ABSENT) for numbers in rows)
-        return [_column("readings", cells)] if any(rows) else []
+        def value(check: Check) -> Cell:
+            if not (sure := check.get("uncertainty")):
+                return cell(ABSENT)
+            unit = "" if one_unit else self._unit(check["unit"])
+            return cell(with_unit(uncertainty_value(sure, self._language), unit), number=one_unit)
+
+        def ratio(check: Check) -> Cell:
+            sure = check.get("uncertainty")
+            return cell(ratio_value(sure, self._language), number=True) if sure else cell(ABSENT)
+
+        return [
+            # Centred, as its decimals differ from row to row.
+            _column("uncertainty", _OfEach(value, checks), "U", units.pop() if one_unit else ""),
+            _column("ratio", _OfEach(ratio, checks), "TUR", align="digits"),
+        ]
+
+    def _citation(self, row: Check | record_format.Row) -> Cell:
+        return cell(cited(row["readings"], self._language) or ABSENT)
 
     def _figure_columns(self, rows: Sequence[Sequence[Column]]) -> list[TableColumn]:
         found = [{(c["label"]["ru"], c["label"]["en"]): c for c in row} for row in rows]
@@ -255,29 +290,28 @@ class Tabulator:
                     text = format_number(value, self._language, decimals)
                 text = text if one_unit else with_unit(text, self._unit(figure["unit"]))
                 cells.append(cell(text, number=one_unit, typed=figure["typed"]))
-        column = _column("figure", cells, label, self._unit(next(iter(free))) if one_unit else "")
-        if len(shared) < len(free):
-            column["align"] = "center"
-        return column
+        unit = self._unit(next(iter(free))) if one_unit else ""
+        align = "center" if len(shared) < len(free) else _alignment(cells)
+        return _column("figure", cells, label, unit, align)
 
     def _values_and_limits(self, checks: list[Check]) -> list[TableColumn]:
         one_unit = len({check["unit"] for check in checks}) == 1
         numbers = [(c["value"], c["low"], c["high"]) for c in checks if is_number(c["value"])]
         decimals = checked_decimals(numbers, checks[0]["decimals"])
-        values, limits = [], []
-        for check in checks:
-            unit = "" if one_unit else self._unit(check["unit"])
+
+        def value(check: Check) -> Cell:
             # The mark stands where the typing was, if the table shows that figure.
             typed = self._rests_on_typed(check) and not any(c["typed"] for c in check["columns"])
-            if is_number(value := check["value"]):
-                limited, prescribed = (value, check["low"], check["high"]), check["decimals"]
-                text = checked(limited, decimals, self._language, prescribed=prescribed is not None)
-                values.append(cell(with_unit(text, unit), number=one_unit, typed=typed))
-            else:
-                values.append(cell(check_value(check, self._language), typed=typed))
-            limits.append(cell(with_unit(check_requirement(check, self._language), unit)))
+            if not is_number(number := check["value"]):
+                return cell(check_value(check, self._language), typed=typed)
+            limited, prescribed = (number, check["low"], check["high"]), check["decimals"]
+            text = checked(limited, decimals, self._language, prescribed=prescribed is not None)
+            unit = "" if one_unit else self._unit(check["unit"])
+            return cell(with_unit(text, unit), number=one_unit, typed=typed)
+
         unit = self._unit(checks[0]["unit"]) if one_unit else ""
+        align: Align = "digits" if one_unit and numbers else "center"
         return [
-            _column("value", values, checks[0]["symbol"], unit),
-            _column("limit", limits, "", unit),
+            _column("value", _OfEach(value, checks), checks[0]["symbol"], unit, align),
+            _column("limit", _OfEach(partial(self._limit, not one_unit), checks), "", unit),
         ]

@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import from_json
+
 from poverka.clock import Clock
 from poverka.errors import BenchError, InputError
 from poverka.interrupts import Held
@@ -20,7 +22,9 @@ JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
 
 _FIELDS = {"event", "time", "seconds", "data", "previous"}
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+_encode = json.JSONEncoder(
+    ensure_ascii=False, check_circular=False, allow_nan=False, separators=(",", ":")
+).encode
 
 
 class Journal:
@@ -141,9 +145,9 @@ class JournalReader:
         self.last_line = ""
         for number, line in enumerate(self._lines(), start=1):
             try:
-                event = json.loads(line)
+                event = from_json(line, cache_strings="keys")
                 whole = event.keys() == _FIELDS and event["previous"] == self.last_line
-            except (ValueError, AttributeError, RecursionError):
+            except (ValueError, AttributeError):
                 whole = False
             if not whole:
                 raise self._damaged(number)

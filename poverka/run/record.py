@@ -1,7 +1,7 @@
 """The record, and with it the verdict, from the journal alone."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,6 +18,7 @@ _CUT_SHORT = Text("работа оборвалась", "the run was cut short")
 _UNDONE = Text("Не выполнено, сделайте вручную: {what}", "Not done, do it by hand: {what}")
 _STOPPED = Text("поверка остановлена раньше", "the verification had stopped")
 _LEFT_OUT = Text("не выбрана при запуске", "left out of the selection")
+_OFTEN_REPEATED = ("time", "title", "subject", "low", "high", "readings")
 
 
 def record_of(folder: Path) -> Record:
@@ -107,7 +108,6 @@ class _Tally:
         self._problems: list[Words] = []
         self._clause: str | None = None
         self._ended = False
-        self._names: dict[tuple[str, ...], tuple[str, ...]] = {}
 
     def take(self, event: Event) -> None:
         data, time = event["data"], event["time"]
@@ -162,11 +162,14 @@ class _Tally:
 
     def _add_check(self, check: dict[str, Any]) -> None:
         checks, order = self._current()["checks"], check.pop("order", None)
-        # Each parsed line has its own copies of the names and the title: most of a check's memory.
-        names = tuple(check)
-        check = dict(zip(self._names.setdefault(names, names), check.values(), strict=True))
-        if checks and "title" in check and check["title"] == checks[-1].get("title"):
-            check["title"] = checks[-1]["title"]
+        # Each parsed line has its own copy of what the check before it had: half of its memory.
+        last: Mapping[str, Any] = checks[-1] if checks else {}
+        for name in _OFTEN_REPEATED:
+            # 0.0 equals −0.0, and is written otherwise.
+            if name in check and (value := last.get(name)) == check[name] and value != 0:
+                check[name] = value
+        if check.get("columns") == last.get("columns") == []:
+            check["columns"] = last["columns"]
         later = 0 if order is None else sum(earlier > order for earlier in self._orders)
         checks.insert(len(checks) - later, cast(Any, check))
         self._orders += [] if order is None else [order]

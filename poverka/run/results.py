@@ -8,7 +8,7 @@ from pathlib import Path
 
 from poverka.archive.seal import SEAL, seal_folder
 from poverka.archive.signing import SigningKey
-from poverka.documents.json_pieces import json_pieces
+from poverka.documents.json_pieces import record_json
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.run.failures import explain
@@ -73,7 +73,7 @@ def write_results(
     """
     record = record_of(folder)
     makers: dict[str, Callable[[Path], None]] = {
-        RECORD: lambda path: write_whole(path, json_pieces(record, depth=3)),
+        RECORD: lambda path: write_whole(path, record_json(record)),
         ALLURE_RESULTS: lambda path: _allure_results(record, path),
     }
     if pdf:

@@ -120,7 +120,7 @@ def test_a_failure_halfway_leaves_no_folder(unfit_record, tmp_path, monkeypatch)
     def full_disk(record):
         raise OSError("no space left")
 
-    monkeypatch.setattr(allure_results, "_environment", full_disk)
+    monkeypatch.setattr(allure_results, "properties", full_disk)
     with pytest.raises(OSError, match="no space left"):
         write_allure_results(unfit_record, tmp_path / "allure-results", "ru")
     assert list(tmp_path.iterdir()) == []

@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 
 import pytest
+from attachments import table_csv, table_html
 from pypdf import PdfReader
 
-from poverka.documents.allure_attachments import table_csv, table_html
 from poverka.documents.allure_results import write_allure_results
 from poverka.documents.phrases import check_line
 from poverka.documents.protocol import render_protocol

@@ -8,9 +8,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from attachments import table_csv, table_html
 from pypdf import PdfReader
 
-from poverka.documents.allure_attachments import table_csv, table_html
 from poverka.documents.allure_results import write_allure_results
 from poverka.documents.bars import bars_svg
 from poverka.documents.curves import curves_svg

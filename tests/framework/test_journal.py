@@ -10,6 +10,7 @@ from poverka import InputError
 from poverka.documents.protocol import render_protocol
 from poverka.record_format import json_schema
 from poverka.run.record import record_of
+from poverka.run.results import write_results
 
 SAMPLES = sorted((ROOT / "tests/archives").iterdir())
 
@@ -33,6 +34,16 @@ def test_a_stored_run_opens_whole(archive, shipped):
     record = record_of(sample)
     assert {key: record[key] for key in stored} == stored
     assert render_protocol(stored, ROOT / "reports/templates", "ru").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("archive", SAMPLES, ids=lambda path: path.name)
+def test_a_stored_run_is_rechecked_and_its_files_are_rebuilt_as_sealed(archive, shipped, tmp_path):
+    (sample,) = (journal.parent for journal in archive.rglob("journal.jsonl"))
+    assert shipped.poverka("recheck", sample).code == 0
+    shutil.copy(sample / "journal.jsonl", tmp_path)
+    write_results(tmp_path, ROOT / "reports/templates", pytest.fail, pdf=False)
+    for stored in [sample / "record.json", *(sample / "allure-results").iterdir()]:
+        assert (tmp_path / stored.relative_to(sample)).read_bytes() == stored.read_bytes()
 
 
 def test_the_published_schema_is_the_codes():
