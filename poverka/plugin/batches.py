@@ -3,15 +3,37 @@
 import inspect
 from collections.abc import Callable
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, cast
 
 import pytest
 
+from poverka.operator.prompt import Display
+from poverka.plugin.causes import cause_of
+from poverka.plugin.request import Steps
+from poverka.run.batch import perform
 from poverka.run.handout import Handout
+from poverka.run.run import Run
 from poverka.text import Text
 
 
-def call_for_unit(item: pytest.Item, handout: Handout) -> None:
+def run_a_batch(runs: list[Run], steps: Steps, display: Display) -> None:
+    for operation, item in steps:
+        if not all(run.stopped for run in runs):
+            _report(item, perform(runs, operation, partial(_test, item), display))
+
+
+def _test(item: pytest.Item, run: Run) -> None:
+    try:
+        _call_for_unit(item, run.handout)
+    except BaseException as error:
+        cause = cause_of(error, run.job.laboratory.procedures_folder, is_the_test=True)
+        if cause is error:
+            raise
+        raise cause from None
+
+
+def _call_for_unit(item: pytest.Item, handout: Handout) -> None:
     """pytest keeps one value of a fixture at a time, so a batch builds them by itself."""
     test = cast(pytest.Function, item)
     definitions = test._fixtureinfo.name2fixturedefs
@@ -37,7 +59,7 @@ def call_for_unit(item: pytest.Item, handout: Handout) -> None:
         test.function(**arguments(test.function))
 
 
-def report(item: pytest.Item, reasons: list[Text]) -> None:
+def _report(item: pytest.Item, reasons: list[Text]) -> None:
     """To pytest, an operation of a batch is one test, which fails if any unit drops out."""
     why = "\n".join(reason.en for reason in reasons) or None
     outcome = pytest.TestReport(

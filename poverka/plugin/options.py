@@ -39,3 +39,8 @@ def add_options(parser: pytest.Parser, *, with_alluredir: bool) -> None:
     if with_alluredir:
         summary = "копия результатов Allure / also put the Allure results here"
         group.addoption("--alluredir", dest="allure_report_dir", metavar="DIR", help=summary)
+
+
+def is_for_engineer(config: pytest.Config) -> bool:
+    """A verifier reads the run's own report. pytest's, and tracebacks, come with -v."""
+    return bool(config.option.verbose > 0)

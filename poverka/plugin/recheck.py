@@ -10,9 +10,9 @@ import pytest
 
 from poverka.errors import InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
+from poverka.plugin.causes import cause_of
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.record_format import Record
-from poverka.run.failures import Unfit, condemnation
 from poverka.run.replay import Replay
 from poverka.text import Text
 
@@ -74,7 +74,6 @@ class _Recheck:
         self, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         if call.excinfo:
-            error = call.excinfo.value
-            reason = call.when == "call" and condemnation(error, self._laboratory.procedures_folder)
-            self._failures.append(Unfit(reason) if reason else error)
+            procedures, is_the_test = self._laboratory.procedures_folder, call.when == "call"
+            self._failures.append(cause_of(call.excinfo.value, procedures, is_the_test=is_the_test))
         return (yield)

@@ -117,7 +117,7 @@ def test_markup_stays_text_in_attachments(unfit_record, tmp_path, markup, make_c
 
 
 def test_a_failure_halfway_leaves_no_folder(unfit_record, tmp_path, monkeypatch):
-    def full_disk(record):
+    def full_disk(record, language):
         raise OSError("no space left")
 
     monkeypatch.setattr(allure_results, "properties", full_disk)

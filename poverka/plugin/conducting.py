@@ -1,0 +1,122 @@
+"""One procedure for its units, from the first question to the documents and the exit code."""
+
+from contextlib import ExitStack
+from functools import partial
+
+import pytest
+
+from poverka import interrupts
+from poverka.errors import PoverkaError
+from poverka.operator.prompt import Seat
+from poverka.plugin.alone import run_alone
+from poverka.plugin.batches import run_a_batch
+from poverka.plugin.options import is_for_engineer
+from poverka.plugin.publishing import publish
+from poverka.plugin.request import Request, Steps
+from poverka.run.assembly import Entrant
+from poverka.run.batch import all_at_once
+from poverka.run.failures import explain
+from poverka.run.handout import Handout
+from poverka.run.opening import Opening
+from poverka.run.outlook import Outlook, is_a_rehearsal, rehearsing
+from poverka.run.past import Past
+from poverka.run.preparation import Job
+from poverka.run.resuming import unfinished_business
+from poverka.run.run import Run
+from poverka.text import Text
+
+EXIT_CODES = {"fit": 0, "unfit": 1, "incomplete": 2}
+NO_RUN = 4
+
+
+class Conductor:
+    def __init__(
+        self, config: pytest.Config, request: Request, seat: Seat, alluredir: str | None
+    ) -> None:
+        self._config, self._request, self._seat = config, request, seat
+        self._alluredir = alluredir
+        self._interrupted = False
+        #: Those of the procedure that was opened last.
+        self.runs: list[Run] = []
+
+    def handout(self) -> Handout:
+        return self.runs[0].handout
+
+    def verify_all(self) -> int:
+        """The highest exit code. After an interrupt no further procedure begins."""
+        codes: list[int] = []
+        for entrants, steps in self._request.work:
+            if self._interrupted or interrupts.asked():
+                return max([*codes, EXIT_CODES["incomplete"]])
+            with ExitStack() as locks:
+                codes.append(self._verify(entrants, steps, locks))
+        return max(codes)
+
+    def _verify(self, entrants: list[Entrant], steps: Steps, locks: ExitStack) -> int:
+        request, seat = self._request, self._seat
+        jobs = [entrant.job for entrant in entrants]
+        seat.heading(_title(jobs))
+        for remark in request.remarks:
+            seat.warn(remark)
+        outlook = None
+        try:
+            if request.takes_time and jobs[0].procedure.rehearse:
+                outlook = locks.enter_context(rehearsing(jobs, seat))
+            earlier = {
+                e.job.passport.serial: unfinished_business(request.choices.archive, e.job, e.resume)
+                for e in entrants
+            }
+            selected = {operation.clause for operation, _ in steps}
+            self.runs = Opening(request.choices, selected, seat, seat, locks).open(entrants)
+        except (Exception, KeyboardInterrupt) as error:
+            self._interrupted = isinstance(error, KeyboardInterrupt)
+            if is_for_engineer(self._config) and not isinstance(
+                error, PoverkaError | KeyboardInterrupt
+            ):
+                raise
+            seat.warn(Text("Поверка не начата.\n", "Not started.\n") + explain(error))
+            return EXIT_CODES["incomplete"] if self._interrupted else NO_RUN
+        self._work(steps, earlier, outlook)
+        self._interrupted = any(run.interrupted for run in self.runs)
+        if is_a_rehearsal():
+            return int(any(run.stopped for run in self.runs))
+        verdicts = publish(self._config, self.runs, self._alluredir, seat)
+        left_out = ["incomplete"] * (len(entrants) - len(self.runs))
+        return max(EXIT_CODES[verdict] for verdict in [*verdicts, *left_out])
+
+    def _work(self, steps: Steps, earlier: dict[str, Past | None], outlook: Outlook | None) -> None:
+        """However it ends, the bench is made safe and every journal is closed."""
+        runs = self.runs
+        try:
+            self._seat.opened([run.folder for run in runs])
+            all_at_once(runs, lambda run: run.start(earlier.get(run.member.serial)))
+            if outlook:
+                for run in runs:
+                    run.follow(partial(outlook.follow, run.member.serial))
+                if self._request.needs_a_person:
+                    outlook.wait()
+            if runs[0].member.batch:
+                run_a_batch(runs, steps, self._seat)
+            else:
+                run_alone(self._config, runs[0], steps)
+        except (Exception, KeyboardInterrupt) as error:
+            for run in runs:
+                run.fail(error)
+        finally:
+            with ExitStack() as finishing:
+                for run in runs:
+                    finishing.callback(run.finish)
+                all_at_once(runs, Run.make_safe)
+
+
+def _title(jobs: list[Job]) -> Text:
+    job = jobs[0]
+    title = Text(
+        "{title} {model} № {serial}, {methodology}", "{title} {model} No. {serial}, {methodology}"
+    ).format(
+        title=job.procedure.title,
+        model=job.passport.model,
+        serial=", ".join(each.passport.serial for each in jobs),
+        methodology=job.procedure.methodology,
+    )
+    return title + (Text(" — ИМИТАЦИЯ", " — SIMULATED") if job.simulated else "")
