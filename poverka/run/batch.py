@@ -22,10 +22,8 @@ def all_at_once(runs: Sequence[Run], step: Callable[[Run], object]) -> None:
 
 
 def _guarded(step: Callable[[Run], object], run: Run) -> None:
-    try:
+    with run.guarded():
         step(run)
-    except BaseException as error:
-        run.fail(error)
 
 
 def perform(
@@ -58,9 +56,6 @@ def perform(
 
 def _attempt(operation: Operation, test: Callable[[Run], None], whole: int, run: Run) -> None:
     run.begin(operation, whole)
-    try:
-        with interrupts.allowed():
-            test(run)
-    except BaseException as error:
-        run.fail(error)
+    with run.guarded(), interrupts.allowed():
+        test(run)
     run.judge_a_failure()

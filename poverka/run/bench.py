@@ -8,11 +8,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 from poverka import interrupts
-from poverka.clock import Clock
 from poverka.driver import V
 from poverka.errors import BenchError
 from poverka.logged import Field, LoggedRow
-from poverka.operator.prompt import Display
 from poverka.quantity import Duration, Quantity
 from poverka.run.crew import Need
 from poverka.run.instrument import Instrument
@@ -25,15 +23,9 @@ T = TypeVar("T", bound=Quantity | str | int)
 
 
 class Bench:
-    def __init__(
-        self,
-        clock: Clock,
-        display: Display,
-        services: Services,
-        instruments: Mapping[str, Instrument],
-    ) -> None:
-        self._clock = clock
-        self._display = display
+    def __init__(self, services: Services, instruments: Mapping[str, Instrument]) -> None:
+        self._clock = services.clock
+        self._display = services.display
         self._services = services
         self._instruments = instruments
 
@@ -88,9 +80,7 @@ class Bench:
 
         List the standards first. Past the time-out it is a fault of the bench.
         """
-        settler = Settler(
-            self._services, self._clock, self._pause, self._display.say, hold, timeout
-        )
+        settler = Settler(self._services, self._pause, hold, timeout)
 
         def live() -> list[Quantity]:
             self._services.member.settling = True

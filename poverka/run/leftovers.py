@@ -56,13 +56,13 @@ class Leftovers:
 
     def _is_a_setting(self, plan: dict[str, Any] | None) -> bool:
         instrument = self.instruments.get(plan["role"]) if plan and "channel" in plan else None
-        return instrument is not None and instrument._is_unit
+        return instrument is not None and instrument._access.role.is_unit
 
     def _adopted(self, plan: dict[str, Any] | None, run: str) -> dict[str, Any] | None:
         """A setting as it was found becomes a reading of this run."""
         if not plan or "found" not in plan or plan["role"] not in self.instruments:
             return plan
-        key, channel = self.instruments[plan["role"]]._wired.id, plan["channel"]
+        key, channel = self.instruments[plan["role"]]._access.wired.id, plan["channel"]
         source = Text(" (по журналу {run})", " (by the journal of {run})").format(run=run)
         value = plan["found"] if isinstance(plan["found"], Quantity) else str(plan["found"])
         labelled = replace(channel, label=channel.label + source)
@@ -91,7 +91,7 @@ class Leftovers:
             if opening:
                 instrument.do(opening)
             if "found" in plan:
-                instrument._put_back(plan["channel"], plan["found"])
+                instrument._undoing.put_back(plan["channel"], plan["found"])
             else:
                 instrument.set(plan["channel"], plan["value"])
         finally:

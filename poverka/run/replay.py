@@ -20,16 +20,13 @@ from poverka.record_format import Check, Record
 from poverka.run.archive import PASSPORT, READINGS, kept_copy
 from poverka.run.bench import Bench
 from poverka.run.connection import Connection
+from poverka.run.crew import Member
 from poverka.run.failures import Unfit, explain
 from poverka.run.handout import Handout
 from poverka.run.instrument import Instrument
 from poverka.run.journal import Event, Journal, read_journal
-from poverka.run.operator import Operator
 from poverka.run.past import past_of
-from poverka.run.readings import Readings
-from poverka.run.safety import SafeState
 from poverka.run.services import Services
-from poverka.run.tape import Tape
 from poverka.run.verification import Verification
 from poverka.text import Text
 
@@ -74,18 +71,16 @@ class Replay:
         logged = file and procedure.readings and procedure.readings(passport, LoggedFile(file))
         clock, nobody = VirtualClock(), _Nobody()
         self._journal = journal = Journal(scratch, clock)
-        readings, self._tape = Readings(journal, self._past.all("reading")), Tape(journal, facts)
-        operator = Operator(Dialogue(nobody, nobody), journal, readings, clock, self._tape)
-        services = Services(journal, readings, operator, SafeState(journal, self._tape), self._tape)
+        services = Services(journal, clock, Dialogue(nobody, nobody), self._past, Member(), facts)
+        self._tape = services.tape
         absent = Wired("", OPERATOR, None, Settings(), None, {}, frozenset(), True)
         self.roles = procedure.all_roles(passport, options)
         instruments = {
             role.name: Instrument(role, Connection(absent, None, Identity()), services)
             for role in self.roles
         }
-        bench = Bench(clock, nobody, services, instruments)
-        verification = Verification(record["kind"], nobody, services)
-        self.handout = Handout(bench, operator, verification, passport, logged, options)
+        bench, verification = Bench(services, instruments), Verification(record["kind"], services)
+        self.handout = Handout(bench, services.operator, verification, passport, logged, options)
 
     def was_judged(self, operation: Operation) -> bool:
         """One that ended in an error has no result to compare."""

@@ -19,14 +19,11 @@ from poverka.run.handout import Handout
 from poverka.run.instrument import Instrument
 from poverka.run.journal import Journal
 from poverka.run.leftovers import Leftovers
-from poverka.run.operator import Operator
 from poverka.run.past import Past
 from poverka.run.preparation import Job
-from poverka.run.readings import Readings
 from poverka.run.room import Room
-from poverka.run.safety import Duty, SafeState, Until
+from poverka.run.safety import Duty, Until
 from poverka.run.services import Services
-from poverka.run.tape import Tape
 from poverka.run.values import decode
 from poverka.run.verification import Verification
 from poverka.text import Text
@@ -56,23 +53,23 @@ class Run:
         self._display = dialogue.display
         self._past = past
         dialogue.before_prompt = journal.sync
-        readings, self._tape = Readings(journal, past.all("reading")), Tape(journal)
-        self._safety = SafeState(journal, self._tape, past.last_duty)
-        self.operator = Operator(dialogue, journal, readings, clock, self._tape)
-        services = Services(journal, readings, self.operator, self._safety, self._tape, self.member)
-        self.verification = Verification(kind, self._display, services)
+        services = Services(journal, clock, dialogue, past, member)
+        self._tape, self._safety = services.tape, services.safety
+        self.verification = Verification(kind, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
             for role in job.roles
         }
-        self.bench = Bench(clock, self._display, services, self.instruments)
+        bench, operator = Bench(services, self.instruments), services.operator
         self.handout = Handout(
-            self.bench, self.operator, self.verification, job.passport, job.logged, job.options
+            bench, operator, self.verification, job.passport, job.logged, job.options
         )
         self.own((), lambda: None)
         self._room = Room(job.procedure.room, self.instruments, journal, clock)
         self._leftovers = Leftovers(services, self.instruments)
         self.stopped = False
+        #: Whether what stopped it was a wish to stop, which holds for later procedures too.
+        self.interrupted = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
         self._judged: tuple[Status, Text | None] | None = None
@@ -87,11 +84,17 @@ class Run:
 
     def start(self, earlier_run: Past | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""
-        try:
+        with self.guarded():
             self._recover(earlier_run)
             with interrupts.allowed():
                 self._check_room()
-        except (Exception, KeyboardInterrupt) as error:
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Whatever the block raises stops this run, and no other."""
+        try:
+            yield
+        except BaseException as error:
             self.fail(error)
 
     def _recover(self, earlier_run: Past | None) -> None:
@@ -137,6 +140,7 @@ class Run:
         """Stop the run. Only `Unfit` is held against the unit."""
         interrupts.forbid()
         self.stopped = True
+        self.interrupted |= isinstance(error, KeyboardInterrupt)
         with self._best_effort():
             if not isinstance(error, PoverkaError | Unfit | KeyboardInterrupt):
                 self._journal.write(

@@ -1,20 +1,34 @@
 """What the instruments and fixtures of a run share."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from typing import Any
 
+from poverka.clock import Clock
+from poverka.operator.dialogue import Dialogue
 from poverka.run.crew import Member
 from poverka.run.journal import Journal
 from poverka.run.operator import Operator
+from poverka.run.past import Past
 from poverka.run.readings import Readings
 from poverka.run.safety import SafeState
 from poverka.run.tape import Tape
 
 
-@dataclass(frozen=True)
 class Services:
-    journal: Journal
-    readings: Readings
-    operator: Operator
-    safety: SafeState
-    tape: Tape
-    member: Member = field(default_factory=Member)
+    """`past` is what the journal holds already. `facts` are for a replay, which has no station."""
+
+    def __init__(
+        self,
+        journal: Journal,
+        clock: Clock,
+        dialogue: Dialogue,
+        past: Past,
+        member: Member,
+        facts: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.journal, self.clock, self.member = journal, clock, member
+        self.display = dialogue.display
+        self.readings = Readings(journal, past.all("reading"))
+        self.tape = Tape(journal, facts)
+        self.safety = SafeState(journal, self.tape, past.last_duty)
+        self.operator = Operator(dialogue, journal, self.readings, clock, self.tape)

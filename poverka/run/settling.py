@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from poverka.clock import Clock
 from poverka.driver import Channel
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity
@@ -62,9 +61,7 @@ class Settler:
     """One wait for stability. A hold that is broken begins again, and nothing is cut short."""
 
     services: Services
-    clock: Clock
     pause: Callable[[float, Text, float | None], None]
-    say: Callable[[Text], None]
     hold: Duration
     timeout: Duration
 
@@ -86,24 +83,27 @@ class Settler:
                 self.services.readings.reject(settled[watch].sources, breach)
             if (attempts := attempts + 1) == _MOST_TYPED_ATTEMPTS:
                 raise _unsettled(breach)
-            self.say(breach + Text("; повторяем", "; once more"))
+            self.services.display.say(breach + Text("; повторяем", "; once more"))
+
+    def _now(self) -> float:
+        return self.services.clock.seconds()
 
     @property
     def _poll(self) -> float:
         return max(self.hold.to("s") / _POLLS_PER_HOLD, _SHORTEST_POLL_SECONDS)
 
     def _unattended(self, watches: Sequence[Watch[Any]], timer: Timer | None) -> Settled:
-        deadline = self.clock.seconds() + self.timeout.to("s")
+        deadline = self._now() + self.timeout.to("s")
         last: tuple[float, float] | None = None
         while True:
-            settled, began = Settled(), self.clock.seconds()
+            settled, began = Settled(), self._now()
             if (breach := self._attempt(watches, timer, settled)) is None:
                 return settled
-            if self.clock.seconds() >= deadline:
+            if self._now() >= deadline:
                 raise _unsettled(breach)
             # Still on its way. A slow instrument's reading may itself take longer than a poll.
-            if self.clock.seconds() - began < self._poll or _way_left(settled) > 0:
-                now = self.clock.seconds(), _way_left(settled)
+            if self._now() - began < self._poll or _way_left(settled) > 0:
+                now = self._now(), _way_left(settled)
                 self.pause(max(self._poll, _half_the_way(last, now)), breach, None)
                 last = now
 
@@ -124,13 +124,13 @@ class Settler:
     def _hold(
         self, watches: Sequence[Watch[Any]], timer: Timer | None, settled: Settled
     ) -> Text | None:
-        end = self.clock.seconds() + self.hold.to("s")
-        while (left := end - self.clock.seconds()) > 0:
+        end = self._now() + self.hold.to("s")
+        while (left := end - self._now()) > 0:
             holding = Text("выдержка: ", "holding: ") + Text.join(
                 "; ", (settled[w] for w in watches)
             )
             self.pause(min(self._poll, left), holding, end)
-            last = self.clock.seconds() >= end
+            last = self._now() >= end
             if not last and (
                 breach := self._sample([w for w in watches if not _typed(w)], settled)
             ):
@@ -200,7 +200,7 @@ def _read(watch: Watch[Q], settled: Settled) -> Q:
     def plausible(value: Q) -> bool:
         return _on_target(watch, value) and (not watch.plausible or watch.plausible(value, settled))
 
-    return watch.instrument._read(watch.channel, plausible, settling=True)
+    return watch.instrument._access.read(watch.channel, plausible, settling=True)
 
 
 def _wait_for(watches: Sequence[Watch[Any]]) -> Text:

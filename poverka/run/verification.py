@@ -8,7 +8,6 @@ from poverka.documents.phrases import check_line
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.metrology.uncertainty import is_near_a_limit, uncertainty_ratio
-from poverka.operator.prompt import Display
 from poverka.quantity import Quantity
 from poverka.record_format import Check, Kind
 from poverka.run.exhibits import Cells, Curve, Exhibits, Rejected
@@ -43,10 +42,10 @@ class Verification:
     With `subject="bench"` it leaves the run incomplete; otherwise the unit is unfit.
     """
 
-    def __init__(self, kind: Kind, display: Display, services: Services) -> None:
+    def __init__(self, kind: Kind, services: Services) -> None:
         self.kind = kind
         self._passed_so_far = True
-        self._display = display
+        self._display = services.display
         self._services = services
         self._exhibits = Exhibits(services.readings)
         self._kept: dict[str, Quantity] = {}

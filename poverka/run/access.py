@@ -1,0 +1,162 @@
+"""Reaching an instrument: through its driver or else the operator, with all of it journalled."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from poverka.driver import Action, Channel, Driver, V, Verb
+from poverka.errors import BenchError
+from poverka.interrupts import Held
+from poverka.lab.adequacy import serving
+from poverka.lab.procedure import Role
+from poverka.quantity import Quantity
+from poverka.run.connection import Connection, require_kind
+from poverka.run.crew import Member, Need
+from poverka.run.readings import described, shown, sources_of
+from poverka.run.services import Services
+from poverka.text import Text
+
+T = TypeVar("T")
+_MOST_ENTRIES = 10
+
+
+class Access:
+    """Its reads and commands are always live: putting them on the tape is for its caller."""
+
+    def __init__(self, role: Role, connection: Connection, services: Services) -> None:
+        self.role, self.wired, self.services = role, connection.wired, services
+        self._connection = connection
+        self._member = Member() if role.is_unit else services.member
+        entry = self.wired.entry
+        name = entry.name + f" {entry.model}" if entry else role.label
+        self.name: Text = self.fact("name", name.capitalised)
+        #: The register's id of the module that serves each channel.
+        self.serving = {need.channel.name: serving(self.wired, need) for need in role.needs}
+
+    def fact(self, name: str, live: Callable[[], T]) -> T:
+        return self.services.tape.fact(f"{self.role.name}: {name}", live)
+
+    def is_typed(self, channel: Channel[Any]) -> bool:
+        return self.fact(f"typed {channel.name}", lambda: not self.driver_for("read", channel.name))
+
+    def named_for(self, channel: Channel[Any]) -> Text:
+        module = self._module_for(channel)
+        parts = [self.name, *([self.wired.entries[module]] if module else [])]
+        return self.fact(f"name for {channel.name}", lambda: Text.join(", ", parts))
+
+    def covers(self, channel: Channel[Any], value: Quantity | str) -> bool:
+        ranges = self.wired.ranges(channel.name)
+        return isinstance(value, str) or self.fact(
+            f"covers {channel.name} {value!r}",
+            lambda: not ranges or any(span.covers(value) for _, span in ranges),
+        )
+
+    def driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
+        """None if it falls to the operator."""
+        driver = self._connection.driver
+        if driver is None or name in self.wired.typed:
+            return None
+        if driver.can(verb, name):
+            return driver
+        if name in driver.by_operator:
+            return None
+        raise BenchError(
+            "{id}: драйвер не умеет «{verb} {name}»",
+            "{id}: the driver cannot {verb} {name}",
+            id=self.wired,
+            verb=verb,
+            name=name,
+        )
+
+    def read(
+        self,
+        channel: Channel[V],
+        plausible: Callable[[V], bool] | None = None,
+        *,
+        from_display: bool = False,
+        settling: bool = False,
+        repeat: bool = False,
+    ) -> V:
+        if from_display or self.driver_for("read", channel.name) is None:
+            return self.services.operator._take(
+                self.wired.id,
+                channel,
+                self.named_for(channel) + ": " + channel.label,
+                lambda v: self.covers(channel, v) and (plausible is None or plausible(v)),
+                settling=settling,
+                repeat=repeat,
+                module=self._module_for(channel),
+            )
+        with Held():
+            value = self._connection.read(channel)
+            return self.services.readings.add(
+                self.wired.id, channel, value, typed=False, settling=settling
+            )
+
+    def confirmed(self, channel: Channel[V], value: V, *, from_display: bool = False) -> V:
+        """A typed value, entered again until two entries agree."""
+        again = replace(
+            channel,
+            label=channel.label + Text(", то же значение ещё раз", ", the same value once more"),
+        )
+        for _ in range(_MOST_ENTRIES):
+            repeated = self.read(again, from_display=from_display, repeat=True)
+            if repeated == value:
+                return value
+            differs = Text("повторный ввод не совпал", "the second entry differs")
+            self.services.readings.reject(sources_of(value), differs)
+            value = repeated
+        raise BenchError(
+            "{name}: {what}: введённые значения не совпадают",
+            "{name}: {what}: the entries do not agree",
+            name=self.name,
+            what=channel.label,
+        )
+
+    def set(self, channel: Channel[V], value: V) -> None:
+        require_kind(channel, value)
+        # A gauge set point differs a little from unit to unit, as their barometer readings do.
+        asked, key = value, (self.wired.id, channel.name)
+        value = self._member.meet(Need.MOVE, key, lambda: asked)
+        if not self.covers(channel, value):
+            raise BenchError(
+                "{name}: {value} вне диапазона по реестру; значение не задано",
+                "{name}: {value} is beyond its range in the register, and was not set",
+                name=self.wired,
+                value=value,
+            )
+        driver = self.driver_for("set", channel.name)
+        self._journal_command(described(channel, value), typed=driver is None)
+        if driver:
+            self._send(channel.name, partial(self._connection.set, channel, value))
+            return
+        text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
+        text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
+        self.services.operator._operate(self.wired.id, "set", channel.name, text, value)
+
+    def do(self, action: Action) -> None:
+        driver = self.driver_for("do", action.name)
+        fields = {"channel": action.name, "label": action.instruction.words()}
+        self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
+        if driver:
+            self._send(action.name, partial(self._connection.do, action))
+        else:
+            text = self.name + ": " + action.instruction
+            self.services.operator._operate(self.wired.id, "do", action.name, text)
+
+    def _send(self, name: str, command: Callable[[], None]) -> None:
+        def whole() -> None:
+            with Held():
+                command()
+
+        self._member.meet(Need.MOVE, (self.wired.id, name, "send"), whole)
+
+    def _module_for(self, channel: Channel[Any]) -> str | None:
+        module = self.serving.get(channel.name)
+        return None if module is None or self.wired.entries[module] is self.wired.entry else module
+
+    def _journal_command(self, fields: dict[str, object], *, typed: bool) -> None:
+        self.services.journal.write(
+            "command", {"instrument": self.wired.id, **fields, "typed": typed}
+        )
