@@ -116,7 +116,7 @@ class Replay:
             if status != self._statuses[clause]:
                 why = Text.of(" (") + reason + ")" if reason else ""
                 yield place + _changed(self._statuses[clause], status) + why
-            for old, new in zip_longest(then[clause], now[clause]):
+            for old, new in zip_longest(then[clause], _in_order_of(then[clause], now[clause])):
                 if old is None or new is None:
                     yield place + _changed(*(_name(each) if each else "—" for each in (old, new)))
                     break
@@ -133,6 +133,21 @@ def _results(events: Sequence[Event]) -> dict[str, list[dict[str, Any]]]:
         elif event["event"] in _RESULTS:
             current.append(event["data"])
     return results
+
+
+def _in_order_of(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Exhibits of the same titles may have changed places. Anything else keeps its order."""
+
+    def titles(results: list[dict[str, Any]]) -> list[str]:
+        return [each["title"]["en"] for each in results if "after_checks" in each]
+
+    was = titles(old)
+    if sorted(was) != sorted(titles(new)):
+        return new
+    exhibits = [each for each in new if "after_checks" in each]
+    by_title = {title: iter([e for e in exhibits if e["title"]["en"] == title]) for title in was}
+    moved = (next(by_title[title]) for title in was)
+    return [next(moved) if "after_checks" in each else each for each in new]
 
 
 def _name(result: dict[str, Any]) -> Text:

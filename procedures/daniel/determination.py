@@ -180,6 +180,7 @@ class Determination:
     ) -> list[Series]:
         """Measure or read the points. Their tables are printed however that ends."""
         survey = self.logged or Survey()
+        masters: list[tuple[int, Assessment]] = []
         try:
             if self.logged:
                 require_enough(self.loop, survey, needed, runs)
@@ -191,12 +192,18 @@ class Determination:
                     self._vouch_for_masters(survey)
                 if scatter:
                     self._check_scatter(series, scatter, Text.of(""))
+            masters = [
+                (k, self.loop.evaluator.point(series))
+                for point in survey.points
+                for k, series in point.masters.items()
+            ]
         finally:
+            form.runs(survey.points, compared=False)
             form.master_runs(survey.proved)
-            form.runs(survey.points)
+            if masters:
+                form.masters(masters)
+            form.runs(survey.points, compared=True)
             form.liquid(survey)
-        if masters := [(k, s) for point in survey.points for k, s in point.masters.items()]:
-            form.masters([(k, self.loop.evaluator.point(series)) for k, series in masters])
         return survey.points
 
     def _vouch_for_masters(self, survey: Survey) -> None:

@@ -124,24 +124,24 @@ class Form:
         heading = Text("Таблица {n} — ", "Table {n}. ").format(n=number) if number else Text.of("")
         return heading + _TITLES[table] + part + self.remark
 
-    def runs(self, points: Sequence[Series]) -> None:
+    def runs(self, points: Sequence[Series], *, compared: bool) -> None:
         """Forms Д and Е have two parts, the standard and then the meter; Ж has one."""
-        for table, compared in (("runs", False), ("compared_runs", True)):
-            runs = [(s, run) for s in points for run in s.runs if bool(run.shares) == compared]
-            standard = [_row(s, run, cells) for s, run in runs for cells in self._standard(run)]
-            meter = [_row(series, run, self._meter(run)) for series, run in runs]
-            if runs and runs[0][1].measurement.weighed:
-                whole = [
-                    _row(s, run, {**self._standard(run)[0], **self._meter(run)}) for s, run in runs
-                ]
-                show(self.verification, self.title(table), whole)
-            elif runs:
-                show(self.verification, self.title(table), standard)
-                show(
-                    self.verification,
-                    self.title(table, Text(" (окончание)", " (concluded)")),
-                    meter,
-                )
+        table = "compared_runs" if compared else "runs"
+        runs = [(s, run) for s in points for run in s.runs if bool(run.shares) == compared]
+        standard = [_row(s, run, cells) for s, run in runs for cells in self._standard(run)]
+        meter = [_row(series, run, self._meter(run)) for series, run in runs]
+        if runs and runs[0][1].measurement.weighed:
+            whole = [
+                _row(s, run, {**self._standard(run)[0], **self._meter(run)}) for s, run in runs
+            ]
+            show(self.verification, self.title(table), whole)
+        elif runs:
+            show(self.verification, self.title(table), standard)
+            show(
+                self.verification,
+                self.title(table, Text(" (окончание)", " (concluded)")),
+                meter,
+            )
 
     def liquid(self, survey: Survey) -> None:
         """K0 to K2 of tables Д.1 and Е.1; of a laboratory's sample, also the values of 5.8."""

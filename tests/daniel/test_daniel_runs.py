@@ -81,6 +81,9 @@ def test_each_method_recovers_the_true_factor(verify, example, station, symbol, 
             assert abs(column(whole, "K") / true_k(flow) - 1) * 100 <= column(whole, "δ")
     if example == "_masters":
         assert run.commands("start_prover")
+        titles = [table["title"]["en"] for table in run.exhibits("6.3", "table")]
+        numbers = [title[8] for title in titles if title.startswith("Table Е.")]
+        assert list(dict.fromkeys(numbers)) == list("1234568")
         assert {column(check, "Master") for check in checked(run, "δjk")} == {1, 2}
     if example == "_control_reserve":
         assert len(run.commands("start_prover")) == 35 * 5
