@@ -117,6 +117,11 @@ class Determination:
             raise BenchError("нужны хотя бы две точки расхода", "at least two points are needed")
         steps = (high.flow - low.flow for low, high in pairwise(series))
         if max(steps) > passport.highest_flow * (limits.WIDEST_STEP + limits.FLOW_TOLERANCE):
+            if len(series) == 2:
+                raise BenchError(
+                    "п. 6.3 б: кроме концов диапазона нужна хотя бы одна точка внутри него",
+                    "6.3 б: besides the ends of the range, a point inside it is needed",
+                )
             text = Text(
                 "Шаг между точками больше рекомендуемых 20 %.",
                 "The points are further apart than the recommended 20 %.",

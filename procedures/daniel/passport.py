@@ -206,9 +206,11 @@ class DanielPassport(Passport):
     def flows(self) -> list[Flow]:
         """6.3 б."""
         low, high = self.lowest_flow, self.highest_flow
-        if self.inner_flows is not None:
+        if self.inner_flows:
             return [low, *self.inner_flows, high]
         steps = math.ceil((high - low) / (high * limits.WIDEST_STEP))
+        if self.inner_flows is not None:  # as few as may be: the ends alone serve a narrow range
+            steps = min(steps, 2)
         return [low + ((high - low) * step).divided(steps) for step in range(steps + 1)]
 
     @property

@@ -7,7 +7,7 @@ from laboratories import ROOT, Outcome
 
 from benchmarks.harness import verify
 
-ENDS_ONLY = ("lowest_flow =", "inner_flows = []\nlowest_flow =")
+FEWEST_POINTS = ("lowest_flow =", "inner_flows = []\nlowest_flow =")
 
 
 def edited(folder, example, edits):

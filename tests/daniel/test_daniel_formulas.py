@@ -263,6 +263,9 @@ def test_few_pulses_need_fractions():
 
 def test_the_points():
     assert [flow.value for flow in passport().flows] == [100, 200, 300, 400, 500]
+    assert [flow.value for flow in passport(inner_flows=[]).flows] == [100, 300, 500]
+    narrow = passport(inner_flows=[], lowest_flow="400 m3/h")
+    assert [flow.value for flow in narrow.flows] == [400, 500]
     uneven = passport(inner_flows=["150 m3/h"], evaluation="comparison")
     assert [flow.value for flow in uneven.possible_flows] == [100, 150, 300, 500]
 

@@ -4,7 +4,7 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
-from daniel_harness import ENDS_ONLY, cheaply, edited, said
+from daniel_harness import FEWEST_POINTS, cheaply, edited, said
 from laboratories import ROOT
 
 from instruments import proving_channels as channels
@@ -20,7 +20,7 @@ def answer_no(*keys):
         setattr(bench._Verifier, f"read_{key}", lambda self: False)
 
 
-def denying(folder, *keys, example="", edits=(ENDS_ONLY,), more=()):
+def denying(folder, *keys, example="", edits=(FEWEST_POINTS,), more=()):
     unit = edited(folder, example, edits)
     return cheaply(folder, f"--unit={unit}", *more, prepare=partial(answer_no, *keys))
 
@@ -60,7 +60,7 @@ def test_a_file_that_is_not_the_last_attempt_condemns_nothing(tmp_path):
 def test_what_is_left_undone_at_the_closing_is_noted(tmp_path):
     run = denying(tmp_path, "characteristic_entered", "sealed")
     run.assert_verdict("fit")
-    for words in ("not entered yet", "not applied yet", "no point inside the range"):
+    for words in ("not entered yet", "not applied yet", "further apart than the recommended"):
         assert words in said(run)
 
 
@@ -148,10 +148,25 @@ def test_a_hurried_verifier_gets_no_run_counted_twice(tmp_path):
     station = tmp_path / "by_hand.toml"
     typed = 'typed = ["start_prover", "run_count"]\n'
     station.write_text(text.replace(heading, heading + typed), "utf-8")
-    unit = edited(tmp_path, "", [ENDS_ONLY])
+    unit = edited(tmp_path, "", [FEWEST_POINTS])
     run = cheaply(tmp_path, f"--unit={unit}", station=station, prepare=hurry)
     run.assert_verdict("fit")
     for point in run.checks("6.3")[:2]:
         counts = [r["value"] for r in run.behind(point) if r["channel"] == "pulses"]
         assert len(set(counts)) == len(counts) == 5
-    assert len(run.commands("start_prover")) == 10
+    assert len(run.commands("start_prover")) == 15
+
+
+def test_a_file_with_only_the_ends_of_a_wide_range_is_not_fit(tmp_path):
+    heading, *rows = CRUDE.read_text("utf-8").splitlines()
+    (tmp_path / "ends.csv").write_text("\n".join([heading, *rows[:5], *rows[-5:]]), "utf-8")
+    run = cheaply(tmp_path, f"--readings={tmp_path / 'ends.csv'}")
+    run.assert_stopped_at("6.3", "incomplete")
+    assert "a point inside it is needed" in run.reasons
+
+
+def test_a_narrow_range_needs_only_its_ends(tmp_path):
+    unit = edited(tmp_path, "", [('lowest_flow = "100', 'lowest_flow = "400')])
+    run = cheaply(tmp_path, f"--unit={unit}")
+    run.assert_verdict("fit")
+    assert "no point inside the range" in said(run)

@@ -321,7 +321,7 @@ def test_each_count_is_rounded_by_its_own_size(shipped, tmp_path):
 
 
 def by_masters():
-    """K is 6000 at 100 m³/h by the prover, and 6003 at 900 by masters of K = 6000 and 6100."""
+    """K is 6000 at 100 and 200 m³/h by the prover, and 6003 at 900 by masters of 6000 and 6100."""
     rows = [["point", "time_s"]]
     for place in ("prover", "meter", "master_1", "master_2"):
         pulses = {"prover": [], "meter": ["pulses"]}.get(place, [f"pulses_{place}"])
@@ -338,6 +338,7 @@ def by_masters():
             [2, fast, *still, *idle, *counted(6000 * V0 + off), *idle],
             [2, fast, *still, *idle, *idle, *counted(6100 * V0 + off)],
             [2, 40, "", "", *counted(60030 + off), *counted(30000), *counted(30500)],
+            [3, f"{V0 * 18:.4f}", *still, *counted(6000 * V0 + off), *idle, *idle],
         ]
     return rows
 
@@ -350,8 +351,10 @@ def test_master_meters_mixed_with_the_prover(tmp_path):
     run = verify(tmp_path, saved(tmp_path, by_masters()), on_water(tmp_path))
     run.assert_verdict("fit")
     assert [column(row, "K") for row in table(run, "Е.4")] == pytest.approx([6000, 6100])
-    assert [column(row, "K") for row in table(run, "Е.6")] == pytest.approx([6000, 6003])
-    assert [column(row, "Q") for row in table(run, "Е.6")] == pytest.approx([100, 900])
+    assert [column(row, "K") for row in table(run, "Е.6")] == pytest.approx([6000, 6000, 6003])
+    assert [column(row, "Q") for row in table(run, "Е.6")] == pytest.approx(
+        [100, 200, 900], rel=1e-5
+    )
     assert values(run, "Sk") == pytest.approx([2.5**0.5 / V0 / k * 100 for k in (6000, 6100)])
 
 

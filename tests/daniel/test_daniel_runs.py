@@ -1,7 +1,7 @@
 """A Daniel meter on the simulated loop: each method whole, and each fault."""
 
 import pytest
-from daniel_harness import ENDS_ONLY, cheaply, edited, said
+from daniel_harness import FEWEST_POINTS, cheaply, edited, said
 from laboratories import column
 
 REGISTER, BENCH = "instruments/register.toml", "sim/benches/daniel.py"
@@ -15,7 +15,7 @@ EXPANSIVE = (
 
 @pytest.fixture
 def verify(shipped, tmp_path):
-    def run(example="", *faults, edits=(ENDS_ONLY,), lab=shipped, station="sim", more=()):
+    def run(example="", *faults, edits=(FEWEST_POINTS,), lab=shipped, station="sim", more=()):
         options = [f"--unit={edited(tmp_path, example, edits)}", *more]
         options += [f"--sim-fault={fault}" for fault in faults]
         if edits and lab is shipped:
@@ -115,7 +115,7 @@ def test_too_coarse_a_standard_compares_no_volumes(verify):
         ('"6000 ', '"6000.12 '),
         ("factor = 1 ", "factor = 0.9987 "),
     ]
-    run = verify("_comparison", edits=[ENDS_ONLY, *edits])
+    run = verify("_comparison", edits=[FEWEST_POINTS, *edits])
     assert_recovers(run)
     assert "under three times finer" in said(run)
 
@@ -123,7 +123,7 @@ def test_too_coarse_a_standard_compares_no_volumes(verify):
 @pytest.mark.parametrize(("limit", "formula"), [("0.3 %", "4"), ("0.299 %", "54")])
 def test_master_meters_count_as_their_limit_in_the_ratio_of_three(verify, limit, formula):
     """The prover's 0.05 % would allow a comparison from 0.15 %; the 0.1 % of (Г.20), from 0.3 %."""
-    edits = [ENDS_ONLY, ('"0.15 %"', f'"{limit}"\nevaluation = "comparison"')]
+    edits = [FEWEST_POINTS, ('"0.15 %"', f'"{limit}"\nevaluation = "comparison"')]
     run = verify("_masters", edits=edits)
     run.assert_verdict("fit")
     assert {check["formula"] for check in checked(run, "δ")} == {formula}
@@ -134,7 +134,7 @@ def test_master_meters_count_as_their_limit_in_the_ratio_of_three(verify, limit,
 def test_an_outlier_is_replaced_and_stays_in_the_record(verify):
     run = verify("", "outlier")
     assert_recovers(run)
-    assert len(runs_of(run)) == 11
+    assert len(runs_of(run)) == 16
     assert rejections(runs_of(run)) == rejections(runs_of(run)[2:3]) == ["an outlier by appendix З"]
 
 
@@ -227,19 +227,19 @@ def test_master_meters_over_their_limit_of_error_condemn_nothing(verify, lab):
 
 
 def test_a_control_meter_is_judged_at_its_points(verify):
-    run = verify("_control_reserve", edits=[ENDS_ONLY, CONTROL])
+    run = verify("_control_reserve", edits=[FEWEST_POINTS, CONTROL])
     assert_recovers(run, "MF")
-    assert (len(checked(run, "δj")), checked(run, "δ")) == (2, [])
+    assert (len(checked(run, "δj")), checked(run, "δ")) == (3, [])
     assert "Admitted to use as a control meter" in said(run)
     # 836.4 kg/m³ at 20 °C: α15 = 8.44e-4 for a diesel fuel of about 840, so CTL is 0.99577.
     assert "The sample: ρ15 = 839.95 kg/m³" in said(run)
-    run = verify("_control_reserve", edits=[ENDS_ONLY, CONTROL, *EXPANSIVE])
+    run = verify("_control_reserve", edits=[FEWEST_POINTS, CONTROL, *EXPANSIVE])
     run.assert_stopped_at("6.3")
     assert checked(run, "δj")[0]["value"] == pytest.approx(0.112, abs=0.001)
 
 
 def test_a_control_reserve_meter_may_be_admitted_as_working_only(verify):
-    run = verify("_control_reserve", edits=[ENDS_ONLY, *EXPANSIVE])
+    run = verify("_control_reserve", edits=[FEWEST_POINTS, *EXPANSIVE])
     run.assert_verdict("fit")
     assert "Admitted to use as a working meter" in said(run)
     assert "Not admitted as a control meter" in said(run)
@@ -256,8 +256,8 @@ def test_two_detector_pairs_and_a_launch_by_hand(verify, lab):
     run = verify(lab=lab)
     assert_recovers(run)
     pairs = [column(row, "Detectors")["en"] for row in rows(run, "and calculation")]
-    assert pairs == ["1-3-1", "2-4-2"] * 6
-    assert [command["typed"] for command in run.commands("start_prover")] == [True] * 6
+    assert pairs == ["1-3-1", "2-4-2"] * 9
+    assert [command["typed"] for command in run.commands("start_prover")] == [True] * 9
     assert any(reading["channel"] == "run_count" for reading in run.record["readings"])
 
 
@@ -278,7 +278,7 @@ def test_the_piston_is_never_launched_again_blindly(verify, lab):
     lab.edit(BENCH, launch, f"{launch}\n        raise ValueError")
     moved = verify(lab=lab)
     assert_recovers(moved)
-    assert len(moved.commands("start_prover")) == 10
+    assert len(moved.commands("start_prover")) == 15
     assert "the command is not repeated" in moved.output
     lab.edit(BENCH, launch, "pass")
     still = verify(lab=lab)
