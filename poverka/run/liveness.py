@@ -1,15 +1,17 @@
 """Noticing a reading that has frozen: it used to flicker, and has stopped dead."""
 
-from collections import deque
+from collections import Counter, deque
 from itertools import pairwise
 
 from poverka.driver import Channel
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity, Volume
 
-_FEWEST_STEPS, _MOST_STEPS = 10, 30
+_FEWEST_STEPS, _MOST_STEPS = 10, 60
 # Noise that repeats a value one time in four does so 12 times running once in 17 million.
 _MOST_REPEATS, _FROZEN_AFTER = 1 / 4, 12
+# Noise of about a digit dwells on its middle value, far longer than its repeats would suggest.
+_MOST_OF_ONE_VALUE = 1 / 3
 # Noise turns back two times in three. A value on its way to a set point never does.
 _FEWEST_TURNS = 1 / 3
 
@@ -46,5 +48,6 @@ class Liveness:
         return (
             len(steps) >= _FEWEST_STEPS
             and steps.count(0) <= len(steps) * _MOST_REPEATS
+            and max(Counter(self._history).values()) <= len(self._history) * _MOST_OF_ONE_VALUE
             and turns >= len(steps) * _FEWEST_TURNS
         )

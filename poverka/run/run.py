@@ -52,7 +52,6 @@ class Run:
         self._journal = journal
         self._display = dialogue.display
         self._past = past
-        dialogue.before_prompt = journal.sync
         services = Services(journal, clock, dialogue, past, member)
         self._tape, self._safety = services.tape, services.safety
         self.verification = Verification(kind, services)

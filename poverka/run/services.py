@@ -11,6 +11,7 @@ from poverka.run.operator import Operator
 from poverka.run.past import Past
 from poverka.run.readings import Readings
 from poverka.run.safety import SafeState
+from poverka.run.stalls import Stalls
 from poverka.run.tape import Tape
 
 
@@ -29,6 +30,12 @@ class Services:
         self.journal, self.clock, self.member = journal, clock, member
         self.display = dialogue.display
         self.readings = Readings(journal, past.all("reading"))
+        self.stalls = Stalls()
+        dialogue.before_prompt = self._before_prompt
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, past.last_duty)
         self.operator = Operator(dialogue, journal, self.readings, clock, self.tape)
+
+    def _before_prompt(self) -> None:
+        self.stalls.touched()
+        self.journal.sync()

@@ -212,6 +212,7 @@ class Verification:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         data["passed"], data["readings"] = passed, sorted(set(readings))
         check = cast(Check, data)
+        self._refuse_stale(check["readings"])
         failure: Unfit | BenchError | None = None
         if not passed:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
@@ -231,3 +232,13 @@ class Verification:
         self._display.check(check)
         if failure:
             raise failure
+
+    def _refuse_stale(self, readings: list[int]) -> None:
+        """A value that is known to have been frozen neither passes a unit nor condemns it."""
+        if stale := self._services.stalls.among(readings):
+            for number, why in stale.items():
+                self._services.readings.reject((number,), why)
+            # A resumed run must not play the point that holds it back.
+            self._services.journal.write("doubted", {})
+            self._failure = self._failure or BenchError("{why}", "{why}", why=why)
+            raise self._failure

@@ -1,0 +1,65 @@
+"""A reading that stood still, leapt by itself and stood again was frozen."""
+
+from random import Random
+from types import SimpleNamespace
+
+import pytest
+
+from benchmarks.harness import verify
+from poverka import Channel, Number, Text, Volume
+from poverka.run.stalls import Stalls
+
+CHANNEL = Channel("x", Number, Text("величина", "quantity"))
+TOUCH, PAUSE = "a command", "three minutes"
+
+
+def stale(events, kind=Number, unit=""):
+    """The places in `events` of the stale readings, which come a second apart."""
+    stalls, seconds = Stalls(), 0
+    for place, event in enumerate(events):
+        if event == TOUCH:
+            stalls.touched()
+        elif event == PAUSE:
+            seconds += 180
+        else:
+            seconds += 1
+            value = kind(event, unit, sources=(place,))
+            stalls.see(SimpleNamespace(id="it"), CHANNEL, value, seconds)
+    return list(stalls.among(range(len(events))))
+
+
+@pytest.mark.parametrize(
+    ("events", "places"),
+    [
+        ([20.75] * 4 + [21.45, 21.45], [1, 2, 3]),
+        ([100.1, 100.2, 100.3, TOUCH, 100.3, 9999.9, 9999.8], [4]),
+        ([20.75] * 4 + [TOUCH, 21.45, 21.45], []),
+        ([20.75] * 4 + [PAUSE, 21.45, 21.45], []),
+        ([20.75] * 4 + [21.45, 22.15], []),
+        ([20.75] * 4 + [20.85, 20.85], []),
+        ([20.75] * 2 + [21.45, 21.45], []),
+        ([20.15, 21.35, 20.75, 20.75, 20.75, 21.45, 21.45], []),
+    ],
+    ids=["thaw", "old point", "moved", "leak", "ramp", "few digits", "chance", "noisy"],
+)
+def test_which_readings_were_stale(events, places):
+    assert stale(events) == places
+
+
+def test_a_counter_may_leap():
+    assert stale([1.01] * 4 + [9.01, 9.01], Volume, "m³") == []
+
+
+@pytest.mark.parametrize("deviation", [0.005, 0.05, 0.35])
+def test_noise_alone_never_looks_stale(deviation):
+    noise = Random(1)
+    assert stale([round(noise.gauss(1000, deviation), 2) for _ in range(10_000)]) == []
+
+
+def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
+    faults = "--sim-fault=frozen-reading=20", "--sim-seed=83"
+    run = verify("irvis_upg", *faults, archive=tmp_path)
+    assert run.verdict == "incomplete"
+    assert "leapt to" in run.record["reasons"][0]["en"]
+    assert [r["channel"] for r in run.record["readings"] if r["rejected"]] == ["frequency"]
+    assert verify("irvis_upg", f"--resume={run.folder}", archive=tmp_path).verdict == "fit"
