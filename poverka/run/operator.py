@@ -100,6 +100,15 @@ class Operator:
             self._readings.reject((number,), _MISTYPED)
         raise no_answer(question)
 
+    def _vouch_alive(self, instrument: Text) -> None:
+        question = Text(
+            "{name}: показания не изменились ни на единицу младшего разряда. Сравните дисплей с "
+            "последними записанными. Они совпадают, и дисплей не стоит на удержании?",
+            "{name}: its readings have not moved by a digit. Compare its display with the last "
+            "recorded ones. Do they agree, with the display not on hold?",
+        )
+        self.require("displays_agree", question.format(name=instrument))
+
     def _vouch_for(self, numbers: Sequence[int], outcome: Text) -> bool:
         """Before typed figures condemn a unit, the operator sees them all together."""
         if self._readings.any_untyped(numbers):

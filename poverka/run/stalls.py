@@ -1,6 +1,7 @@
-"""Noticing, once it has thawed, a reading that had frozen: it stood still, leapt, and stood again.
+"""Which of the readings behind a check were frozen, or may be.
 
-Nothing physical does that on a bench that nobody has touched.
+One that stood still, leapt and stood again was: nothing physical does that on an untouched bench.
+An instrument that has not moved by a digit may be, and would show no leak and no scatter.
 """
 
 from collections import defaultdict, deque
@@ -20,6 +21,8 @@ _FEWEST_DIGITS, _TIMES_ANY_STEP, _STEPS_KEPT = 20, 10, 8
 _FEWEST_SIGNS = 4
 # Over a long pause a slow drift would pass for a leap.
 _LONGEST_PAUSE_IN_NEXT_PAUSES = 3
+# Stillness is worth a question over so many readings, or so many seconds.
+_STILL_READINGS, _STILL_SECONDS = 5, 60
 _WHY = Text(
     "{name}: {what}: показание стояло на {old}, затем само скачком стало {new}; "
     "снимите удержание, проверьте шлюз и датчик",
@@ -28,7 +31,7 @@ _WHY = Text(
 )
 
 
-@dataclass
+@dataclass(eq=False)
 class _Level:
     """One value, for as long as a channel gave it."""
 
@@ -39,6 +42,7 @@ class _Level:
     touches: int
     #: The readings that gave it again.
     repeats: list[int] = field(default_factory=list)
+    asked_about: bool = False
 
 
 class _Trace:
@@ -84,6 +88,7 @@ class Stalls:
         self._touches = 0
         self._traces: dict[tuple[str, str], _Trace] = defaultdict(_Trace)
         self._stale: dict[int, Text] = {}
+        self._seen: dict[int, tuple[Wired, _Trace, _Level, float]] = {}
 
     def touched(self) -> None:
         """A command or a prompt, after which anything may leap."""
@@ -99,7 +104,31 @@ class Stalls:
             why = _WHY.format(name=wired, what=channel.label, old=old.value, new=new.value)
             self._stale |= dict.fromkeys(old.repeats, why)
         trace.add(value, seconds, self._touches)
+        self._seen[value.sources[0]] = wired, trace, trace.levels[-1], seconds
 
     def among(self, readings: Iterable[int]) -> dict[int, Text]:
         """Those that were stale, with the reason."""
         return {number: self._stale[number] for number in readings if number in self._stale}
+
+    def standing_still(self, readings: Iterable[int]) -> list[Wired]:
+        """The instruments that gave one value in each channel throughout. Each is told of once."""
+        wires: dict[str, Wired] = {}
+        levels: dict[str, dict[_Trace, set[_Level]]] = defaultdict(lambda: defaultdict(set))
+        moments: dict[_Trace, list[float]] = defaultdict(list)
+        for wired, trace, level, seconds in filter(None, map(self._seen.get, readings)):
+            wires[wired.id] = wired
+            levels[wired.id][trace].add(level)
+            moments[trace].append(seconds)
+        still = []
+        for key, traces in levels.items():
+            its = [level for each in traces.values() for level in each]
+            long = any(_is_long(moments[trace]) for trace in traces)
+            if long and len(its) == len(traces) and not all(each.asked_about for each in its):
+                still.append(wires[key])
+                for each in its:
+                    each.asked_about = True
+        return still
+
+
+def _is_long(moments: list[float]) -> bool:
+    return len(moments) >= _STILL_READINGS or max(moments) - min(moments) >= _STILL_SECONDS

@@ -212,7 +212,8 @@ class Verification:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         data["passed"], data["readings"] = passed, sorted(set(readings))
         check = cast(Check, data)
-        self._refuse_stale(check["readings"])
+        if check["readings"]:
+            self._require_live(check["readings"], passed)
         failure: Unfit | BenchError | None = None
         if not passed:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
@@ -233,12 +234,20 @@ class Verification:
         if failure:
             raise failure
 
-    def _refuse_stale(self, readings: list[int]) -> None:
-        """A value that is known to have been frozen neither passes a unit nor condemns it."""
-        if stale := self._services.stalls.among(readings):
-            for number, why in stale.items():
-                self._services.readings.reject((number,), why)
-            # A resumed run must not play the point that holds it back.
-            self._services.journal.write("doubted", {})
-            self._failure = self._failure or BenchError("{why}", "{why}", why=why)
-            raise self._failure
+    def _require_live(self, readings: list[int], passed: bool) -> None:
+        """A frozen value neither passes a unit nor condemns it."""
+        services = self._services
+        try:
+            if stale := services.stalls.among(readings):
+                for number, why in stale.items():
+                    services.readings.reject((number,), why)
+                raise BenchError("{why}", "{why}", why=why)
+            # A failure has its own question. The tape is for what the procedure asks.
+            with services.tape.off():
+                for instrument in services.stalls.standing_still(readings) if passed else ():
+                    services.operator._vouch_alive(Text.of(instrument))
+        except BenchError as error:
+            # A resumed run must not play back the point that holds it.
+            services.journal.write("doubted", {})
+            self._failure = self._failure or error
+            raise

@@ -1,4 +1,4 @@
-"""A reading that stood still, leapt by itself and stood again was frozen."""
+"""Frozen readings behind a check: those that have since leapt, and those that never move."""
 
 from random import Random
 from types import SimpleNamespace
@@ -63,3 +63,27 @@ def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
     assert "leapt to" in run.record["reasons"][0]["en"]
     assert [r["channel"] for r in run.record["readings"] if r["rejected"]] == ["frequency"]
     assert verify("irvis_upg", f"--resume={run.folder}", archive=tmp_path).verdict == "fit"
+
+
+def still(*channels, apart=1):
+    """Whether a check on these readings of one instrument calls for a question, and again."""
+    stalls, numbers = Stalls(), []
+    for name, values in enumerate(channels):
+        for place, value in enumerate(values):
+            numbers.append(len(numbers))
+            channel = Channel(f"x{name}", Number, CHANNEL.label)
+            reading = Number(value, sources=(numbers[-1],))
+            stalls.see(SimpleNamespace(id="it"), channel, reading, place * apart)
+    return [bool(stalls.standing_still(numbers)) for _ in range(2)]
+
+
+def test_an_instrument_that_never_moves_is_asked_about_once():
+    assert still([5] * 5) == still([5, 5], [7, 7], apart=180) == [True, False]
+    assert still([5] * 4) == still([5] * 5, [7, 7, 7, 8, 7]) == [False, False]
+
+
+def test_a_frozen_flow_does_not_hide_its_scatter():
+    faults = "--sim-fault=frozen-reading=600", "--sim-fault=flow-scatter=0.13"
+    run = verify("irvis_upg", *faults, "--sim-seed=223377")
+    assert run.verdict == "incomplete"
+    assert "have not moved by a digit" in run.record["reasons"][0]["en"]
