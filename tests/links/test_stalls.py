@@ -6,8 +6,10 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.harness import verify
-from poverka import Channel, Number, Text, Volume
+from poverka import Channel, Number, Temperature, Text, Volume
+from poverka.run.connection import Connection
 from poverka.run.stalls import Stalls
+from poverka.simulation import BenchModel
 
 CHANNEL = Channel("x", Number, Text("величина", "quantity"))
 TOUCH, PAUSE = "a command", "three minutes"
@@ -56,12 +58,34 @@ def test_noise_alone_never_looks_stale(deviation):
     assert stale([round(noise.gauss(1000, deviation), 2) for _ in range(10_000)]) == []
 
 
+def freeze(name, spoil):
+    """`spoil` gives the value to send for that channel, from all its true ones so far."""
+    read, true = Connection.read, []
+
+    def reading(connection, channel):
+        value = read(connection, channel)
+        if (connection.wired.id, channel.name) != ("irvis", name):
+            return value
+        true.append(value)
+        return spoil(true)
+
+    Connection.read = reading
+
+
+def cold_at_first():
+    freeze("temperature", lambda true: Temperature(20.75, "°C") if len(true) < 60 else true[-1])
+
+
+def flow_on_hold():
+    freeze("flow", lambda true: next(flow for flow in true if 0.9 < flow / true[-1] < 1.1))
+    BenchModel.read_displays_agree = lambda model: False
+
+
 def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
-    faults = "--sim-fault=frozen-reading=20", "--sim-seed=83"
-    run = verify("irvis_upg", *faults, archive=tmp_path)
+    run = verify("irvis_upg", archive=tmp_path, prepare=cold_at_first)
     assert run.verdict == "incomplete"
-    assert "leapt to" in run.record["reasons"][0]["en"]
-    assert [r["channel"] for r in run.record["readings"] if r["rejected"]] == ["frequency"]
+    assert "stood at 20.75 °C, then leapt" in run.record["reasons"][0]["en"]
+    assert {r["value"] for r in run.record["readings"] if r["rejected"]} == {20.75}
     assert verify("irvis_upg", f"--resume={run.folder}", archive=tmp_path).verdict == "fit"
 
 
@@ -83,7 +107,6 @@ def test_an_instrument_that_never_moves_is_asked_about_once():
 
 
 def test_a_frozen_flow_does_not_hide_its_scatter():
-    faults = "--sim-fault=frozen-reading=600", "--sim-fault=flow-scatter=0.13"
-    run = verify("irvis_upg", *faults, "--sim-seed=223377")
+    run = verify("irvis_upg", "--sim-fault=flow-scatter=0.13", prepare=flow_on_hold)
     assert run.verdict == "incomplete"
     assert "have not moved by a digit" in run.record["reasons"][0]["en"]
