@@ -175,7 +175,9 @@ def test_each_procedure_in_each_format(real, procedure):
     assert texts(entry, "g:etaMI//g:rank") == (["1Р"] if is_rig else [])
     assert texts(entry, "g:miInfo//g:manufactureNum") == [record["unit"]["serial"]]
     assert texts(entry, "g:validDate") == [valid_until(record).isoformat()]
-    assert (texts(entry, "g:signPass"), texts(entry, "g:signMi")) == (["false"], ["true"])
+    # Clause 11.2 of these two puts the mark on the certificate.
+    on_unit = "false" if procedure in ("spu5", "upra") else "true"
+    assert (texts(entry, "g:signPass"), texts(entry, "g:signMi")) == (["false"], [on_unit])
     assert len(texts(entry, "g:number") + texts(entry, "g:typeNum")) == len(record["standards"])
 
     checks = [check for operation in record["operations"] for check in operation["checks"]]
