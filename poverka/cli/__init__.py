@@ -4,6 +4,7 @@ import argparse
 import importlib
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from poverka.errors import PoverkaError
@@ -36,8 +37,20 @@ class _Parser(argparse.ArgumentParser):
         self.exit(NO_RUN, f"{self.prog}: {message}\n")
 
 
+def add_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
+    )
+
+
 def add_language(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lang", choices=LANGUAGES, help="язык / language")
+
+
+def languages(arguments: argparse.Namespace) -> Sequence[Language]:
+    """Those to speak in: the one of `--lang`, or else all."""
+    chosen: Language | None = getattr(arguments, "lang", None)
+    return [chosen] if chosen else LANGUAGES
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -54,9 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(module.run(arguments))
     except PoverkaError as error:
-        language: Language | None = getattr(arguments, "lang", None)
-        for shown in [language] if language else LANGUAGES:
-            print(error.message[shown], file=sys.stderr)
+        for language in languages(arguments):
+            print(error.message[language], file=sys.stderr)
         return NO_RUN
     except KeyboardInterrupt:
         return 2

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from poverka.archive.folders import is_run
 from poverka.archive.index import read_record
 from poverka.archive.search import search
 from poverka.archive.site import write_site
@@ -15,6 +16,7 @@ from poverka.documents.allure_generator import generator
 from poverka.documents.allure_page import build_page
 from poverka.documents.allure_results import report_name, write_allure_results
 from poverka.errors import InputError
+from poverka.export.destination import require_outside_runs
 from poverka.record_format import Record
 from poverka.run.journal import JOURNAL
 from poverka.run.results import ALLURE_RESULTS, write_whole
@@ -54,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     default = f"allure-{located[0].name}.html" if located else _SITE
     output: Path = arguments.output or Path(default)
     try:
-        _require_outside_runs(output)
+        require_outside_runs(output)
         if located:
             return _one_run(*located, output, arguments.lang)
         return _site(given, output, arguments.lang or "ru", arguments.reports)
@@ -65,16 +67,6 @@ def run(arguments: argparse.Namespace) -> int:
             path=output,
             cause=error.strerror,
         ) from None
-
-
-def _require_outside_runs(output: Path) -> None:
-    place = output.resolve()
-    if any((folder / JOURNAL).is_file() for folder in (place, *place.parents)):
-        raise InputError(
-            "{path}: в папку поверки ничего не добавляют; укажите другое место в --output",
-            "{path}: nothing may be added to a run's folder; name another place with --output",
-            path=place,
-        )
 
 
 def _page(results: Path, name: str, language: Language) -> bytes:
@@ -114,7 +106,7 @@ def _one_run(folder: Path, results: Path, output: Path, chosen: Language | None)
             "--output: {path} must name an .html file",
             path=output,
         )
-    record = read_record(folder) if (folder / JOURNAL).is_file() else None
+    record = read_record(folder) if is_run(folder) else None
     language = chosen or (record["language"] if record else "ru")
     if record:
         page = _page_from(record, language)
@@ -135,11 +127,9 @@ def _locate(given: Path) -> tuple[Path, Path] | None:
     """The run's folder and its results, if it is one run that was named."""
     if not given.is_dir():
         raise InputError("{path}: нет такой папки", "{path}: there is no such folder", path=given)
-    if (given / JOURNAL).is_file() or _result_files(given / ALLURE_RESULTS):
+    if is_run(given) or _result_files(given / ALLURE_RESULTS):
         return given, given / ALLURE_RESULTS
-    if _result_files(given) or (
-        given.name == ALLURE_RESULTS and (given.parent / JOURNAL).is_file()
-    ):
+    if _result_files(given) or (given.name == ALLURE_RESULTS and is_run(given.parent)):
         return given.parent, given
     return None
 

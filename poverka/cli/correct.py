@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from poverka.archive.corrections import CLERICAL, correct
-from poverka.cli import NO_RUN, add_language
+from poverka.cli import NO_RUN, add_folder, add_language
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
@@ -17,9 +17,7 @@ _EARLIEST_YEAR = 1900
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
-    )
+    add_folder(parser)
     _add(parser, "reason", Text("Причина", "Why"), required=True)
     _add(parser, "by", Text("Кто исправляет", "Who corrects it"), required=True)
     for name, field in CLERICAL.items():

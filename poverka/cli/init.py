@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from poverka.cli import add_language
+from poverka.cli import add_language, languages
 from poverka.errors import InputError
 from poverka.scaffold.contents import starter, starter_root
 from poverka.scaffold.manifest import MANIFEST
 from poverka.scaffold.writing import OFFERED, Fate, create, update
-from poverka.text import LANGUAGES, Text
+from poverka.text import Text
 from poverka.version import VERSION
 
 _HEADINGS = {
@@ -58,7 +58,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    languages = [arguments.lang] if arguments.lang else LANGUAGES
     try:
         folder = _folder(arguments.folder, updating=arguments.update)
         fates = (update if arguments.update else create)(folder, starter(), VERSION)
@@ -72,10 +71,10 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.update:
         fates = {name: fate for name, fate in fates.items() if fate is not Fate.ADDED}
     for heading, names in _sections(fates):
-        print(" / ".join(heading[language] for language in languages) + ":")
+        print(" / ".join(heading[language] for language in languages(arguments)) + ":")
         print(*(f"  {name}" for name in names), sep="\n")
     done = _UPDATED if arguments.update else _CREATED
-    for language in languages:
+    for language in languages(arguments):
         print(done.format(folder=folder, version=VERSION, command=_FIRST_COMMAND)[language])
     return 0
 

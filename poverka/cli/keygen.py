@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from poverka.archive.signing import make_key
-from poverka.cli import add_language
-from poverka.text import LANGUAGES, Text
+from poverka.cli import add_language, languages
+from poverka.text import Text
 
 _DONE = Text(
     "Закрытый ключ: {private}\n"
@@ -30,6 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
     private = arguments.file.absolute()
     line = f'signing_key = "{private.as_posix()}"'
     done = _DONE.format(private=private, public=make_key(private), line=line)
-    for language in [arguments.lang] if arguments.lang else LANGUAGES:
+    for language in languages(arguments):
         print(done[language])
     return 0

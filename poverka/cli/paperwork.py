@@ -6,12 +6,6 @@ from pathlib import Path
 from poverka.cli import add_language
 
 
-def add_folder(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
-    )
-
-
 def add_output(parser: argparse.ArgumentParser) -> None:
     summary = "новый файл; по умолчанию в текущей папке / a new file; by default in this folder"
     parser.add_argument("--output", type=Path, metavar="FILE", help=summary)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from poverka.cli import add_language
+from poverka.cli import add_folder, add_language
 from poverka.documents.phrases import VERDICTS
 from poverka.lab.laboratory import find_laboratory
 from poverka.plugin.recheck import recheck
@@ -12,9 +12,7 @@ from poverka.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
-    )
+    add_folder(parser)
     add_language(parser)
 
 

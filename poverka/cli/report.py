@@ -1,16 +1,16 @@
 """`poverka report`: the documents of a run, from its journal. A sealed run is never rewritten."""
 
 import argparse
-import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 from poverka.archive.audit import agrees_with_journal
+from poverka.archive.folders import archive_above
 from poverka.archive.seal import Seal, differences, digest, read_seal
 from poverka.archive.signing import SigningKey, load_key
-from poverka.cli import NO_RUN, add_language
+from poverka.cli import NO_RUN, add_folder, add_language
 from poverka.documents.protocol import render_protocol
 from poverka.errors import InputError, refusal
 from poverka.export.destination import write_new
@@ -27,9 +27,7 @@ _COPIES = "documents"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="папка поверки / a run's folder"
-    )
+    add_folder(parser)
     parser.add_argument(
         "--output",
         type=Path,
@@ -106,9 +104,12 @@ def _put_back(folder: Path, seal: Seal, templates: Path) -> list[Path]:
 
 
 def _write_copy(folder: Path, record: Record, templates: Path, language: Language) -> Path:
-    in_an_archive = re.fullmatch(r"\d{4}|simulated", folder.parent.name)
-    root = folder.parent.parent if in_an_archive else folder.parent
-    path = root / _COPIES / folder.name / f"protocol-{language}.pdf"
+    path = (
+        (archive_above(folder) or folder.parent)
+        / _COPIES
+        / folder.name
+        / f"protocol-{language}.pdf"
+    )
     _write(path, render_protocol(record, templates, language))
     return path
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX, read_record, summary_of
 from poverka.archive.search import Found, Summary, search
 from poverka.cli import searching
@@ -89,11 +90,8 @@ def _is_run(folder: Path) -> bool:
 
 
 def _archive_around(folder: Path) -> Path | None:
-    """Runs lie in a folder for their year, or in that for simulations."""
-    shelf = folder.parent
-    if shelf.name == "simulated" or (shelf.name.isdecimal() and len(shelf.name) == 4):
-        return shelf.parent
-    return next((parent for parent in folder.parents if (parent / INDEX).is_file()), None)
+    indexed = (parent for parent in folder.parents if (parent / INDEX).is_file())
+    return archive_above(folder) or next(indexed, None)
 
 
 def _checks(record: Record, summary: Summary) -> Iterator[tuple[object, ...]]:

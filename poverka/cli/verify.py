@@ -5,9 +5,9 @@ from pathlib import Path
 
 from poverka.archive.audit import Audit, audit_run, audit_series, run_folders
 from poverka.archive.signing import load_signer
-from poverka.cli import add_language
+from poverka.cli import add_language, languages
 from poverka.errors import InputError
-from poverka.text import LANGUAGES, Text
+from poverka.text import Text
 
 _UNDER_WAY = Text("{path}: поверка идёт, не проверена", "{path}: under way, not checked")
 _LATE = Text(
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
     lines = [*filter(None, map(_remark, audits)), *problems, total]
     if seals and not signers:
         lines.append(_HASHES_ONLY)
-    for language in [arguments.lang] if arguments.lang else LANGUAGES:
+    for language in languages(arguments):
         print(Text.join("\n", lines)[language])
     return 1 if problems else 0 if checked else 2
 

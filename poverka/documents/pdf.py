@@ -11,6 +11,7 @@ import typst
 
 from poverka.documents.json_pieces import record_json
 from poverka.documents.phrases import SIMULATED
+from poverka.documents.typography import by_code
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.text import Language, Text
@@ -75,7 +76,7 @@ def _with_codes(data: str, diagnostic: str) -> str:
     for quoted in dict.fromkeys(_UNDRAWABLE.findall(diagnostic)):
         text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), quoted)
         for run in re.findall(r"[^\x00-\x7f]+", text):
-            data = data.replace(run, "".join(f"[U+{ord(each):04X}]" for each in run))
+            data = data.replace(run, by_code(run))
     return data
 
 

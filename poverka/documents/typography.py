@@ -15,10 +15,14 @@ _UNBROKEN = re.compile(r"[^ \n]{28,}")
 _LEADER = re.compile(r"(?<!\w)(№|No\.|п\.|пп\.|clause|rank|ГОСТ Р|ГОСТ|GOST R|GOST|МП) (?=\d)")
 
 
+def by_code(characters: str) -> str:
+    return "".join(f"[U+{ord(each):04X}]" for each in characters)
+
+
 def printable(text: str) -> str:
     """What cannot be drawn is named by its code, as [U+1F600], so that nothing is lost."""
     text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", text)).replace("\t", " ")
-    return _NO_GLYPH.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
+    return _NO_GLYPH.sub(lambda found: by_code(found[0]), text)
 
 
 def wrappable(text: str) -> str:

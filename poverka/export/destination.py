@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 
+from poverka.archive.folders import is_run
 from poverka.errors import InputError
-from poverka.run.journal import JOURNAL
 
 
 def write_new(files: Mapping[Path, bytes]) -> None:
@@ -13,7 +13,7 @@ def write_new(files: Mapping[Path, bytes]) -> None:
     written: list[Path] = []
     try:
         for path, content in files.items():
-            _require_outside_runs(path)
+            require_outside_runs(path)
             with path.open("xb") as file:
                 written.append(path)
                 file.write(content)
@@ -37,11 +37,11 @@ def write_new(files: Mapping[Path, bytes]) -> None:
         raise
 
 
-def _require_outside_runs(path: Path) -> None:
-    for folder in path.resolve().parents:
-        if (folder / JOURNAL).is_file():
-            raise InputError(
-                "{path}: в папку поверки ничего не добавляют; укажите другое место в --output",
-                "{path}: nothing is added to a run's folder; give another place with --output",
-                path=path,
-            )
+def require_outside_runs(output: Path) -> None:
+    place = output.resolve()
+    if any(is_run(folder) for folder in (place, *place.parents)):
+        raise InputError(
+            "{path}: в папку поверки ничего не добавляют; укажите другое место в --output",
+            "{path}: nothing is added to a run's folder; give another place with --output",
+            path=place,
+        )

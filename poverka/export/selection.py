@@ -5,15 +5,11 @@ import re
 from pathlib import Path
 
 from poverka.archive.audit import run_folders
+from poverka.archive.folders import is_run
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError
 from poverka.record_format import Record
-from poverka.run.journal import JOURNAL
 from poverka.run.record import record_of
-
-
-def is_run(folder: Path) -> bool:
-    return (folder / JOURNAL).is_file()
 
 
 def runs_under(archive: Path) -> list[Path]:

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from flask import Flask, Response, abort, request
 
+from poverka.archive.folders import is_run
 from poverka.archive.search import search
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
@@ -14,7 +15,6 @@ from poverka.panel.run_routes import send_protocol
 from poverka.panel.server import field
 from poverka.panel.start_routes import chosen_language
 from poverka.record_format import Verdict
-from poverka.run.journal import JOURNAL
 from poverka.run.resuming import resumable
 
 _PROTOCOL = "protocol.pdf"
@@ -26,7 +26,7 @@ def add_archive_routes(
     def run_folder(name: str) -> Path:
         try:
             folder = (archive / name).resolve()
-            if folder.is_relative_to(archive.resolve()) and (folder / JOURNAL).is_file():
+            if folder.is_relative_to(archive.resolve()) and is_run(folder):
                 return folder
         except (OSError, ValueError):
             pass

@@ -166,7 +166,7 @@ def test_nothing_is_written_inside_a_run(machine, folder, monkeypatch, capsys):
     assert allure(folder, "--output", folder / "new" / "report.html") == 4
     monkeypatch.chdir(folder)
     assert allure(".") == 4
-    assert "nothing may be added" in capsys.readouterr().err
+    assert "nothing is added" in capsys.readouterr().err
     assert sorted(folder.rglob("*")) == before
 
 

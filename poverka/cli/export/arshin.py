@@ -5,17 +5,19 @@ import sys
 from datetime import date
 from pathlib import Path
 
+from poverka.archive.folders import is_run
 from poverka.archive.seal import require_unbroken
+from poverka.cli import languages
 from poverka.cli.paperwork import add_output, add_supply
 from poverka.documents.validity import verified_on
 from poverka.errors import InputError, PoverkaError, refusal
 from poverka.export.arshin import SIZE_LIMIT, batches, inadmissible
 from poverka.export.destination import write_new
-from poverka.export.selection import is_run, replacement, runs_under
+from poverka.export.selection import replacement, runs_under
 from poverka.export.supplement import Case, Supplement, load_supplement, supplemented
 from poverka.run.record import record_of
 from poverka.run.results import PROTOCOL
-from poverka.text import LANGUAGES, Text
+from poverka.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -133,5 +135,5 @@ def _leave_out(arguments: argparse.Namespace, name: str, reason: Text) -> None:
 
 
 def _tell(arguments: argparse.Namespace, text: Text) -> None:
-    for language in [arguments.lang] if arguments.lang else LANGUAGES:
+    for language in languages(arguments):
         print(text[language], file=sys.stderr)

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from poverka.cli.paperwork import add_folder, add_output
+from poverka.cli import add_folder
+from poverka.cli.paperwork import add_output
 from poverka.export.dcc import calibration_certificate
 from poverka.export.destination import write_new
 from poverka.export.selection import current_record
