@@ -7,11 +7,12 @@ from pathlib import Path
 from urllib.parse import quote
 
 from poverka.archive.index import read_record
+from poverka.archive.protocols import find_protocol
 from poverka.archive.search import Found
 from poverka.documents.site import SIGNATURE, Pages, Visit, by_unit, page_name
 from poverka.errors import InputError
 from poverka.record_format import Record
-from poverka.run.results import PROTOCOL, write_whole
+from poverka.run.results import write_whole
 from poverka.text import Language, Text
 from poverka.version import VERSION
 
@@ -52,8 +53,8 @@ def write_site(
             if run["folder"] in newest and not page.exists():
                 write_whole(page, report(record))
             kept.add(page)
-            files = ((Text.of("Allure"), page), (Text.of("PDF"), folder / PROTOCOL))
-            links = [(label, _address(p, site / "units")) for label, p in files if p.exists()]
+            files = ((Text.of("Allure"), page), (Text.of("PDF"), find_protocol(folder)))
+            links = [(label, _address(p, site / "units")) for label, p in files if p and p.exists()]
             # The site shows no readings, and a long history of them would fill the memory.
             record["readings"], record["commands"] = [], []
             visits.append(Visit(run, record, links))

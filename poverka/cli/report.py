@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from poverka.archive.audit import agrees_with_journal
-from poverka.archive.folders import archive_above
+from poverka.archive.protocols import copy_path, voucher
 from poverka.archive.seal import Seal, differences, digest, read_seal
 from poverka.archive.signing import SigningKey, load_key
 from poverka.cli import NO_RUN, add_folder, add_language
@@ -22,8 +22,6 @@ from poverka.run.locks import holding
 from poverka.run.record import RECORD, record_of
 from poverka.run.results import PROTOCOL, RESULTS, seal_results, write_results, write_whole
 from poverka.text import Language, Text
-
-_COPIES = "documents"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -104,13 +102,10 @@ def _put_back(folder: Path, seal: Seal, templates: Path) -> list[Path]:
 
 
 def _write_copy(folder: Path, record: Record, templates: Path, language: Language) -> Path:
-    path = (
-        (archive_above(folder) or folder.parent)
-        / _COPIES
-        / folder.name
-        / f"protocol-{language}.pdf"
-    )
+    path = copy_path(folder, language)
     _write(path, render_protocol(record, templates, language))
+    if language == record["language"]:  # a translation does not stand for the protocol
+        _write(*voucher(folder, path))
     return path
 
 

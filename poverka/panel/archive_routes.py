@@ -7,6 +7,7 @@ from typing import Any, cast
 from flask import Flask, Response, abort, request
 
 from poverka.archive.folders import is_run
+from poverka.archive.protocols import find_protocol
 from poverka.archive.search import search
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
@@ -16,8 +17,6 @@ from poverka.panel.server import field
 from poverka.panel.start_routes import chosen_language
 from poverka.record_format import Verdict
 from poverka.run.resuming import resumable
-
-_PROTOCOL = "protocol.pdf"
 
 
 def add_archive_routes(
@@ -49,7 +48,7 @@ def add_archive_routes(
         )
         return {
             "runs": [
-                {**run, "protocol": (archive / run["folder"] / _PROTOCOL).is_file()}
+                {**run, "protocol": find_protocol(archive / run["folder"]) is not None}
                 for run in found.runs
             ],
             "total": found.total,
@@ -58,7 +57,7 @@ def add_archive_routes(
 
     @app.get("/archive/protocol")
     def archived_protocol() -> Response:
-        return send_protocol(run_folder(request.args.get("folder", "")) / _PROTOCOL)
+        return send_protocol(find_protocol(run_folder(request.args.get("folder", ""))))
 
     @app.post("/api/resume")
     def resume() -> dict[str, Any]:

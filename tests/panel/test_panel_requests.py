@@ -2,6 +2,7 @@
 
 import base64
 import os
+import shutil
 import socket
 import sys
 
@@ -78,6 +79,17 @@ def test_only_the_archives_own_protocols_are_served(panel):
     assert panel.request("/archive/protocol?folder=../outside")[0] == 404
     assert panel.request("/api/resume", {"folder": "../outside", "language": "en"})[0] == 404
     assert panel.request("/api/form/ek270/example/../../../conftest")[0] == 404
+
+
+def test_a_protocol_that_was_made_later_is_served(shipped, tmp_path):
+    run = shipped.pytest("procedures/daniel", "--station=sim", "--no-pdf")
+    name = f"simulated/{run.folder.name}"
+    with started(shipped, tmp_path, "poverka", "panel", "--no-browser") as panel:
+        shutil.copytree(run.folder, panel.archive / name)
+        assert not panel.request("/api/archive")[1]["runs"][0]["protocol"]
+        assert shipped.poverka("report", panel.archive / name).code == 0
+        assert panel.request("/api/archive")[1]["runs"][0]["protocol"]
+        assert panel.request(f"/archive/protocol?folder={name}")[1].startswith(b"%PDF")
 
 
 def test_a_refusal_reaches_the_page_in_words(panel):

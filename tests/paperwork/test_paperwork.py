@@ -438,3 +438,20 @@ def test_an_archive_goes_out_without_what_was_replaced(poverka, folder_of, tmp_p
     assert "no verifications" in export(archive, "late.xml", "--since=31.12.2999")[1]
     (tmp_path / "supply.toml").write_text('sign_cipher = "ABC"', "utf-8")
     assert "sign_cipher" in export(archive, "bad.xml", "--supply", tmp_path / "supply.toml")[1]
+
+
+def test_a_protocol_that_was_made_later_is_attached(poverka, folder_of, tmp_path, monkeypatch):
+    folder = Path(shutil.copytree(folder_of("spu5"), tmp_path / "archive" / "simulated" / "run"))
+    (folder / "protocol.pdf").rename(folder / "no-protocol.txt")
+    seal_folder(folder, None)
+    monkeypatch.setattr(
+        "poverka.cli.export.arshin.record_of", lambda run: record_of(run) | {"simulated": False}
+    )
+    words = ["export", "arshin", folder, "--output", tmp_path / "a.xml"]
+    assert "cannot be attached" in poverka(*words)[1]
+    assert main(["report", str(folder)]) == 0
+    code, said = poverka(*words)
+    assert code == 0, said
+    (attached,) = texts(etree.parse(tmp_path / "a.xml"), "g:protocol/g:content")
+    (copy,) = tmp_path.glob("archive/documents/run/*.pdf")
+    assert base64.b64decode(attached) == copy.read_bytes()

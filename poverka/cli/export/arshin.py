@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from poverka.archive.folders import is_run
+from poverka.archive.protocols import find_protocol
 from poverka.archive.seal import require_unbroken
 from poverka.cli import languages
 from poverka.cli.paperwork import add_output, add_supply
@@ -68,14 +69,15 @@ def run(arguments: argparse.Namespace) -> int:
     for folder, case in cases.items():
         expected = case.record["unit"].get("as_standard") or case.facts.reduced_scope
         if arguments.attach == "all" or (arguments.attach == "standards" and expected):
+            path = find_protocol(folder) or folder / PROTOCOL
             try:
-                protocols[case.record["id"]] = (folder / PROTOCOL).read_bytes()
+                protocols[case.record["id"]] = path.read_bytes()
             except OSError as error:
                 unread = Text(
                     "{path} не приложен: {cause}; см. poverka report и --attach",
                     "{path} cannot be attached: {cause}; see poverka report and --attach",
                 )
-                problems.append(unread.format(path=folder / PROTOCOL, cause=error.strerror))
+                problems.append(unread.format(path=path, cause=error.strerror))
     try:
         files = batches(
             list(cases.values()), protocols, revision=arguments.revision, limit=arguments.max_bytes
