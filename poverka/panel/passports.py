@@ -15,10 +15,14 @@ from poverka.lab.laboratory import Laboratory
 _SAVED = "passports"
 
 
+def examples(laboratory: Laboratory, procedure: str) -> list[Path]:
+    return sorted((laboratory.procedures_folder / procedure).glob("example*.toml"))
+
+
 def known_passports(laboratory: Laboratory, procedure: str) -> dict[str, Path]:
     saved = sorted((laboratory.root / _SAVED / procedure).glob("*.toml"))
-    examples = sorted((laboratory.procedures_folder / procedure).glob("example*.toml"))
-    return {f"saved/{p.stem}": p for p in saved} | {f"example/{p.stem}": p for p in examples}
+    shipped = examples(laboratory, procedure)
+    return {f"saved/{p.stem}": p for p in saved} | {f"example/{p.stem}": p for p in shipped}
 
 
 def as_typed(path: Path) -> Any:

@@ -2,6 +2,8 @@
 
 import base64
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +11,14 @@ from flask import Flask, abort
 
 from poverka.errors import InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
-from poverka.lab.station import load_station
+from poverka.lab.procedure import Procedure
+from poverka.lab.station import Station, load_station
 from poverka.panel import passports
 from poverka.panel.form import as_passport, faults_of, form_of
 from poverka.panel.launcher import Launcher
 from poverka.panel.server import field
-from poverka.text import LANGUAGES
+from poverka.run.preparation import draft
+from poverka.text import LANGUAGES, Words
 
 
 def chosen_language() -> str:
@@ -34,7 +38,9 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
     @app.get("/api/laboratory")
     def describe() -> dict[str, Any]:
         return {
-            "stations": [_station(laboratory, name) for name in laboratory.station_names()],
+            "stations": [
+                _station(laboratory, name, procedures) for name in laboratory.station_names()
+            ],
             "procedures": [
                 {
                     "name": name,
@@ -88,12 +94,37 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
         return {}, 200
 
 
-def _station(laboratory: Laboratory, name: str) -> dict[str, Any]:
+def _station(
+    laboratory: Laboratory, name: str, procedures: Mapping[str, Procedure[Any, Any]]
+) -> dict[str, Any]:
     try:
         station = load_station(laboratory, name)
     except PoverkaError as error:
         return {"name": name, "simulated": False, "fault": error.message.words()}
-    return {"name": name, "simulated": all(w.simulated for w in station.instruments.values())}
+    return {
+        "name": name,
+        "simulated": all(wired.simulated for wired in station.instruments.values()),
+        "lacks": {key: _lacking(laboratory, station, each) for key, each in procedures.items()},
+    }
+
+
+def _lacking(
+    laboratory: Laboratory, station: Station, procedure: Procedure[Any, Any]
+) -> list[Words]:
+    """The roles that the station leaves empty although every example passport needs them.
+
+    Roles depend on the unit, which is not known yet. So this warns, and only the run refuses.
+    """
+    needs = []
+    for path in passports.examples(laboratory, procedure.name):
+        with suppress(PoverkaError):
+            roles = draft(laboratory, station, procedure, path).roles
+            needs.append({role.name: role.label for role in roles})
+    return [
+        (label + f" ({name})").words()
+        for name, label in (needs[0] if needs else {}).items()
+        if name not in station.roles and all(name in need for need in needs)
+    ]
 
 
 def _receive(upload: dict[str, Any], folder: Path) -> Path:

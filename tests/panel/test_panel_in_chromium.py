@@ -126,6 +126,18 @@ def test_a_typed_in_verification_from_the_start_page_to_the_protocol(page, train
         expect(page.locator("#found")).to_have_text("No verifications found")
 
 
+def test_the_start_page_says_what_a_station_lacks(page, training, tmp_path):
+    with started(training, tmp_path, "poverka", "panel", "--no-browser") as panel:
+        page.goto(panel.url)
+        page.check("#station-manual")
+        expect(page.locator(".option:has(#procedure-spu5) .lacking")).to_be_visible()
+        expect(page.locator(".option:has(#procedure-ek270) .lacking")).to_have_count(0)
+        page.check("#procedure-spu5")
+        expect(page.locator("#lacks")).to_contain_text("(vacuum_standard)")
+        page.check("#station-sim")
+        expect(page.locator("#lacks, .lacking")).to_have_count(0)
+
+
 def test_stopping_a_run_from_the_keyboard(page, training, tmp_path):
     words = ["procedures/ek270", "--station=sim", "--panel", "--sim-speed=200"]
     with started(training, tmp_path, "pytest", *words) as panel:

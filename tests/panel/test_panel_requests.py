@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 import socket
 import sys
@@ -79,6 +80,16 @@ def test_only_the_archives_own_protocols_are_served(panel):
     assert panel.request("/archive/protocol?folder=../outside")[0] == 404
     assert panel.request("/api/resume", {"folder": "../outside", "language": "en"})[0] == 404
     assert panel.request("/api/form/ek270/example/../../../conftest")[0] == 404
+
+
+def test_a_station_lacks_only_the_roles_that_every_example_needs(panel):
+    text = (panel.lab.root / "stations/manual.toml").read_text("utf-8")
+    panel.lab.write("stations/bare.toml", re.sub(r"(?m)^(dp_source|bath) = .*", "", text))
+    stations = panel.request("/api/laboratory")[1]["stations"]
+    lacks = {station["name"]: station["lacks"] for station in stations}
+    assert not any(lacks["sim"].values())
+    assert [name for name, roles in lacks["manual"].items() if not roles] == ["ek270"]
+    assert lacks["bare"]["ek270"] == [{"ru": "термостат (bath)", "en": "bath (bath)"}]
 
 
 def test_a_protocol_that_was_made_later_is_served(shipped, tmp_path):

@@ -104,6 +104,13 @@ function passportCard(procedure, { form, passports, sample }) {
       fields]);
 }
 
+function lackNotice({ name }, roles) {
+  const listed = roles.map(say).join("; ");
+  return el("p.notice.warn", { id: "lacks", role: "alert" }, t(
+    `На стенде ${name} не назначены приборы: ${listed}. Выберите другой стенд или впишите их в [roles] его файла.`,
+    `The station ${name} has no instrument for: ${listed}. Choose another station, or add them to [roles] in its file.`));
+}
+
 function drawStart() {
   if (!start.laboratory) return;
   const { stations, procedures } = start.laboratory;
@@ -113,6 +120,9 @@ function drawStart() {
   const option = (kind, name, title, note, then) => el("label.option", {},
     el("input", { type: "radio", name: kind, id: `${kind}-${name}`, checked: draft[kind] === name, onchange: () => { draft[kind] = name; then(); } }),
     el("span", {}, el("b", {}, title), el("small", {}, note)));
+  const lacking = (each) => station?.lacks?.[each.name] ?? [];
+  const about = (each) => [`${say(each.title)}, ${each.methodology}`,
+    lacking(each).length > 0 && el("small.lacking", {}, t("На этом стенде не хватает приборов", "This station lacks instruments for it"))];
   const anotherProcedure = () => { Object.assign(start, { shown: 0, faults: [], files: {}, refusal: null }); loadForm(); };
   const speeds = [[0, t("без ожидания", "with no waiting")], [600, "× 600"], [60, "× 60"], [1, t("как на стенде", "as on a bench")]];
   const focused = document.activeElement;
@@ -131,7 +141,8 @@ function drawStart() {
           el("select.small", { id: "speed", onchange: (event) => { draft.speed = Number(event.target.value); remember("draft", draft); } },
             speeds.map(([value, name]) => el("option", { value, selected: value === draft.speed }, name)))))),
     el("section.card", {}, el("h2", {}, t("2. Что поверяем", "2. Procedure")),
-      el("div.options", {}, procedures.map((each) => option("procedure", each.name, each.model, `${say(each.title)}, ${each.methodology}`, anotherProcedure)))),
+      el("div.options", {}, procedures.map((each) => option("procedure", each.name, each.model, about(each), anotherProcedure))),
+      procedure && lacking(procedure).length > 0 && lackNotice(station, lacking(procedure))),
     procedure && start.forms[procedure.name] && [passportCard(procedure, start.forms[procedure.name]),
       el("button.main.large", { id: "begin" }, t("Начать поверку", "Start the verification"))]));
   ($(focused.id) ?? document.getElementsByName(focused.name)[0])?.focus({ preventScroll: true });
