@@ -1,1 +1,1 @@
-"""Keeping finished runs: their seals, their numbers, and the index that finds them."""
+"""Keeping finished runs: their seals and numbers, their index, their lists and their site."""

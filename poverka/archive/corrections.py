@@ -8,11 +8,12 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from poverka.archive.numbers import DEFAULT_PATTERN, read_claim, take_number
+from poverka.archive.numbers import read_claim, take_number
 from poverka.archive.seal import Seal, require_unbroken
 from poverka.archive.signing import load_key
 from poverka.clock import Clock
 from poverka.errors import InputError
+from poverka.lab.number_pattern import DEFAULT_PATTERN
 from poverka.lab.station import Station
 from poverka.record_format import Record
 from poverka.run.journal import Journal

@@ -7,19 +7,18 @@ import json
 import os
 import sqlite3
 import time
-import unicodedata
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
-from poverka.documents.validity import valid_until
+from poverka.archive.summary import folded, read_record, senseless, summary_of
 from poverka.errors import InputError, PoverkaError
 from poverka.record_format import Record
 from poverka.run.journal import JOURNAL
-from poverka.run.record import RECORD, record_of
+from poverka.run.record import RECORD
 from poverka.text import Text
 from poverka.version import VERSION
 
@@ -43,22 +42,6 @@ _DEPTH = 5
 _NOT_RUNS = {"numbers"}
 # FAT keeps times to 2 s, so a folder that changed just now may change again and not show it.
 _SETTLED_NANOSECONDS = 3 * 10**9
-
-
-def folded(text: str) -> str:
-    """As it is compared. SQLite itself knows the case of Latin letters only."""
-    text = unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
-    return " ".join(text.casefold().replace("ё", "е").split())
-
-
-def read_record(folder: Path) -> Record:
-    """An `InputError` for a journal that is whole but makes no sense, too."""
-    try:
-        return record_of(folder)
-    except PoverkaError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
-        raise _senseless(folder) from None
 
 
 def ask(
@@ -206,14 +189,6 @@ def _stamp(path: str) -> str:
     return " ".join(marks)
 
 
-def _senseless(folder: Path) -> InputError:
-    return InputError(
-        "{path}: журнал не удаётся разобрать",
-        "{path}: the journal makes no sense",
-        path=folder / JOURNAL,
-    )
-
-
 def _rows(folder: Path, stamp: str) -> _Rows:
     record = read_record(folder)
     try:
@@ -221,32 +196,7 @@ def _rows(folder: Path, stamp: str) -> _Rows:
     except PoverkaError as error:
         raise InputError("{path}: {cause}", "{path}: {cause}", path=folder, cause=error) from None
     except (LookupError, TypeError, ValueError, AttributeError):
-        raise _senseless(folder) from None
-
-
-def summary_of(record: Record) -> Any:
-    """A `Summary`, less what only the archive knows: `folder` and `replaced_by`."""
-    unit, replaces = record["unit"], record.get("replaces")
-    counts = record["verdict"] == "fit" and not record["simulated"]
-    last: date | None = valid_until(record) if counts else None
-    standard_fields = ("id", "name", "model", "serial", "certificate", "valid_until")
-    standards: list[Any] = record["standards"]
-    return {
-        "id": record["id"],
-        "number": record.get("number"),
-        "procedure": record["procedure"],
-        "verdict": record["verdict"],
-        "simulated": record["simulated"],
-        "started": record["started"],
-        "finished": record["finished"],
-        "name": unit["name"],
-        "model": unit["model"],
-        "serial": unit["serial"],
-        "owner": unit["owner"],
-        "valid_until": last and last.isoformat(),
-        "replaces": replaces and replaces["id"],
-        "standards": [{key: each[key] for key in standard_fields} for each in standards],
-    }
+        raise senseless(folder) from None
 
 
 def _rows_of(record: Record, stamp: str) -> _Rows:

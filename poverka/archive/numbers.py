@@ -11,11 +11,9 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from poverka.errors import InputError
+from poverka.lab.number_pattern import pattern_parts, valid_pattern
 
 NUMBERS = "numbers"
-DEFAULT_PATTERN = "{year}-{n:04}"
-_COUNTER = re.compile(r"\{n(?::0([1-9]))?\}")
-_LONGEST = 40
 
 
 @dataclass(frozen=True)
@@ -27,21 +25,6 @@ class Claim:
     pattern: str
     #: The number before it in its series, so that one removed with its run is missed.
     previous: str | None
-
-
-def valid_pattern(pattern: str) -> str:
-    rest, counters = _COUNTER.subn("", pattern)
-    rest = rest.replace("{year}", "").replace("{yy}", "")
-    if counters != 1 or {"{", "}"} & set(rest) or not rest.isprintable() or len(pattern) > _LONGEST:
-        raise InputError(
-            "нужен образец до {most} знаков с одним счётчиком {{n}} или {{n:04}}; "
-            'год — {{year}} или {{yy}}. Например: "{example}"',
-            "expected a pattern of up to {most} characters with one counter, {{n}} or {{n:04}}; "
-            'the year is {{year}} or {{yy}}. For example: "{example}"',
-            most=_LONGEST,
-            example=DEFAULT_PATTERN,
-        )
-    return pattern
 
 
 def claim_path(archive: Path, number: str) -> Path:
@@ -68,8 +51,7 @@ def read_claim(archive: Path, number: str) -> Claim | None:
 
 def take_number(archive: Path, pattern: str, year: int, folder: Path) -> str:
     """The one after the highest of its series. A gap is never filled."""
-    dated = pattern.replace("{year}", str(year)).replace("{yy}", f"{year % 100:02}")
-    before, width, after = _COUNTER.split(dated)
+    before, width, after = pattern_parts(pattern, year)
     series = re.compile(f"{re.escape(before)}([0-9]+){re.escape(after)}")
 
     def highest(numbers: list[str]) -> tuple[int, str | None]:
@@ -83,7 +65,7 @@ def take_number(archive: Path, pattern: str, year: int, folder: Path) -> str:
             count, previous = highest(_numbers_of_runs(archive))
         while True:
             count += 1
-            number = f"{before}{count:0{width or 1}}{after}"
+            number = f"{before}{count:0{width}}{after}"
             claim = Claim(folder.relative_to(archive).as_posix(), pattern, previous)
             try:
                 with claim_path(archive, number).open("xb") as file:

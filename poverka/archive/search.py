@@ -10,7 +10,8 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from poverka.archive.index import ask, folded
+from poverka.archive.index import ask
+from poverka.archive.summary import Summary, UsedStandard, folded
 from poverka.errors import InputError
 from poverka.lab.register import Entry
 from poverka.record_format import Verdict
@@ -18,39 +19,6 @@ from poverka.text import Text, Words
 
 DEFAULT_LIMIT = 50
 _SUCCESSOR = "FROM runs AS new WHERE new.replaces = runs.id AND new.simulated = runs.simulated"
-
-
-class UsedStandard(TypedDict):
-    id: str
-    name: Words
-    model: str
-    serial: str
-    certificate: str | None
-    valid_until: str | None
-
-
-class Summary(TypedDict):
-    """One run, ready for JSON."""
-
-    #: Relative to the archive, with forward slashes.
-    folder: str
-    id: str
-    number: str | None
-    procedure: str
-    verdict: Verdict
-    simulated: bool
-    started: str
-    finished: str
-    name: Words
-    model: str
-    serial: str
-    owner: Words
-    #: Only a real run that found the unit fit has one.
-    valid_until: str | None
-    #: Ids of the run that this one corrects, and of the one that corrects it.
-    replaces: str | None
-    replaced_by: str | None
-    standards: list[UsedStandard]
 
 
 @dataclass(frozen=True)

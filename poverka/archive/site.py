@@ -6,10 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
-from poverka.archive.index import read_record
+from poverka.archive.pages import SIGNATURE, Pages, Visit, by_unit, page_name
 from poverka.archive.protocols import find_protocol
 from poverka.archive.search import Found
-from poverka.documents.site import SIGNATURE, Pages, Visit, by_unit, page_name
+from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.run.results import write_whole

@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from poverka.archive.folders import is_run
-from poverka.archive.index import read_record
 from poverka.archive.search import search
 from poverka.archive.site import write_site
+from poverka.archive.summary import read_record
 from poverka.cli import add_language
 from poverka.cli.searching import a_count, exit_code
 from poverka.documents.allure_generator import generator

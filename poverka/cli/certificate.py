@@ -5,7 +5,7 @@ from pathlib import Path
 
 from poverka.cli import add_folder
 from poverka.cli.paperwork import add_output, add_supply
-from poverka.documents.certificate import render_certificate
+from poverka.export.certificate import render_certificate
 from poverka.export.destination import write_new
 from poverka.export.selection import current_record
 from poverka.export.supplement import load_supplement, supplemented

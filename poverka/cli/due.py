@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from poverka.archive import listing
 from poverka.archive.search import Due, falling_due
 from poverka.cli import searching
-from poverka.documents import listing
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry, load_register

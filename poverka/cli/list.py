@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
-from poverka.archive.search import DEFAULT_LIMIT, Summary, search
+from poverka.archive import listing
+from poverka.archive.search import DEFAULT_LIMIT, search
+from poverka.archive.summary import Summary
 from poverka.cli import searching
-from poverka.documents import listing
 from poverka.text import Language, Text
 
 _FIELDS = ("id", "number", "started", "finished", "procedure", "name", "model", "serial", "owner")

@@ -9,8 +9,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, get_args
 
+from poverka.archive.listing import one_line
 from poverka.cli import add_language
-from poverka.documents.listing import one_line
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
 from poverka.record_format import Verdict

@@ -5,11 +5,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from poverka.archive import listing
 from poverka.archive.folders import archive_above
-from poverka.archive.index import INDEX, read_record, summary_of
-from poverka.archive.search import Found, Summary, search
+from poverka.archive.index import INDEX
+from poverka.archive.search import Found, search
+from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
-from poverka.documents import listing
 from poverka.documents.phrases import STATUSES, check_line
 from poverka.errors import InputError
 from poverka.record_format import Record

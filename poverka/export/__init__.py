@@ -1,1 +1,1 @@
-"""Records in the formats of other systems."""
+"""What is made from a record on request: the certificate, and other systems' formats."""

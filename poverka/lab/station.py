@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from poverka.archive.numbers import DEFAULT_PATTERN, valid_pattern
 from poverka.driver import Driver
 from poverka.errors import InputError, refusal
 from poverka.files import Phrase, Settings, located, read_toml, suggestion, validate
 from poverka.lab.laboratory import Laboratory
+from poverka.lab.number_pattern import DEFAULT_PATTERN, valid_pattern
 from poverka.lab.register import Entry, Range, load_register
 from poverka.links.wiring import MODBUS_LINKS, Wiring
 from poverka.quantity import Quantity

@@ -18,9 +18,9 @@ from laboratories import ROOT
 
 from benchmarks.archive_list import synthetic_run
 from poverka.archive import index
+from poverka.archive.drift import drifts
 from poverka.archive.search import search
 from poverka.cli import main
-from poverka.documents.drift import drifts
 from poverka.run.record import record_of
 
 MARKUP = '=1+1 "Ёж" <b>100%</b>\x1b[2J'
@@ -144,7 +144,7 @@ def test_a_run_is_no_archive(archive, poverka):
 
 def test_finished_runs_are_read_once(archive, monkeypatch):
     months(archive)
-    monkeypatch.setattr(index, "record_of", None)
+    monkeypatch.setattr("poverka.archive.summary.record_of", None)
     assert months(archive) == EVERY
     assert len(search(archive, rebuild=True).problems) == len(EVERY)
 

@@ -21,11 +21,11 @@ from benchmarks.harness import verify
 from poverka.archive.seal import read_seal, seal_folder
 from poverka.cli import main
 from poverka.documents import protocol
-from poverka.documents.certificate import render_certificate
 from poverka.documents.validity import last_valid_day, valid_until
 from poverka.errors import InputError
 from poverka.export import dcc
 from poverka.export.arshin import NAMESPACE, batches
+from poverka.export.certificate import render_certificate
 from poverka.export.destination import write_new
 from poverka.export.supplement import Supplement, supplemented
 from poverka.export.xlsx import workbook

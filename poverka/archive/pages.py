@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from poverka.archive.index import folded
-from poverka.archive.search import Summary
-from poverka.documents import listing
-from poverka.documents.drift import Drift, drifts, extremes
+from poverka.archive import listing
+from poverka.archive.drift import Drift, drifts, extremes
+from poverka.archive.summary import Summary, folded
 from poverka.documents.phrases import STATUSES, check_line, check_value
 from poverka.record_format import Record
 from poverka.text import Language, Text

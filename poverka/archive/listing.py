@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from poverka.archive.search import Summary
+from poverka.archive.summary import Summary
 from poverka.documents.figures import inert
 from poverka.documents.phrases import SIMULATED, VERDICTS
 from poverka.text import Language, Text

@@ -1,0 +1,97 @@
+"""One run as an archive lists it, and how its names are compared."""
+
+import unicodedata
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from poverka.documents.validity import valid_until
+from poverka.errors import InputError, PoverkaError
+from poverka.record_format import Record, Verdict
+from poverka.run.journal import JOURNAL
+from poverka.run.record import record_of
+from poverka.text import Words
+
+
+class UsedStandard(TypedDict):
+    id: str
+    name: Words
+    model: str
+    serial: str
+    certificate: str | None
+    valid_until: str | None
+
+
+class Summary(TypedDict):
+    """One run, ready for JSON."""
+
+    #: Relative to the archive, with forward slashes.
+    folder: str
+    id: str
+    number: str | None
+    procedure: str
+    verdict: Verdict
+    simulated: bool
+    started: str
+    finished: str
+    name: Words
+    model: str
+    serial: str
+    owner: Words
+    #: Only a real run that found the unit fit has one.
+    valid_until: str | None
+    #: Ids of the run that this one corrects, and of the one that corrects it.
+    replaces: str | None
+    replaced_by: str | None
+    standards: list[UsedStandard]
+
+
+def read_record(folder: Path) -> Record:
+    """An `InputError` for a journal that is whole but makes no sense, too."""
+    try:
+        return record_of(folder)
+    except PoverkaError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
+        raise senseless(folder) from None
+
+
+def senseless(folder: Path) -> InputError:
+    return InputError(
+        "{path}: журнал не удаётся разобрать",
+        "{path}: the journal makes no sense",
+        path=folder / JOURNAL,
+    )
+
+
+def summary_of(record: Record) -> Any:
+    """A `Summary`, less what only the archive knows: `folder` and `replaced_by`."""
+    unit, replaces = record["unit"], record.get("replaces")
+    counts = record["verdict"] == "fit" and not record["simulated"]
+    last: date | None = valid_until(record) if counts else None
+    standard_fields = ("id", "name", "model", "serial", "certificate", "valid_until")
+    standards: list[Any] = record["standards"]
+    return {
+        "id": record["id"],
+        "number": record.get("number"),
+        "procedure": record["procedure"],
+        "verdict": record["verdict"],
+        "simulated": record["simulated"],
+        "started": record["started"],
+        "finished": record["finished"],
+        "name": unit["name"],
+        "model": unit["model"],
+        "serial": unit["serial"],
+        "owner": unit["owner"],
+        "valid_until": last and last.isoformat(),
+        "replaces": replaces and replaces["id"],
+        "standards": [{key: each[key] for key in standard_fields} for each in standards],
+    }
+
+
+def folded(text: str) -> str:
+    """As it is compared. SQLite itself knows the case of Latin letters only."""
+    text = unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
+    return " ".join(text.casefold().replace("ё", "е").split())
