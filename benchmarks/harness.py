@@ -28,8 +28,8 @@ from typing import Self, TypeVar
 
 import pytest
 
-from poverka.files import Settings
 from poverka.record_format import Record
+from poverka.validation import Settings
 
 ROOT = Path(__file__).parents[1]
 T = TypeVar("T")

@@ -3,7 +3,6 @@
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
-from poverka.files import Day, Phrase, Positive, Settings, suggestion
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
@@ -42,6 +41,7 @@ from poverka.run.settling import Settled, Timer, Watch
 from poverka.run.stated_errors import share_of, stated_error
 from poverka.run.verification import Verification
 from poverka.text import Text
+from poverka.validation import Day, Phrase, Positive, Settings, suggestion
 
 __all__ = [
     "BYTE_LINKS",

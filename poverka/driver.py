@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from poverka.clock import Clock
-from poverka.files import Settings
 from poverka.links.wiring import LinkKind
 from poverka.quantity import Quantity
 from poverka.text import Text
+from poverka.validation import Settings
 
 V = TypeVar("V", bound=Quantity | str)
 L = TypeVar("L")

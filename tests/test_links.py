@@ -12,13 +12,13 @@ import pytest
 
 from poverka import InputError, Link, LinkError, ModbusLink, Settings
 from poverka.clock import VirtualClock
-from poverka.files import validate
 from poverka.links.opening import open_link
 from poverka.links.visa import VisaLink
 from poverka.links.wiring import Wiring
 from poverka.simulation import Device, LineEmulator, ModbusEmulator
 from poverka.simulation.in_process import attach
 from poverka.simulation.loopback import LoopbackServer
+from poverka.validation import validate
 
 TARGETS = {
     "visa": "TCPIP0::127.0.0.1::{}::SOCKET",

@@ -10,9 +10,10 @@ from pydantic import Field
 
 from poverka.documents.validity import valid_until, verified_on
 from poverka.errors import InputError
-from poverka.files import Day, Phrase, Settings, read_toml, validate
+from poverka.files import read_toml
 from poverka.lab.passport import StandardUse
 from poverka.record_format import MarkPlace, Record, StandardKind
+from poverka.validation import Day, Phrase, Settings, validate
 
 #: The question by which a procedure asks whether the mark has been applied.
 _MARK_APPLIED = "sealed"

@@ -8,13 +8,13 @@ from typing import get_args
 from poverka.clock import Clock
 from poverka.driver import Verb
 from poverka.errors import InputError
-from poverka.files import located, nearest, suggestion, validate
 from poverka.lab.procedure import Need, Role
 from poverka.lab.register import Range
 from poverka.lab.station import Station, Wired
 from poverka.links.unwired import Unwired
 from poverka.quantity import Quantity
 from poverka.text import Text
+from poverka.validation import located, nearest, suggestion, validate
 
 
 def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:

@@ -9,8 +9,8 @@ from types import ModuleType
 from typing import Any
 
 from poverka.errors import InputError
-from poverka.files import suggestion
 from poverka.lab.procedure import Procedure
+from poverka.validation import suggestion
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,9 @@ from typing import ClassVar, Self
 from pydantic import Field, model_validator
 
 from poverka.errors import InputError
-from poverka.files import Phrase, Settings
 from poverka.record_format import MarkPlace
 from poverka.text import Text
+from poverka.validation import Phrase, Settings
 
 
 class StandardUse(Settings):

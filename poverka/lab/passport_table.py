@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from poverka.errors import InputError, refusal
-from poverka.files import read_toml, validate
+from poverka.files import read_toml
 from poverka.lab.passport import Passport
 from poverka.logged import LoggedFile
 from poverka.logged.sheet import Column, Line, Place
 from poverka.text import Text
+from poverka.validation import validate
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 MOST_UNITS = 16

@@ -8,11 +8,11 @@ from typing import Any, Generic, cast
 from typing_extensions import TypeVar
 
 from poverka.driver import Action, Channel
-from poverka.files import Settings
 from poverka.lab.passport import Passport
 from poverka.logged import LoggedFile
 from poverka.quantity import Percent, Quantity
 from poverka.text import Text
+from poverka.validation import Settings
 
 P = TypeVar("P", bound=Passport, default=Passport)
 Options = TypeVar("Options", bound=Settings, default=Settings)

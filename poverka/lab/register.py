@@ -6,10 +6,11 @@ from typing import Self
 from pydantic import Field, JsonValue, field_validator, model_validator
 
 from poverka.errors import InputError, refusal
-from poverka.files import Day, Phrase, Settings, read_toml, validate
+from poverka.files import read_toml
 from poverka.quantity import Percent, Quantity, parse_any_kind
 from poverka.record_format import StandardKind
 from poverka.text import Text
+from poverka.validation import Day, Phrase, Settings, validate
 
 
 class Range(Settings):

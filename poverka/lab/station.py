@@ -9,13 +9,14 @@ from pydantic import AfterValidator, Field
 
 from poverka.driver import Driver
 from poverka.errors import InputError, refusal
-from poverka.files import Phrase, Settings, located, read_toml, suggestion, validate
+from poverka.files import read_toml
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.number_pattern import DEFAULT_PATTERN, valid_pattern
 from poverka.lab.register import Entry, Range, load_register
 from poverka.links.wiring import MODBUS_LINKS, Wiring
 from poverka.quantity import Quantity
 from poverka.text import Language, Text
+from poverka.validation import Phrase, Settings, located, suggestion, validate
 
 OPERATOR = "operator"
 

@@ -7,8 +7,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from poverka.errors import InputError
-from poverka.files import Positive, Settings
 from poverka.quantity import Duration
+from poverka.validation import Positive, Settings
 
 LinkKind = Literal["visa", "serial", "modbus_rtu", "modbus_tcp"]
 BYTE_LINKS: tuple[LinkKind, ...] = ("visa", "serial")

@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from poverka.files import cause_of, read_toml
+from poverka.files import read_toml
 from poverka.quantity import Quantity
 from poverka.text import Text, Words
+from poverka.validation import cause_of
 
 LABELS = "labels.toml"
 Node = dict[str, Any]

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, fields
 
-from poverka.files import Settings
 from poverka.lab.passport import Passport
 from poverka.run.bench import Bench
 from poverka.run.operator import Operator
 from poverka.run.verification import Verification
+from poverka.validation import Settings
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from poverka.errors import InputError, refusal
-from poverka.files import Settings, located, read_toml, validate
+from poverka.files import read_toml
 from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles, with_needed_parts
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
@@ -17,6 +17,7 @@ from poverka.lab.procedure import Procedure, Role
 from poverka.lab.station import Station, Wired
 from poverka.logged import LoggedFile
 from poverka.text import Text
+from poverka.validation import Settings, located, validate
 
 EXAMPLE = "example.toml"
 _ONLY_AN_EXAMPLE = Text(

@@ -10,7 +10,7 @@ from typing import Any
 from poverka.clock import VirtualClock
 from poverka.driver import Identity
 from poverka.errors import InputError
-from poverka.files import Settings, read_toml, validate
+from poverka.files import read_toml
 from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import OPERATOR, Wired
 from poverka.logged import LoggedFile
@@ -29,6 +29,7 @@ from poverka.run.past import past_of
 from poverka.run.services import Services
 from poverka.run.verification import Verification
 from poverka.text import Text
+from poverka.validation import Settings, validate
 
 _RESULTS = ("check", "exhibit", "kept", "conclusion")
 # Another platform's logarithms and powers may differ in their last bits.

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from poverka.clock import Clock
 from poverka.driver import Verb
-from poverka.files import Settings
 from poverka.links.wiring import Wiring
 from poverka.quantity import Quantity
+from poverka.validation import Settings
 
 S = TypeVar("S", bound=Settings)
 _DECIMAL = re.compile(rb"[-+]?\d+\.\d+(?:[eE][-+]?\d+)?")

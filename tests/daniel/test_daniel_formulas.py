@@ -22,8 +22,8 @@ from poverka import (
     TemperatureDifference,
     Volume,
 )
-from poverka.files import validate
 from poverka.metrology.proving import grubbs, outlier, student, total_error
+from poverka.validation import validate
 from procedures.daniel.evaluation import Evaluator
 from procedures.daniel.measurement import Measurement, Spot
 from procedures.daniel.passport import DanielPassport

@@ -29,8 +29,8 @@ from poverka import (
     Volume,
 )
 from poverka.clock import VirtualClock
-from poverka.files import validate
 from poverka.testing import transcript
+from poverka.validation import validate
 
 ACK, NAK = b"\x06", b"\x15"
 BREAK = (b"\x01B0\x03\x71", b"")

@@ -21,9 +21,9 @@ from poverka import (
     Temperature,
     Volume,
 )
-from poverka.files import validate
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript
+from poverka.validation import validate
 from sim.emulators.ek270_modbus import Ek270ModbusEmulator
 
 NITROGEN = ch.FRACTIONS["nitrogen"]

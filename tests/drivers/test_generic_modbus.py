@@ -6,8 +6,8 @@ from pymodbus.framer import FramerRTU
 from instruments.channels import HUMIDITY, START, TEMPERATURE
 from instruments.generic_modbus import GenericModbus, GenericModbusSettings
 from poverka import BenchError, Channel, Identity, InputError, LinkError, Percent, Temperature, Text
-from poverka.files import validate
 from poverka.testing import transcript
+from poverka.validation import validate
 
 STATE = Channel("state", str, Text.of("state"))
 SETTINGS = {

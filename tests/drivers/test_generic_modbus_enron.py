@@ -7,8 +7,8 @@ import pytest
 from instruments.channels import PULSE_COUNT, START
 from instruments.generic_modbus import GenericModbus, GenericModbusSettings
 from poverka import BenchError, Channel, InputError, LinkError, Number, Text
-from poverka.files import validate
 from poverka.testing import transcript
+from poverka.validation import validate
 
 
 def rtu(text: str) -> bytes:

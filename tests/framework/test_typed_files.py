@@ -15,12 +15,13 @@ from laboratories import ROOT
 
 from poverka import Duration, Flow, Temperature, Volume
 from poverka.errors import InputError
-from poverka.files import Settings, read_toml, suggestion, validate
+from poverka.files import read_toml
 from poverka.lab import register, station
 from poverka.lab.laboratory import find_laboratory
 from poverka.run import preparation
 from poverka.run.archive import new_folder
 from poverka.streams import tolerate_any_code_page
+from poverka.validation import Settings, suggestion, validate
 
 LAB = find_laboratory(ROOT)
 PROCEDURES = {procedure.name: procedure for procedure in LAB.all_procedures()}
