@@ -1,7 +1,5 @@
 """Mesa (Bios) DryCal piston calibrator: ML-500, DryCal 800 and DryCal 1020."""
 
-from pydantic import field_validator
-
 from instruments.drycal_record import Record, parse_parts, parse_record
 from instruments.replies import reported
 from poverka import (
@@ -12,9 +10,9 @@ from poverka import (
     Duration,
     Flow,
     Identity,
-    InputError,
     Link,
     LinkError,
+    Positive,
     Settings,
     Temperature,
     silence,
@@ -30,14 +28,7 @@ _ACKNOWLEDGEMENTS = ("$ACK 0", "$ACK 1")
 
 
 class DryCalSettings(Settings):
-    measure_timeout: Duration = Duration(5, "min")
-
-    @field_validator("measure_timeout")
-    @classmethod
-    def _positive(cls, value: Duration) -> Duration:
-        if value.value <= 0:
-            raise InputError("должно быть больше нуля", "must be greater than zero")
-        return value
+    measure_timeout: Positive[Duration] = Duration(5, "min")
 
 
 class DryCal(Driver[Link, DryCalSettings]):

@@ -1,6 +1,8 @@
 """The byte stream that a driver talks through."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from poverka.errors import LinkError
 from poverka.text import Text
@@ -106,6 +108,15 @@ def unreachable(target: str, cause: object) -> LinkError:
         target=target,
         cause=Text.of(cause),
     )
+
+
+@contextmanager
+def reaching(target: str) -> Iterator[None]:
+    """Turn any failure into a `LinkError`."""
+    try:
+        yield
+    except Exception as error:  # the libraries raise termios.error, ValueError and bare Exception
+        raise unreachable(target, error) from error
 
 
 def unexpected(reply: bytes | str) -> LinkError:

@@ -1,11 +1,8 @@
 """A link through pyserial: a port name or any of its URLs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import serial
 
-from poverka.links.link import Link, unreachable
+from poverka.links.link import Link, reaching
 from poverka.links.wiring import Wiring
 
 # No reply of a supported instrument is longer; an endless stream must not be read for ever.
@@ -18,7 +15,7 @@ class SerialLink(Link):
         super().__init__()
         self._target = wiring.target
         line, timeout = wiring.serial_line, wiring.timeout.to("s")
-        with self._guard():
+        with reaching(self._target):
             if port is None:
                 port = serial.serial_for_url(wiring.target, do_not_open=True)
             port.baudrate, port.bytesize = line.baud, line.data_bits
@@ -30,37 +27,30 @@ class SerialLink(Link):
         self._port = port
         self._baud = line.baud if wiring.is_serial_port else None
 
-    @contextmanager
-    def _guard(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:  # pyserial lets termios.error and others through
-            raise unreachable(self._target, error) from error
-
     def _write(self, data: bytes) -> None:
-        with self._guard():
+        with reaching(self._target):
             self._port.write(data)
 
     def _read_until(self, terminator: bytes) -> bytes:
-        with self._guard():
+        with reaching(self._target):
             return self._port.read_until(terminator, _LONGEST_REPLY)
 
     def _read_exactly(self, count: int) -> bytes:
-        with self._guard():
+        with reaching(self._target):
             return self._port.read(count)
 
     def _discard(self, *, wait: bool) -> None:
-        with self._guard():
+        with reaching(self._target):
             if wait:
                 self._port.read(_LONGEST_REPLY)
             self._port.reset_input_buffer()  # type: ignore[attr-defined]
 
     def set_baud(self, baud: int) -> None:
-        with self._guard():
+        with reaching(self._target):
             if baud != self._port.baudrate:
                 self._port.flush()
                 self._port.baudrate = baud
 
     def close(self) -> None:
-        with self._guard():
+        with reaching(self._target):
             self._port.close()

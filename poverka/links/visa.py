@@ -11,7 +11,7 @@ import serial
 from pyvisa import constants
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
-from poverka.links.link import Link, unreachable
+from poverka.links.link import Link, reaching
 from poverka.links.wiring import Wiring
 
 _PARITY = {"N": constants.Parity.none, "E": constants.Parity.even, "O": constants.Parity.odd}
@@ -24,7 +24,7 @@ class VisaLink(Link):
         super().__init__()
         self._target = wiring.target
         self._timeout_ms = max(1, round(wiring.timeout.to("ms")))
-        with self._guard():
+        with reaching(self._target):
             manager = pyvisa.ResourceManager(wiring.backend)
             opened = manager.open_resource(wiring.target, open_timeout=self._timeout_ms)
             self._resource = cast(MessageBasedResource, opened)
@@ -44,16 +44,8 @@ class VisaLink(Link):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     @contextmanager
-    def _guard(self) -> Iterator[None]:
-        """Turn any failure into a `LinkError`."""
-        try:
-            yield
-        except Exception as error:  # the backends raise OSError, ValueError and bare Exception
-            raise unreachable(self._target, error) from error
-
-    @contextmanager
     def _until_timeout(self) -> Iterator[None]:
-        with self._guard():
+        with reaching(self._target):
             try:
                 yield
             except pyvisa.VisaIOError as error:
@@ -61,7 +53,7 @@ class VisaLink(Link):
                     raise
 
     def _write(self, data: bytes) -> None:
-        with self._guard():
+        with reaching(self._target):
             self._resource.write_raw(data)
 
     def _read_until(self, terminator: bytes) -> bytes:
@@ -92,7 +84,7 @@ class VisaLink(Link):
             self._target.upper().startswith("TCPIP") and not self._target.upper().endswith("SOCKET")
         ):
             # On these a read with nothing to say is a query error; a device clear is the way.
-            with self._guard(), suppress(NotImplementedError, pyvisa.VisaIOError):
+            with reaching(self._target), suppress(NotImplementedError, pyvisa.VisaIOError):
                 self._resource.clear()
             return
         with self._until_timeout():
@@ -105,10 +97,10 @@ class VisaLink(Link):
                 self._resource.timeout = self._timeout_ms
 
     def set_baud(self, baud: int) -> None:
-        with self._guard():
+        with reaching(self._target):
             if isinstance(self._resource, SerialInstrument):
                 self._resource.baud_rate = baud
 
     def close(self) -> None:
-        with self._guard():
+        with reaching(self._target):
             self._resource.close()
