@@ -1,5 +1,6 @@
 """Running the product as a user does: in its own process, in a laboratory's folder."""
 
+import gc
 import json
 import multiprocessing
 import os
@@ -16,14 +17,11 @@ ROOT = Path(__file__).parents[1]
 _LIMIT = 90
 _FORKS = None if sys.platform == "win32" else multiprocessing.get_context("forkserver")
 if _FORKS:
-    _LIBRARIES = [
-        "pytest",
-        "pyvisa_sim",
-        "pymodbus.client",
-    ]
-    _FORKS.set_forkserver_preload(
-        [*_LIBRARIES, "poverka.run.opening", "poverka.documents.protocol"]
-    )
+    _LIBRARIES = ["pytest", "pdb", "unittest", "pyvisa_sim", "pyvisa_py", "pymodbus.client"]
+    # Not the plugin: pytest must be the first to import that.
+    _OURS = ["run.opening", "run.batch", "run.outlook", "operator.terminal", "lab.passport_table"]
+    _OURS += ["documents.protocol", "documents.allure_results", "simulation.in_process"]
+    _FORKS.set_forkserver_preload([*_LIBRARIES, *(f"poverka.{name}" for name in _OURS)])
 
 
 def environment(**extra):
@@ -159,6 +157,8 @@ class Lab:
 
 def _as_command(words, folder, output):
     """What `python -m …` does, in a process that has the slow libraries imported already."""
+    gc.freeze()  # collecting the server's objects would copy each of its pages
+    gc.set_threshold(50_000)
     os.chdir(folder)
     os.environ = environment()  # noqa: B003
     sys.dont_write_bytecode = False
