@@ -97,3 +97,11 @@ def test_the_transcript_test_passes_until_the_driver_changes(reader):
         reader.edit("instruments/dg1.py", '"PRES?"', '"P?"')
     assert run.code == 1
     assert "the driver sent b'PRES?" in run.output
+
+
+def test_the_laboratorys_own_test_finds_the_new_procedure_and_keeps_its_run(reader):
+    name = "tests/test_simulated_procedures.py"
+    reader.write(name, (ROOT / "poverka/scaffold/template" / name).read_text("utf-8"))
+    run = reader.pytest(name, "-k", "gauge", KEEP_RUNS_IN="kept")
+    assert (run.code, "1 passed" in run.output) == (0, True), run.output
+    assert len(list((reader.root / "kept").rglob("protocol.pdf"))) == 1

@@ -13,7 +13,7 @@ jobs:
         with:
           python-version: "3.12"
       - run: python -m pip install wheels/poverka-*.whl
-      - run: pytest procedures --station=sim --simulate --archive=ci-archive
+      - run: KEEP_RUNS_IN=ci-archive pytest
       # The report matters most when a procedure has failed.
       - if: ${{ !cancelled() }}
         run: poverka allure ci-archive --output allure-site

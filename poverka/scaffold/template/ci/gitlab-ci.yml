@@ -4,7 +4,7 @@ simulate:
   timeout: 20m
   script:
     - python -m pip install wheels/poverka-*.whl
-    - pytest procedures --station=sim --simulate --archive=ci-archive
+    - KEEP_RUNS_IN=ci-archive pytest
   # The report matters most when a procedure has failed.
   after_script:
     - poverka allure ci-archive --output allure-site
