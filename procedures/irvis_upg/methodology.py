@@ -63,7 +63,7 @@ IRVIS_UPG = Procedure(
     name="irvis_upg",
     title=Text("Установка поверочная газодинамическая", "Gas-dynamic verification rig"),
     methodology="МП 0445-13-2016",
-    version="1",
+    version="2",
     passport=IrvisPassport,
     options=IrvisOptions,
     room=room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False),
