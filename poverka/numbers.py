@@ -106,11 +106,6 @@ def error_decimals(value: float, low: float | None, high: float | None) -> int:
     return honest_decimals(value, low, high, decimals)
 
 
-def format_error(value: float, low: float | None, high: float | None, language: str) -> str:
-    two_sided = low is not None and high is not None and low < 0 < high
-    return format_number(value, language, error_decimals(value, low, high), signed=two_sided)
-
-
 @lru_cache(maxsize=256)
 def format_limits(low: float | None, high: float | None, language: str) -> str:
     """ "±0,15", "≤ 0,3", "15 … 25", or the one permitted value."""

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import tomli_w
 from poverka.errors import InputError
 from poverka.files import read_toml
 from poverka.lab.laboratory import Laboratory
+from poverka.run.archive import safe_name
 
 _SAVED = "passports"
 
@@ -42,7 +42,7 @@ def save(laboratory: Laboratory, procedure: str, passport: dict[str, Any], scrat
     """No file is ever overwritten, and an example is not kept."""
     folder = scratch if passport.get("example") else laboratory.root / _SAVED / procedure
     content = tomli_w.dumps(passport).encode()
-    name = re.sub(r"[^\w-]+", "_", passport["serial"])[:40]
+    name = safe_name(passport["serial"])
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for attempt in itertools.count(1):

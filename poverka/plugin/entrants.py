@@ -43,8 +43,9 @@ class Entry:
             return [Entrant(self._job(paths[0] if paths else None, self.readings))]
         if not self.procedure.batches or len(paths) > MOST_UNITS:
             raise InputError(
-                "--unit: по процедуре {name} за раз поверяют приборов: не больше {n}",
-                "--unit: the procedure {name} verifies no more than {n} at a time",
+                "{option}: по процедуре {name} за раз поверяют приборов: не больше {n}",
+                "{option}: the procedure {name} verifies no more than {n} at a time",
+                option="--sim-units" if copies else "--unit",
                 name=self.procedure.name,
                 n=MOST_UNITS if self.procedure.batches else 1,
             )

@@ -31,22 +31,24 @@ def require_writable(archive: Path) -> None:
         raise _unwritable(archive, error) from None
 
 
-def _safe(serial: str) -> str:
+def safe_name(serial: str) -> str:
     return re.sub(r"[^\w-]+", "_", serial)[:40]
 
 
 def runs_of_unit(archive: Path, procedure: str, serial: str, simulated: bool) -> list[Path]:
     """Folders that are named for that unit, the one written to last at the end."""
     parent = _SIMULATED if simulated else "[0-9]" * 4
-    name = re.compile(rf"\d{{8}}-\d{{6}}-{re.escape(procedure)}-{re.escape(_safe(serial))}(~\d+)?")
-    journals = archive.glob(f"{parent}/*-{procedure}-{_safe(serial)}*/{JOURNAL}")
+    name = re.compile(
+        rf"\d{{8}}-\d{{6}}-{re.escape(procedure)}-{re.escape(safe_name(serial))}(~\d+)?"
+    )
+    journals = archive.glob(f"{parent}/*-{procedure}-{safe_name(serial)}*/{JOURNAL}")
     found = [journal for journal in journals if name.fullmatch(journal.parent.name)]
     return [journal.parent for journal in sorted(found, key=lambda j: j.stat().st_mtime_ns)]
 
 
 def new_folder(archive: Path, procedure: str, serial: str, now: datetime, simulated: bool) -> Path:
     """A folder that no other run has. Simulated runs are kept apart from real ones."""
-    name = f"{now:%Y%m%d-%H%M%S}-{procedure}-{_safe(serial)}"
+    name = f"{now:%Y%m%d-%H%M%S}-{procedure}-{safe_name(serial)}"
     parent = archive / (_SIMULATED if simulated else str(now.year))
     try:
         parent.mkdir(parents=True, exist_ok=True)

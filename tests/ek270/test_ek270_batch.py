@@ -178,7 +178,10 @@ def test_a_batch_worked_by_hand(tmp_path):
     [
         (["procedures/ek270", "--sim-units=17"], "from 1 to 16"),
         (["procedures/ek270", "--sim-units=2", "--sim-fault=damaged@3"], "from 1 to 2"),
-        (["procedures/upra", "--sim-units=2"], "no more than 1"),
+        (
+            ["procedures/upra", "--sim-units=2"],
+            "--sim-units: the procedure upra verifies no more than 1",
+        ),
         (["procedures/ek270", *["--unit=procedures/ek270/example.toml"] * 2], "is repeated"),
     ],
 )

@@ -3,7 +3,8 @@ from datetime import date
 import pytest
 
 from poverka import Temperature, Text, from_float32
-from poverka.numbers import format_error, format_limits, format_number
+from poverka.documents.phrases import check_value
+from poverka.numbers import format_limits, format_number
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,8 @@ def test_rounding_is_half_up(value, decimals, text):
     ],
 )
 def test_rounding_never_hides_a_failure(value, text):
-    assert format_error(value, -0.15, 0.15, "en") == text
+    check = {"value": value, "low": -0.15, "high": 0.15, "decimals": None}
+    assert check_value(check, "en") == text
 
 
 def test_limits():
