@@ -1,21 +1,16 @@
-"""Several passports at once: a table with one to a row, or copies of an example."""
+"""Several passports at once: a table with one to a row."""
 
-import json
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_origin
 
 from poverka.errors import InputError, refusal
-from poverka.files import read_toml
+from poverka.lab.batch_passports import MOST_UNITS, write_passport
 from poverka.lab.passport import Passport
 from poverka.logged import LoggedFile
 from poverka.logged.sheet import Column, Line, Place
 from poverka.text import Text
 from poverka.validation import validate
-
-TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
-MOST_UNITS = 16
 
 
 def passports_in_table(path: Path, model: type[Passport], scratch: Path) -> list[Path]:
@@ -39,26 +34,12 @@ def passports_in_table(path: Path, model: type[Passport], scratch: Path) -> list
         try:
             data = _passport(header, row, model, place)
             validate(model, data, Path(f"{path}:{row.number}"))
-            paths.append(_write(scratch / f"{path.stem}-{row.number}.toml", data))
+            paths.append(write_passport(scratch / f"{path.stem}-{row.number}.toml", data))
         except InputError as error:
             problems.append(error.message)
     if problems:
         raise refusal(problems)
     return paths
-
-
-def copies_of(path: Path, count: int, scratch: Path) -> list[Path]:
-    """For a simulated batch: the same unit under `count` serial numbers."""
-    data = read_toml(path)
-    serial = str(data.get("serial", ""))
-    serials = (
-        str(int(serial) + n).zfill(len(serial)) if serial.isdecimal() else f"{serial}-{n + 1}"
-        for n in range(count)
-    )
-    return [
-        _write(scratch / f"{path.stem}-{n}.toml", data | {"serial": serial})
-        for n, serial in enumerate(serials, start=1)
-    ]
 
 
 def _header(lines: list[Line]) -> int | None:
@@ -90,17 +71,3 @@ def _passport(header: Line, row: Line, model: type[Passport], place: Place) -> d
         is_list = field and get_origin(field.annotation) in (tuple, list)
         table[key] = re.split(r"\s*[;|…]\s*", text) if is_list else text
     return data
-
-
-def _write(path: Path, data: Mapping[str, Any]) -> Path:
-    lines = (f"{_toml(key)} = {_toml(value)}\n" for key, value in data.items())
-    path.write_text("".join(lines), "utf-8")
-    return path
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")

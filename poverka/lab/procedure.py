@@ -3,16 +3,18 @@
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, cast
+from typing import TYPE_CHECKING, Any, Generic, cast
 
 from typing_extensions import TypeVar
 
 from poverka.driver import Action, Channel
 from poverka.lab.passport import Passport
-from poverka.logged import LoggedFile
 from poverka.quantity import Percent, Quantity
 from poverka.text import Text
 from poverka.validation import Settings
+
+if TYPE_CHECKING:
+    from poverka.logged import LoggedFile
 
 P = TypeVar("P", bound=Passport, default=Passport)
 Options = TypeVar("Options", bound=Settings, default=Settings)
@@ -113,7 +115,7 @@ class Procedure(Generic[P, Options]):
     #: A list, or a function where they depend on the unit or the station's options.
     roles: Sequence[Role] | Callable[[P, Options], Sequence[Role]]
     #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
-    readings: Callable[[P, LoggedFile], object] | None = None
+    readings: Callable[[P, "LoggedFile"], object] | None = None
     #: Whether that file holds every measurement, so that no link is opened and the rest is typed.
     readings_replace_links: bool = False
     #: Whether several units may be verified at once.

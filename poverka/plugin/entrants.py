@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from poverka.errors import InputError, refusal
+from poverka.lab.batch_passports import MOST_UNITS, TABLES, copies_of
 from poverka.lab.laboratory import Laboratory
-from poverka.lab.passport_table import MOST_UNITS, TABLES, copies_of, passports_in_table
 from poverka.lab.procedure import Procedure
 from poverka.lab.station import Station
 from poverka.run.archive import PASSPORT, READINGS, kept_copy
@@ -80,6 +80,8 @@ class Entry:
         paths = []
         for path in self.units:
             if path.suffix.lower() in TABLES:
+                from poverka.lab.passport_table import passports_in_table
+
                 paths += passports_in_table(path, self.procedure.passport, self.scratch)
             else:
                 paths.append(path)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from poverka.errors import InputError
-from poverka.lab.passport_table import MOST_UNITS
+from poverka.lab.batch_passports import MOST_UNITS
 from poverka.record_format import Simulation
 from poverka.run.assembly import Entrant
 from poverka.run.preparation import Job

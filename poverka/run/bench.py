@@ -5,12 +5,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from poverka import interrupts
 from poverka.driver import V
 from poverka.errors import BenchError
-from poverka.logged import Field, LoggedRow
 from poverka.quantity import Duration, Quantity
 from poverka.run.crew import Need
 from poverka.run.instrument import Instrument
@@ -18,6 +17,9 @@ from poverka.run.safety import Until
 from poverka.run.services import Services
 from poverka.run.settling import Settled, Settler, Timer, Watch
 from poverka.text import Text
+
+if TYPE_CHECKING:
+    from poverka.logged import Field, LoggedRow
 
 T = TypeVar("T", bound=Quantity | str | int)
 
@@ -39,7 +41,7 @@ class Bench:
             )
         return self._instruments[name]
 
-    def take(self, row: LoggedRow, field: Field[V]) -> V:
+    def take(self, row: "LoggedRow", field: "Field[V]") -> V:
         """A value from the file of `--readings`, journalled as any reading is."""
         place = Text(", строка {n}", ", row {n}").format(n=row.number)
         channel = replace(field.channel, label=field.channel.label + place)

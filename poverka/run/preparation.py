@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from poverka.errors import InputError, refusal
 from poverka.files import read_toml
@@ -15,9 +15,11 @@ from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure, Role
 from poverka.lab.station import Station, Wired
-from poverka.logged import LoggedFile
 from poverka.text import Text
 from poverka.validation import Settings, located, validate
+
+if TYPE_CHECKING:
+    from poverka.logged import LoggedFile
 
 EXAMPLE = "example.toml"
 _ONLY_AN_EXAMPLE = Text(
@@ -39,7 +41,7 @@ class Job:
     passport_data: dict[str, Any]
     options: Settings
     roles: Sequence[Role]
-    logged_file: LoggedFile | None = None
+    logged_file: "LoggedFile | None" = None
     #: What the procedure made of that file.
     logged: object = None
 
@@ -122,6 +124,8 @@ def _with_readings(job: Job, path: Path) -> Job:
             "--readings: the procedure {name} takes no readings from a file",
             name=job.procedure.name,
         )
+    from poverka.logged import LoggedFile
+
     file = LoggedFile(path)
     return replace(job, logged_file=file, logged=job.procedure.readings(job.passport, file))
 
