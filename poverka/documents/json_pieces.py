@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from poverka.record_format import Record
 
-_AT_ONCE = 200
+_AT_ONCE = 50
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 

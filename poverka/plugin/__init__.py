@@ -1,5 +1,7 @@
 """The pytest plugin. A laboratory's `conftest.py` loads it, so no other project ever does."""
 
+import gc
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -28,9 +30,18 @@ def pytest_configure(config: pytest.Config) -> None:
         or config.option.resume
         or any(path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths)
     ):
+        _spare_the_collector(config)
         from poverka.plugin.session import VerificationSession
 
         config.pluginmanager.register(VerificationSession(config, laboratory), "poverka-session")
+
+
+def _spare_the_collector(config: pytest.Config) -> None:
+    """Modules last as long as the process, yet would be searched for garbage again and again."""
+    config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
+    config.add_cleanup(gc.freeze)
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _laboratory(config: pytest.Config) -> Laboratory | None:

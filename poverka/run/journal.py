@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from poverka.clock import Clock
 from poverka.errors import BenchError, InputError
@@ -22,9 +22,18 @@ JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
 
 _FIELDS = {"event", "time", "seconds", "data", "previous"}
-_encode = json.JSONEncoder(
-    ensure_ascii=False, check_circular=False, allow_nan=False, separators=(",", ":")
-).encode
+
+
+def _encode(event: Mapping[str, object]) -> bytes:
+    """A `ValueError` for NaN or infinity. Half a surrogate pair becomes "?"."""
+    try:
+        line = to_json(event)  # several times as fast as the standard library
+        if b"NaN" not in line and b"Infinity" not in line:
+            return line
+    except ValueError:
+        pass
+    text = json.dumps(event, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return text.encode(errors="replace")
 
 
 class Journal:
@@ -67,7 +76,7 @@ class Journal:
                 "data": data,
                 "previous": self._previous,
             }
-        ).encode(errors="replace")
+        )
         if self.failure is None:
             try:
                 rest = line + b"\n"

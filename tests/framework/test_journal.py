@@ -1,14 +1,17 @@
 """The stored formats. `tests/archives/` holds a run of each, which must always open whole."""
 
 import json
+import math
 import shutil
 
 import pytest
 from laboratories import ROOT
 
 from poverka import InputError
+from poverka.clock import VirtualClock
 from poverka.documents.protocol import render_protocol
 from poverka.record_format import json_schema
+from poverka.run.journal import Journal, read_journal
 from poverka.run.record import record_of
 from poverka.run.results import write_results
 
@@ -82,3 +85,17 @@ def test_a_damaged_journal_is_refused(tmp_path, lines, damage):
 def test_a_newer_format_is_refused(tmp_path, lines):
     with pytest.raises(InputError, match="newer"):
         record_from(tmp_path, [lines[0].replace(b'"format":1', b'"format":2')])
+
+
+def test_what_a_line_may_and_may_not_hold(tmp_path):
+    journal = Journal(tmp_path, VirtualClock())
+    values = [1e-7, 1e16, -0.0, 0.1 + 0.2, 5e-324, 2**70, "NaN", 'δ"\n\u2028', None, {"a": [True]}]
+    for value in [*values, "half \ud83d"]:
+        journal.write("note", {"value": value})
+    for value in (math.nan, math.inf, [-math.inf]):
+        with pytest.raises(ValueError, match="not JSON compliant"):
+            journal.write("note", {"value": value})
+    journal.close()
+    lines = (tmp_path / "journal.jsonl").read_bytes().split(b"\n")[:-1]
+    for events in (map(json.loads, lines), read_journal(tmp_path)[0]):
+        assert repr([event["data"]["value"] for event in events]) == repr([*values, "half ?"])
