@@ -1,6 +1,6 @@
 """Good and plainly bad units, verified while readings freeze: how many verdicts come out wrong.
 
-python -m benchmarks.frozen_readings --runs 400 --seed 1
+python -m benchmarks.frozen_readings --runs 1000 --seed 2
 """
 
 import sys
@@ -40,7 +40,7 @@ def verdict_of(case: Case) -> str:
 
 
 def main() -> int:
-    options = command_line(__doc__, 400).parse_args()
+    options = command_line(__doc__, 1000).parse_args()
     chosen, tally = list(cases(options.runs, options.seed)), Counter[tuple[str, str]]()
     for case, verdict in zip(chosen, each(verdict_of, chosen, options.jobs), strict=True):
         tally[case.truth, verdict] += 1
