@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from poverka.errors import InputError, PoverkaError
+from poverka.errors import InputError, PoverkaError, refusal
 from poverka.lab.laboratory import Laboratory
 from poverka.plugin.causes import cause_of
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.record_format import Record
+from poverka.run.failures import located_fault
 from poverka.run.replay import Replay
 from poverka.text import Text
 
@@ -52,6 +53,8 @@ class _Recheck:
                     self._replay(session, Path(scratch))
             except PoverkaError as error:
                 self.error = error
+            except Exception as error:
+                self.error = refusal([located_fault(error)])
         return True
 
     def _replay(self, session: pytest.Session, scratch: Path) -> None:

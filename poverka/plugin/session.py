@@ -17,6 +17,7 @@ from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.options import is_for_engineer
 from poverka.plugin.refusals import refuse_foreign_options
 from poverka.plugin.request import Request, chosen_station, understand
+from poverka.run.failures import located_fault
 from poverka.run.locks import holding
 from poverka.run.outlook import is_a_rehearsal
 from poverka.run.resuming import resumable
@@ -56,6 +57,10 @@ class VerificationSession:
                 request = self._understand(session, locks)
             except PoverkaError as error:
                 raise self._usage_error(error.message) from None
+            except Exception as error:
+                if is_for_engineer(self._config):
+                    raise
+                raise self._usage_error(located_fault(error)) from None
             seat = self._take_a_seat(request.choices.language, locks)
             self._conductor = conductor = Conductor(self._config, request, seat, self._alluredir)
             roles = (role.name for entrant in request.entrants for role in entrant.job.roles)

@@ -27,6 +27,12 @@ def explain(error: BaseException) -> Text:
     )
 
 
+def located_fault(error: Exception) -> Text:
+    """For one that no journal will keep the traceback of, such as in a passport's own code."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return Text.of(f"{frame.filename}:{frame.lineno}: ") + explain(error)
+
+
 def condemnation(error: BaseException, procedures: Path) -> Text | None:
     """The reason, if this is an `assert` of a procedure. One in a driver or library is a bug."""
     if not isinstance(error, AssertionError) or isinstance(error, Unfit):

@@ -72,3 +72,11 @@ def test_a_changed_formula_and_a_changed_limit_are_reported(lab, tmp_path):
 
 def test_a_folder_that_is_no_run(shipped, tmp_path):
     shipped.poverka("recheck", tmp_path).assert_refused("journal.jsonl")
+
+
+def test_a_procedure_whose_files_do_not_suit_each_other_is_refused_plainly(lab, tmp_path):
+    run = made(tmp_path / "archive", "upra")
+    lab.edit("procedures/upra/limits.py", "HIGHEST_OVERPRESSURE", "RENAMED")
+    words = "passport.py:", "HIGHEST_OVERPRESSURE"
+    lab.poverka("recheck", run.folder).assert_refused(*words)
+    lab.pytest("procedures/upra", "--station=sim").assert_refused(*words)
