@@ -90,13 +90,9 @@ class Access:
             )
         with Held():
             value = self._connection.read(channel)
-            value = self.services.readings.add(
+            return self.services.readings.add(
                 self.wired.id, channel, value, typed=False, settling=settling
             )
-        if isinstance(value, Quantity):
-            seconds = self.services.clock.seconds()
-            self.services.stalls.see(self.wired, channel, value, seconds)
-        return value
 
     def confirmed(self, channel: Channel[V], value: V, *, from_display: bool = False) -> V:
         """A typed value, entered again until two entries agree."""
@@ -161,7 +157,6 @@ class Access:
         return None if module is None or self.wired.entries[module] is self.wired.entry else module
 
     def _journal_command(self, fields: dict[str, object], *, typed: bool) -> None:
-        self.services.stalls.touched()
         self.services.journal.write(
             "command", {"instrument": self.wired.id, **fields, "typed": typed}
         )

@@ -25,11 +25,18 @@ class FileLock:
     def acquire(self, patience: float = 0, *, create: bool = True) -> bool:
         """False if another still holds it after that many seconds."""
         deadline = time.monotonic() + patience
-        while not self._take(create):
-            if time.monotonic() >= deadline:
+        while True:
+            late = time.monotonic() >= deadline
+            try:
+                if self._take(create):
+                    return True
+            except PermissionError:
+                # Windows refuses to open a file while its last holder is removing it.
+                if late or sys.platform != "win32":
+                    raise
+            if late:
                 return False
             time.sleep(_POLL_SECONDS)
-        return True
 
     def release(self, *, remove: bool = False) -> None:
         descriptor, self._descriptor = self._descriptor, None
@@ -52,8 +59,8 @@ class FileLock:
         descriptor = self._open(create)
         try:
             _set(descriptor, locked=True)
-            # Its last holder may have removed it since it was opened.
-            if os.path.samestat(os.fstat(descriptor), self.path.stat()):
+            # Its last holder may have removed it since it was opened, which Windows rules out.
+            if sys.platform == "win32" or os.path.samestat(os.fstat(descriptor), self.path.stat()):
                 self._descriptor = descriptor
         except OSError as error:
             if error.errno not in (*_TAKEN, errno.ENOENT):

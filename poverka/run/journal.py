@@ -20,6 +20,7 @@ from poverka.interrupts import Held
 
 JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
+Listener = Callable[[str, Mapping[str, Any], float], None]
 
 _FIELDS = {"event", "time", "seconds", "data", "previous"}
 
@@ -39,8 +40,8 @@ def _encode(event: Mapping[str, object]) -> bytes:
 class Journal:
     def __init__(self, folder: Path, clock: Clock, *, resume: bool = False) -> None:
         self.folder = folder
-        #: Hears of each event once it is written.
-        self.listener: Callable[[str, Mapping[str, Any]], None] | None = None
+        #: They hear of each event once it is written, with its `seconds`.
+        self.listeners: list[Listener] = []
         self._path = folder / JOURNAL
         self._clock = clock
         self._origin = clock.seconds()
@@ -62,17 +63,18 @@ class Journal:
         self.best_effort = False
 
     def write(self, event: str, data: Mapping[str, object]) -> None:
+        seconds = round(self._clock.seconds() - self._origin, 3)
         with Held():
-            self._write(event, data)
-        if self.listener:
-            self.listener(event, data)
+            self._write(event, data, seconds)
+        for listener in self.listeners:
+            listener(event, data, seconds)
 
-    def _write(self, event: str, data: Mapping[str, object]) -> None:
+    def _write(self, event: str, data: Mapping[str, object], seconds: float) -> None:
         line = _encode(
             {
                 "event": event,
                 "time": self._clock.now().isoformat(timespec="milliseconds"),
-                "seconds": round(self._clock.seconds() - self._origin, 3),
+                "seconds": seconds,
                 "data": data,
                 "previous": self._previous,
             }

@@ -1,6 +1,6 @@
 """The operator, as a procedure meets them. Every answer is journalled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, cast
@@ -100,14 +100,16 @@ class Operator:
             self._readings.reject((number,), _MISTYPED)
         raise no_answer(question)
 
-    def _vouch_alive(self, instrument: Text) -> None:
-        question = Text(
-            "{name}: показания не изменились ни на единицу младшего разряда. Сравните дисплей с "
-            "последними записанными. Они совпадают, и дисплей не стоит на удержании?",
-            "{name}: its readings have not moved by a digit. Compare its display with the last "
-            "recorded ones. Do they agree, with the display not on hold?",
+    def _vouch_alive(self, channels: Iterable[Text]) -> None:
+        opening = Text(
+            "Эти показания долго не менялись ни на единицу младшего разряда:",
+            "These readings have not moved by a digit for a long while:",
         )
-        self.require("displays_agree", question.format(name=instrument))
+        closing = Text(
+            "Дисплеи показывают то же, и ни один не стоит на удержании?",
+            "Do the displays agree, with none on hold?",
+        )
+        self.require("displays_agree", Text.join("\n    ", [opening, *channels, closing]))
 
     def _vouch_for(self, numbers: Sequence[int], outcome: Text) -> bool:
         """Before typed figures condemn a unit, the operator sees them all together."""

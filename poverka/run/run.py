@@ -79,7 +79,7 @@ class Run:
         self._connections, self._release = connections, release
 
     def follow(self, listener: Callable[[str, Mapping[str, Any]], None]) -> None:
-        self._journal.listener = listener
+        self._journal.listeners.append(lambda event, data, _: listener(event, data))
 
     def start(self, earlier_run: Past | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""

@@ -31,11 +31,11 @@ class Services:
         self.display = dialogue.display
         self.readings = Readings(journal, past.all("reading"))
         self.stalls = Stalls()
-        dialogue.before_prompt = self._before_prompt
+        if facts is None:  # a replay judges no reading again
+            for event in past.events:
+                self.stalls.take(event["event"], event["data"], event["seconds"])
+            journal.listeners.append(self.stalls.take)
+        dialogue.before_prompt = journal.sync
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, past.last_duty)
         self.operator = Operator(dialogue, journal, self.readings, clock, self.tape)
-
-    def _before_prompt(self) -> None:
-        self.stalls.touched()
-        self.journal.sync()

@@ -236,18 +236,21 @@ class Verification:
 
     def _require_live(self, readings: list[int], passed: bool) -> None:
         """A frozen value neither passes a unit nor condemns it."""
-        services = self._services
+        services, stalls = self._services, self._services.stalls
+        stale = stalls.stale(readings)
+        # A failure has a question of its own.
+        doubtful = stale or (stalls.standing_still(readings) if passed else {})
         try:
-            if stale := services.stalls.among(readings):
-                for number, why in stale.items():
-                    services.readings.reject((number,), why)
+            for number, why in stale.items():
+                services.readings.reject((number,), why)
+            if stale:
                 raise BenchError("{why}", "{why}", why=why)
-            # A failure has its own question. The tape is for what the procedure asks.
-            with services.tape.off():
-                for instrument in services.stalls.standing_still(readings) if passed else ():
-                    services.operator._vouch_alive(Text.of(instrument))
-        except BenchError as error:
-            # A resumed run must not play back the point that holds it.
-            services.journal.write("doubted", {})
-            self._failure = self._failure or error
+            if doubtful:
+                with services.tape.off():  # the tape is for what the procedure asks
+                    services.operator._vouch_alive(doubtful.values())
+        except BaseException as error:
+            if min(doubtful) <= stalls.last_of_a_point:  # a resumed run must not play it back
+                services.journal.write("doubted", {})
+            if isinstance(error, BenchError):
+                self._failure = self._failure or error
             raise

@@ -67,3 +67,13 @@ def test_on_windows_one_byte_is_locked_without_waiting(tmp_path, monkeypatch):
     assert (first.acquire(), second.acquire()) == (True, False)
     first.release(remove=True)
     assert (holders, first.path.exists()) == (set(), False)
+    refusals, opened = [PermissionError(errno.EACCES, "being removed")], second._open
+
+    def reluctant(create):
+        if refusals:
+            raise refusals.pop()
+        return opened(create)
+
+    monkeypatch.setattr(second, "_open", reluctant)
+    assert second.acquire(5)
+    second.release()

@@ -1,55 +1,62 @@
 """Frozen readings behind a check: those that have since leapt, and those that never move."""
 
+import os
+from functools import partial
 from random import Random
-from types import SimpleNamespace
 
 import pytest
 
 from benchmarks.harness import verify
-from poverka import Channel, Number, Temperature, Text, Volume
+from poverka import Temperature
 from poverka.run.connection import Connection
+from poverka.run.journal import read_journal
+from poverka.run.operator import Operator
 from poverka.run.stalls import Stalls
 from poverka.simulation import BenchModel
 
-CHANNEL = Channel("x", Number, Text("величина", "quantity"))
 TOUCH, PAUSE = "a command", "three minutes"
+QUIET = [20.71, 20.72, 20.71, 20.73, 20.72, 20.73, 20.74]
 
 
-def stale(events, kind=Number, unit=""):
+def reading(number, value, channel="x", unit=""):
+    fields = {"instrument": "it", "channel": channel, "label": {"ru": channel, "en": channel}}
+    return {"id": number, "value": float(value), "unit": unit, "typed": False, **fields}
+
+
+def stale(events, unit=""):
     """The places in `events` of the stale readings, which come a second apart."""
     stalls, seconds = Stalls(), 0
     for place, event in enumerate(events):
+        seconds += 180 if event == PAUSE else 1
         if event == TOUCH:
-            stalls.touched()
-        elif event == PAUSE:
-            seconds += 180
-        else:
-            seconds += 1
-            value = kind(event, unit, sources=(place,))
-            stalls.see(SimpleNamespace(id="it"), CHANNEL, value, seconds)
-    return list(stalls.among(range(len(events))))
+            stalls.take("command", {}, seconds)
+        elif event != PAUSE:
+            stalls.take("reading", reading(place, event, unit=unit), seconds)
+    return list(stalls.stale(range(len(events))))
 
 
 @pytest.mark.parametrize(
     ("events", "places"),
     [
-        ([20.75] * 4 + [21.45, 21.45], [1, 2, 3]),
+        (QUIET + [20.75] * 3 + [21.45, 21.45], [8, 9]),
+        ([20.75] * 60 + [21.45, 21.45], list(range(1, 60))),
         ([100.1, 100.2, 100.3, TOUCH, 100.3, 9999.9, 9999.8], [4]),
-        ([20.75] * 4 + [TOUCH, 21.45, 21.45], []),
-        ([20.75] * 4 + [PAUSE, 21.45, 21.45], []),
-        ([20.75] * 4 + [21.45, 22.15], []),
-        ([20.75] * 4 + [20.85, 20.85], []),
-        ([20.75] * 2 + [21.45, 21.45], []),
-        ([20.15, 21.35, 20.75, 20.75, 20.75, 21.45, 21.45], []),
+        (QUIET + [20.75] * 4 + [TOUCH, 21.45, 21.45], []),
+        (QUIET + [20.75] * 4 + [PAUSE, 21.45, 21.45], []),
+        (QUIET + [20.75] * 4 + [21.45, 22.15], []),
+        (QUIET + [20.75] * 4 + [20.9, 20.9], []),
+        ([20.75] * 15 + [21.45, 21.45], []),
+        ([20.15, 21.35] * 3 + [20.75, 20.75, 20.75, 21.45, 21.45], []),
     ],
-    ids=["thaw", "old point", "moved", "leak", "ramp", "few digits", "chance", "noisy"],
+    ids=["thaw", "long", "old point", "moved", "leak", "ramp", "few digits", "slow", "noisy"],
 )
 def test_which_readings_were_stale(events, places):
     assert stale(events) == places
 
 
 def test_a_counter_may_leap():
-    assert stale([1.01] * 4 + [9.01, 9.01], Volume, "m³") == []
+    leap = [1.01] * 3 + [99.01, 99.01]
+    assert (stale(leap), stale(leap, "m³")) == ([1, 2], [])
 
 
 @pytest.mark.parametrize("deviation", [0.005, 0.05, 0.35])
@@ -58,13 +65,13 @@ def test_noise_alone_never_looks_stale(deviation):
     assert stale([round(noise.gauss(1000, deviation), 2) for _ in range(10_000)]) == []
 
 
-def freeze(name, spoil):
+def freeze(name, spoil, instrument="irvis"):
     """`spoil` gives the value to send for that channel, from all its true ones so far."""
     read, true = Connection.read, []
 
     def reading(connection, channel):
         value = read(connection, channel)
-        if (connection.wired.id, channel.name) != ("irvis", name):
+        if (connection.wired.id, channel.name) != (instrument, name):
             return value
         true.append(value)
         return spoil(true)
@@ -78,7 +85,7 @@ def cold_at_first():
 
 def flow_on_hold():
     freeze("flow", lambda true: next(flow for flow in true if 0.9 < flow / true[-1] < 1.1))
-    BenchModel.read_displays_agree = lambda model: False
+    deny()
 
 
 def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
@@ -89,21 +96,62 @@ def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
     assert verify("irvis_upg", f"--resume={run.folder}", archive=tmp_path).verdict == "fit"
 
 
-def still(*channels, apart=1):
-    """Whether a check on these readings of one instrument calls for a question, and again."""
-    stalls, numbers = Stalls(), []
+def still(*channels, apart=1, cited=slice(None)):
+    """The channels that a check on those of their readings asks about; then, once more."""
+    stalls, behind = Stalls(), []
     for name, values in enumerate(channels):
+        numbers = [name * 100 + place for place in range(len(values))]
+        behind += numbers[cited]
         for place, value in enumerate(values):
-            numbers.append(len(numbers))
-            channel = Channel(f"x{name}", Number, CHANNEL.label)
-            reading = Number(value, sources=(numbers[-1],))
-            stalls.see(SimpleNamespace(id="it"), channel, reading, place * apart)
-    return [bool(stalls.standing_still(numbers)) for _ in range(2)]
+            stalls.take("reading", reading(numbers[place], value, f"x{name}"), place * apart)
+    asked = [text.en for text in stalls.standing_still(behind).values()]
+    assert not stalls.standing_still(behind)
+    return asked
 
 
-def test_an_instrument_that_never_moves_is_asked_about_once():
-    assert still([5] * 5) == still([5, 5], [7, 7], apart=180) == [True, False]
-    assert still([5] * 4) == still([5] * 5, [7, 7, 7, 8, 7]) == [False, False]
+def test_each_channel_that_long_stood_still_is_asked_about_once():
+    moving = [7, 7, 7, 8, 7]
+    assert still([66142] * 5, moving) == ["it: x0 = 66142"]
+    assert still([21.46] * 5, moving) == []
+    assert still([5] * 5) == still([5, 5], apart=180) == ["it: x0 = 5"]
+    assert still([4] + [5] * 10, cited=slice(None, None, 10)) == ["it: x0 = 5"]
+    assert still([5] * 4) == still([5] * 9, cited=slice(-1, None)) == []
+
+
+def pulses_on_hold(then):
+    freeze("pulses", lambda true: true[0], "flow-computer")
+    Operator._vouch_alive = then
+
+
+def test_a_kill_at_the_question_does_not_lose_it(tmp_path):
+    unit = "--sim-fault=scatter=0.08"
+    killed = verify("daniel", unit, archive=tmp_path, prepare=partial(pulses_on_hold, die))
+    assert killed.record is None
+    run = verify("daniel", f"--resume={killed.folder}", archive=tmp_path, prepare=deny)
+    assert run.verdict == "incomplete"
+    assert "have not moved by a digit" in run.record["reasons"][0]["en"]
+    assert verify("daniel", f"--resume={run.folder}", archive=tmp_path).verdict == "unfit"
+
+
+def die(*_):
+    os._exit(9)
+
+
+def deny():
+    BenchModel.read_displays_agree = lambda model: False
+
+
+def last_flow_on_hold(reads):
+    """Through the ten readings of the last point of 7.5.10."""
+    freeze("flow", lambda true: true[min(len(true) - 1, reads - 10)])
+    deny()
+
+
+def test_a_no_inside_a_point_keeps_the_points_before_it(tmp_path):
+    reads = sum(r["channel"] == "flow" for r in verify("irvis_upg").record["readings"])
+    run = verify("irvis_upg", archive=tmp_path, prepare=partial(last_flow_on_hold, reads))
+    assert "have not moved by a digit" in run.record["reasons"][0]["en"]
+    assert "doubted" not in [event["event"] for event in read_journal(run.folder)[0]]
 
 
 def test_a_frozen_flow_does_not_hide_its_scatter():
