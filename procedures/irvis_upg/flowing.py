@@ -20,8 +20,6 @@ from procedures.nozzle_rigs.passport import CertifiedNozzle, nozzles_for
 from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.room import COLDEST, HOTTEST
 
-# So that a reading over a link is not the same one again. The methodology names no interval.
-BETWEEN_READINGS = Duration(3, "s")
 RECEIVER = Text("Pр", "P receiver")
 Q = TypeVar("Q", bound=Quantity)
 
@@ -62,7 +60,7 @@ def several(
     channel: Channel[Q],
     count: int,
     plausible: Callable[[Q], bool],
-    interval: Duration = BETWEEN_READINGS,
+    interval: Duration,
 ) -> list[Q]:
     """That many readings of the screen, each after the interval."""
     readings = []

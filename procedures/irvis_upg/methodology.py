@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from instruments import channels, rig_channels
-from poverka import Channel, Duration, Need, Procedure, Role, Settings, Text
+from poverka import Channel, Duration, Need, Positive, Procedure, Role, Settings, Text
 from procedures.irvis_upg import limits
 from procedures.irvis_upg.leak_log import read_leak_log
 from procedures.irvis_upg.passport import IrvisPassport
@@ -18,6 +18,8 @@ class IrvisOptions(Settings):
     accuracy_ratio: float = Field(default=3, ge=1, le=100)
     #: A pressure is steady while it moves by no more than this share of that limit.
     steadiness: float = Field(default=0.1, gt=0, le=0.5)
+    #: At least the time that the screen takes to refresh. The methodology names no interval.
+    between_readings: Positive[Duration] = Duration(3, "s")
 
 
 def _roles(passport: IrvisPassport, options: IrvisOptions) -> list[Role]:

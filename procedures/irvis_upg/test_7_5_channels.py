@@ -76,7 +76,11 @@ def test_idd(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
         standard = sweep.set(point, permitted)
         reference = sweep.settle(standard, hold=STEADY_FOR)[standard].in_unit("kPa")
         shown = several(
-            rig, channels.DP, limits.READINGS, lambda p: abs(p - reference) <= permitted
+            rig,
+            channels.DP,
+            limits.READINGS,
+            lambda p: abs(p - reference) <= permitted,
+            options.between_readings,
         )
         error = reduced_error(mean(shown), reference, top)
         rig.rule_out_bad_connection(error, limit)
@@ -128,7 +132,9 @@ def _connect(rig: Rig, source: Instrument, key: str, instruction: Text) -> None:
 @IRVIS_UPG.operation(
     "7.5.6", ru="Погрешность измерения временных интервалов", en="Error of time intervals"
 )
-def test_frequency(rig: Rig, signal_generator: Instrument, counter: Instrument) -> None:
+def test_frequency(
+    rig: Rig, signal_generator: Instrument, counter: Instrument, options: IrvisOptions
+) -> None:
     limit = limits.FREQUENCY_LIMIT
 
     def measure(point: Frequency) -> None:
@@ -157,7 +163,7 @@ def test_frequency(rig: Rig, signal_generator: Instrument, counter: Instrument) 
             channels.FREQUENCY,
             limits.READINGS,
             lambda f: abs(relative_error(f, reference)) <= limit,
-            limits.COUNTING * 1.1,
+            max(limits.COUNTING * 1.1, options.between_readings),
         )
         error = relative_error(mean(shown), reference)
         rig.rule_out_bad_connection(error, limit)
@@ -185,14 +191,18 @@ def test_frequency(rig: Rig, signal_generator: Instrument, counter: Instrument) 
 @IRVIS_UPG.operation(
     "7.5.7", ru="Погрешность измерения постоянного тока", en="Error of direct current"
 )
-def test_current(rig: Rig, current_source: Instrument) -> None:
+def test_current(rig: Rig, current_source: Instrument, options: IrvisOptions) -> None:
     limit = limits.CURRENT_LIMIT
 
     def measure(point: Current) -> None:
         current_source.set(bench_channels.CURRENT, point)
         current_source.do(bench_channels.OUTPUT_ON)
         shown = several(
-            rig, channels.CURRENT, limits.READINGS, lambda i: abs(relative_error(i, point)) <= limit
+            rig,
+            channels.CURRENT,
+            limits.READINGS,
+            lambda i: abs(relative_error(i, point)) <= limit,
+            options.between_readings,
         )
         error = relative_error(mean(shown), point)
         rig.rule_out_bad_connection(error, limit)

@@ -19,7 +19,7 @@ from poverka.metrology.uncertainty import combined
 from procedures.formalities import ask_for_the_mark
 from procedures.irvis_upg import flowing, limits
 from procedures.irvis_upg.formulas import FlowState, total_flow
-from procedures.irvis_upg.methodology import IRVIS_UPG
+from procedures.irvis_upg.methodology import IRVIS_UPG, IrvisOptions
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs import budget, trial
 from procedures.nozzle_rigs.passport import listed, nozzles_for
@@ -32,17 +32,21 @@ _ANOTHER_POINT = 1.5
 BUDGET = Text("Бюджет погрешности при {flow}", "Budget of the error at {flow}")
 
 
-def _flows(rig: Rig, count: int) -> list[Flow]:
+def _flows(rig: Rig, options: IrvisOptions, count: int) -> list[Flow]:
     flowing.receiver(rig)  # 5.2
     first = rig.flow()
     others = flowing.several(
-        rig, channels.FLOW, count - 1, lambda flow: abs(flow - first) <= abs(first) * _LIKELY_SPREAD
+        rig,
+        channels.FLOW,
+        count - 1,
+        lambda flow: abs(flow - first) <= abs(first) * _LIKELY_SPREAD,
+        options.between_readings,
     )
     return [first, *others]
 
 
 @IRVIS_UPG.operation("7.5.1", ru="Диапазон воспроизводимых расходов", en="Range of flow")
-def test_range(rig: Rig, passport: IrvisPassport) -> None:
+def test_range(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
     flowing.use_widest_line(rig)
     lowest, highest = passport.lowest_flow, passport.highest_flow
     for title, flow, low, high, formula in (
@@ -50,7 +54,7 @@ def test_range(rig: Rig, passport: IrvisPassport) -> None:
         (trial.HIGHEST, highest, highest * (1 - limits.RANGE_TOLERANCE), None, "8"),
     ):
         nozzles = flowing.run_at(rig, passport, flow)
-        shown = _flows(rig, limits.READINGS)
+        shown = _flows(rig, options, limits.READINGS)
         columns: Cells = {trial.BY_PASSPORT: flow, trial.NOZZLES: listed(nozzles)}
         rig.verification.check(
             "Q",
@@ -134,12 +138,12 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
 
 
 @IRVIS_UPG.operation("7.5.10", ru="Повторяемость расхода", en="Repeatability of flow")
-def test_repeatability(rig: Rig, passport: IrvisPassport) -> None:
+def test_repeatability(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
     flowing.use_widest_line(rig)
     for flow in passport.flow_points:
         with rig.bench.point(flow.text()):
             opened = total_flow(flowing.run_at(rig, passport, flow))
-            shown = _flows(rig, limits.REPEATS)
+            shown = _flows(rig, options, limits.REPEATS)
             if not 1 / _ANOTHER_POINT < mean(shown) / opened < _ANOTHER_POINT:
                 raise BenchError(
                     "расход {shown}, а заданные сопла дают {opened}; проверьте, какие открыты",

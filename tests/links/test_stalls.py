@@ -5,6 +5,7 @@ from functools import partial
 from random import Random
 
 import pytest
+from laboratories import ROOT
 
 from benchmarks.harness import verify
 from poverka import Temperature
@@ -158,3 +159,27 @@ def test_a_frozen_flow_does_not_hide_its_scatter():
     run = verify("irvis_upg", "--sim-fault=flow-scatter=0.13", prepare=flow_on_hold)
     assert run.verdict == "incomplete"
     assert "have not moved by a digit" in run.record["reasons"][0]["en"]
+
+
+def slow_current():
+    """The rig shows a new current only every 10 s."""
+    read, shown = Connection.read, {}
+
+    def reading(connection, channel):
+        value = read(connection, channel)
+        if (connection.wired.id, channel.name) != ("irvis", "current"):
+            return value
+        now = connection.driver.clock.seconds()
+        if now >= shown.get("until", 0):
+            shown.update(value=value, until=now + 10)
+        return shown["value"]
+
+    Connection.read = reading
+
+
+def test_a_slow_screen_is_served_by_longer_waits(tmp_path):
+    assert verify("irvis_upg", prepare=slow_current).verdict != "fit"
+    station = tmp_path / "slow.toml"
+    option = '\n[procedures.irvis_upg]\nbetween_readings = "11 s"\n'
+    station.write_text((ROOT / "stations/sim.toml").read_text("utf-8") + option, "utf-8")
+    assert verify("irvis_upg", station=station, prepare=slow_current).verdict == "fit"
