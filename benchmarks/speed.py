@@ -141,12 +141,19 @@ def _tables(
     def median(work: Work, figure: Figure) -> float:
         return statistics.median(sample[figure] for sample in samples[work.name])
 
+    def compared(target: Target, figure: Figure) -> float:
+        """The machine's pace drifts, so sides that run back to back are compared pair by pair."""
+        ours, theirs = samples[target.work.name], samples[target.against.name]
+        if len(ours) != len(theirs):
+            return median(target.work, figure) / median(target.against, figure)
+        return statistics.median(a[figure] / b[figure] for a, b in zip(ours, theirs, strict=True))
+
     yield "| Work | Against | Figure | Ratio | By CPU time | Target | Met |"
     yield "|---|---|---|--:|--:|--:|---|"
     for target in targets:
         work, against, timed = target.work, target.against, target.figure == "wall"
-        ratio = median(work, target.figure) / median(against, target.figure)
-        by_cpu = f"{median(work, 'cpu') / median(against, 'cpu'):.2f}" if timed else ""
+        ratio = compared(target, target.figure)
+        by_cpu = f"{compared(target, 'cpu'):.2f}" if timed else ""
         yield (
             f"| {work.name} | {against.name} | {'time' if timed else 'memory'} | {ratio:.2f} "
             f"| {by_cpu} | ≤ {target.ratio:g} | {'yes' if ratio <= target.ratio else 'no'} |"
