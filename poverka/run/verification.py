@@ -240,14 +240,15 @@ class Verification:
         stale = stalls.stale(readings)
         # A failure has a question of its own.
         doubtful = stale or (stalls.standing_still(readings) if passed else {})
+        if not doubtful:
+            return
         try:
             for number, why in stale.items():
                 services.readings.reject((number,), why)
             if stale:
                 raise BenchError("{why}", "{why}", why=why)
-            if doubtful:
-                with services.tape.off():  # the tape is for what the procedure asks
-                    services.operator._vouch_alive(doubtful.values())
+            with services.tape.off():  # the tape is for what the procedure asks
+                services.operator._vouch_alive(doubtful.values())
         except BaseException as error:
             if min(doubtful) <= stalls.last_of_a_point:  # a resumed run must not play it back
                 services.journal.write("doubted", {})
