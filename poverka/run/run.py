@@ -30,7 +30,10 @@ from poverka.text import Text
 
 
 class Run:
-    """Call `start`; then `begin`, any `fail`, and `end` for each operation; and always `finish`."""
+    """Call `start` under `guarded`; then, for each operation, `begin`, any `fail`, and `end`.
+
+    Always call `finish`.
+    """
 
     def __init__(
         self,
@@ -83,10 +86,9 @@ class Run:
 
     def start(self, earlier_run: Past | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""
-        with self.guarded():
-            self._recover(earlier_run)
-            with interrupts.allowed():
-                self._check_room()
+        self._recover(earlier_run)
+        with interrupts.allowed():
+            self._check_room()
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
