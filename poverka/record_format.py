@@ -12,6 +12,8 @@ from typing_extensions import TypedDict
 from poverka.text import Language, Words
 
 FORMAT = 1
+#: Stands for the instrument of a reading that comes from `--readings`.
+FILE = "file"
 
 Verdict = Literal["fit", "unfit", "incomplete"]
 Status = Literal["passed", "failed", "error", "not_applicable", "not_run"]

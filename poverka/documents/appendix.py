@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Iterator, Sequence
 
 from poverka.documents.tables import is_number
-from poverka.record_format import Reading, Record
+from poverka.record_format import FILE, Reading, Record
 
 _MOST_CHANNELS = 32
 _FEWEST_ROUNDS = 5
@@ -59,7 +59,7 @@ def _kind(reading: Reading) -> Hashable:
     if reading["text"] or not is_number(reading["value"]):
         return reading["id"]
     label = str(reading["label"])
-    if reading["instrument"] == "file":
+    if reading["instrument"] == FILE:
         # It names the row, and a run gives the first and the last.
         label = re.sub(r"\d+", "", label)
     fields = ("instrument", "module", "channel", "unit", "typed", "rejected")

@@ -16,7 +16,7 @@ from poverka.documents.plot import error_plots
 from poverka.documents.tables import ABSENT, Table, Tabulator, cell
 from poverka.documents.typography import Typesetter, printable, verbatim
 from poverka.numbers import format_limits, format_number
-from poverka.record_format import Condition, Operation, Reading, Record, Source, Standard
+from poverka.record_format import FILE, Condition, Operation, Reading, Record, Source, Standard
 from poverka.text import Language, Text, Words
 
 Data = dict[str, Any]
@@ -104,7 +104,7 @@ class _Printer:
     def _instrument(self, key: str, module: str | None = None) -> str:
         if key == "operator":
             return ""
-        if key == "file":
+        if key == FILE:
             return Text("файл", "file")[self._language]
         place = self._record["instruments"][key]["standards"].index(module) if module else 0
         return verbatim(self._instruments[key][place])

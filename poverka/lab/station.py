@@ -15,6 +15,7 @@ from poverka.lab.number_pattern import DEFAULT_PATTERN, valid_pattern
 from poverka.lab.register import Entry, Range, load_register
 from poverka.links.wiring import MODBUS_LINKS, Wiring
 from poverka.quantity import Quantity
+from poverka.record_format import FILE
 from poverka.text import Language, Text
 from poverka.validation import Phrase, Settings, located, suggestion, validate
 
@@ -181,7 +182,7 @@ class _Loader:
     simulate: bool
 
     def wire(self, key: str, table: _InstrumentTable) -> Wired:
-        if key in (OPERATOR, "file"):
+        if key in (OPERATOR, FILE):
             raise self._error(key, "", Text("это имя занято", "this name is reserved"))
         driver = None if table.driver == OPERATOR else self._driver(key, table.driver)
         model = driver.settings_model if driver else Settings

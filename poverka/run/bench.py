@@ -11,6 +11,7 @@ from poverka import interrupts
 from poverka.driver import V
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity
+from poverka.record_format import FILE
 from poverka.run.crew import Need
 from poverka.run.instrument import Instrument
 from poverka.run.safety import Until
@@ -47,7 +48,7 @@ class Bench:
         channel = replace(field.channel, label=field.channel.label + place)
         return self._services.tape.call(
             f"take {channel.name}",
-            lambda: self._services.readings.add("file", channel, row[field], typed=False),
+            lambda: self._services.readings.add(FILE, channel, row[field], typed=False),
         )
 
     def now(self) -> datetime:

@@ -9,8 +9,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from poverka.documents.phrases import unit_name
 from poverka.numbers import decimals_of
-from poverka.quantity import RUSSIAN_UNIT_NAMES, Duration, Volume
+from poverka.quantity import Duration, Volume
+from poverka.record_format import FILE
 from poverka.text import Text
 
 # A leap is this many last digits, and this many times any step around it.
@@ -102,7 +104,7 @@ class _Trace:
         )
 
     def shown(self, level: _Level) -> Text:
-        unit = Text(RUSSIAN_UNIT_NAMES.get(self._unit, self._unit), self._unit)
+        unit = Text(unit_name(self._unit, "ru"), self._unit)
         return Text.join(" ", [level.value, unit]) if self._unit else Text.of(level.value)
 
 
@@ -166,5 +168,5 @@ class Stalls:
 
 
 def _is_measured(reading: Mapping[str, Any]) -> bool:
-    from_a_link = reading["instrument"] != "file"
+    from_a_link = reading["instrument"] != FILE
     return from_a_link and isinstance(reading["value"], float) and reading["unit"] not in _COUNTED
