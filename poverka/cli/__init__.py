@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from poverka.errors import PoverkaError
-from poverka.streams import tolerate_any_code_page
+from poverka.streams import tolerate_any_output
 from poverka.text import LANGUAGES, Language
 
 NO_RUN = 4
@@ -54,7 +54,7 @@ def languages(arguments: argparse.Namespace) -> Sequence[Language]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    tolerate_any_code_page()
+    tolerate_any_output()
     words = [*(sys.argv[1:] if argv is None else argv)]
     parser = _Parser(prog="poverka")
     commands = parser.add_subparsers(dest="command", required=True)

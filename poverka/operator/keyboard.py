@@ -5,9 +5,11 @@ import select
 import sys
 from collections.abc import Callable
 
+from poverka.streams import is_terminal
+
 
 def has_keyboard() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
+    return is_terminal(sys.stdin)
 
 
 def forget_typed_ahead() -> None:

@@ -5,6 +5,8 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from poverka.streams import is_terminal, is_unread
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -16,8 +18,13 @@ class Screen:
     """What a user wrote is never taken for markup."""
 
     def __init__(self) -> None:
-        self._console = _console() if sys.stdout.isatty() or "FORCE_COLOR" in os.environ else None
+        in_colour = is_terminal(sys.stdout) or "FORCE_COLOR" in os.environ
+        self._console = _console() if in_colour else None
         self._passing = 0
+
+    @property
+    def is_gone(self) -> bool:
+        return is_unread(sys.stdout)
 
     def print(self, line: str, style: str | None = None) -> None:
         self._overwrite("")
@@ -26,18 +33,13 @@ class Screen:
         elif self._console is None:
             self.write(line.translate(_CONTROLS) + "\n")
         else:
-            with suppress(OSError, SystemExit):  # rich exits on a closed pipe
+            with suppress(OSError):
                 self._console.print(line, style=style)
 
     def write(self, text: str) -> None:
-        try:
+        with suppress(OSError):
             sys.stdout.write(text)
             sys.stdout.flush()
-        except BrokenPipeError:
-            # Or pytest's own last words would fail too, and the exit code would not be the verdict.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except OSError:
-            pass
 
     def show_in_passing(self, line: str) -> None:
         """Until the next line takes its place. A file gets none of these."""

@@ -56,6 +56,8 @@ class Terminal:
 
     def answer(self, prompt: Prompt) -> str:
         lead = self._put(prompt)
+        if self._screen.is_gone:  # the bench would wait on a question that nobody can see
+            raise no_answer(prompt.text)
         try:
             with interrupts.prompting():
                 return input(lead)

@@ -78,6 +78,11 @@ verification.inspect("whole", Text("Цел", "Whole"))
 shown = gauge.read(channels.TEMPERATURE, plausible=lambda t: abs(t - TEN) <= ONE)
 verification.check("Δt", shown - TEN, limit=ONE, columns={TOY.title: TEN})
 """
+CUT_OFF = """
+reader, writer = os.pipe()
+os.close(reader)
+os.dup2(writer, 1)
+"""
 
 
 def test_a_real_run_typed_from_start_to_summary(toy):
@@ -157,10 +162,10 @@ def test_typed_figures_are_shown_once_more_before_they_condemn(toy):
     assert run.record["readings"][-1]["rejected"]
 
 
-def test_a_closed_pipe_changes_neither_the_run_nor_the_exit_code(toy):
-    words, archive = toy.lab.command("procedures/toy", "--station=toy", "--no-pdf")
-    ours, theirs = os.pipe()
-    os.close(ours)
-    code = subprocess.call(words, cwd=toy.lab.root, env=environment(), stdout=theirs, timeout=60)
-    os.close(theirs)
-    Outcome(code, "", archive).assert_verdict("fit")
+def test_a_question_that_nobody_can_see_is_not_waited_on(toy):
+    toy.make_real().trial(CUT_OFF + TRIAL)
+    with terminal(toy, "--unit=unit.toml", "--lang=ru", "--no-pdf") as screen:
+        reach_the_trial(screen)
+        run = screen.finish()
+    run.assert_stopped_at("2", "incomplete")
+    assert "no answer to the question" in run.reasons
