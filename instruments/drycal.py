@@ -1,7 +1,14 @@
 """Mesa (Bios) DryCal piston calibrator: ML-500, DryCal 800 and DryCal 1020."""
 
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from instruments.dialogue import Dialogue
 from instruments.drycal_record import Record, parse_parts, parse_record
 from instruments.replies import reported
+from instruments.slow_line import await_byte
 from poverka import (
     BYTE_LINKS,
     AbsolutePressure,
@@ -18,13 +25,21 @@ from poverka import (
     silence,
 )
 
-_ENDING = b"\r\n"
+T = TypeVar("T")
+_ENDING = b"\r"
 _PAUSE_SECONDS = 0.1
 # Long enough for a record that is already on the wire to arrive whole at 9600 baud.
 _RESET_SECONDS = 0.3
 _LONGEST_REPLY = 1024
-# The manual lists these for $RESET and $STOP, but its examples show no reply.
-_ACKNOWLEDGEMENTS = ("$ACK 0", "$ACK 1")
+
+
+def _is_no_data(line: str, command: str = "") -> bool:
+    """A blank, an echo, or the `$ACK` that the manual lists for `$RESET` but does not show."""
+    return re.fullmatch(r"[^!-~]*(?:\$.*)?", line) is not None
+
+
+def _listed(cells: list[Identity]) -> str:
+    return ", ".join(f"{cell.model} № {cell.serial}" for cell in cells)
 
 
 class DryCalSettings(Settings):
@@ -38,20 +53,29 @@ class DryCal(Driver[Link, DryCalSettings]):
 
     _record: Record | None = None
     _taken: frozenset[str] = frozenset()
+    #: The cells that were fitted when `cell` was last read.
+    _fitted: list[Identity] | None = None
+
+    @cached_property
+    def _talk(self) -> Dialogue:
+        return Dialogue(self.link, _ENDING, _ENDING, _is_no_data)
 
     def identify(self) -> Identity:
         self._record = None
         return self._parts()[0]
 
     def read_cell(self) -> str:
-        cells = self._parts()[1]  # asked each time, since cells are changed during a run
-        if len(cells) != 1:
+        """Only a record tells which of several cells measures; see `measured_by`."""
+        self._fitted = cells = self._parts()[1]  # asked each time: cells are changed during a run
+        if not cells:
             raise BenchError(
-                "калибратор называет ячейки: {cells}; установите ровно одну",
-                "the calibrator names the cells: {cells}; fit exactly one",
-                cells=", ".join(cells) or "—",
+                "калибратор не называет ни одной ячейки; установите ячейку",
+                "the calibrator names no cell; fit one",
             )
-        return cells[0]
+        return str(cells[0].model) if len(cells) == 1 else _listed(cells)
+
+    def measured_by(self, name: str) -> Identity | None:
+        return self._record.cell if self._record and name == "flow" else None
 
     def do_measure(self) -> None:
         self._record = None
@@ -61,12 +85,15 @@ class DryCal(Driver[Link, DryCalSettings]):
         self.link.drain()
         deadline = self.clock.seconds() + self.settings.measure_timeout.to("s")
         self._send("$GET DS DC")
-        while (reply := self._text(self._await_line(deadline))) in _ACKNOWLEDGEMENTS:
-            pass
-        try:
-            self._record, self._taken = parse_record(reply), frozenset()
-        except LinkError:
-            raise self.link.reject(reply) from None
+        record = self._parsed(parse_record, self._await_record(deadline))
+        if self._fitted is not None and record.cell not in self._fitted:
+            raise BenchError(
+                "измерение выполнила ячейка {cell}, а установлены были: {fitted}",
+                "the cell {cell} measured, but these were fitted: {fitted}",
+                cell=_listed([record.cell]),
+                fitted=_listed(self._fitted) or "—",
+            )
+        self._record, self._taken = record, frozenset()
 
     def read_flow(self) -> Flow:
         return self._take("flow").flow
@@ -87,31 +114,23 @@ class DryCal(Driver[Link, DryCalSettings]):
         self._taken |= {name}
         return self._record
 
-    def _parts(self) -> tuple[Identity, list[str]]:
-        self.link.drain()
-        self._send("$GET PI DC")
-        reply = self._text(self.link.read_until(_ENDING))
-        try:
-            return parse_parts(reply)
-        except LinkError:
-            raise self.link.reject(reply) from None
+    def _parts(self) -> tuple[Identity, list[Identity]]:
+        self.clock.sleep(_PAUSE_SECONDS)
+        return self._parsed(parse_parts, self._talk.ask("$GET PI DC"))
 
-    def _await_line(self, deadline: float) -> bytes:
-        """Byte by byte, so that a time-out of the link loses no part of the line."""
+    def _await_record(self, deadline: float) -> str:
         line = b""
-        while not line.endswith(_ENDING):
-            if len(line) > _LONGEST_REPLY:
-                raise self.link.reject(line)
-            if self.clock.seconds() >= deadline:
+        for _ in range(_LONGEST_REPLY):
+            if not (byte := await_byte(self.link, self.clock, deadline)):
                 self._send("$STOP DC")
-                raise silence(line) if line.strip(b"\0") else self._too_slow()
-            try:
-                line += self.link.read_exactly(1)
-            except LinkError as error:
-                if error.text() != silence().text():  # a lost port is not worth waiting for
-                    raise
-                self.clock.sleep(_PAUSE_SECONDS)
-        return line
+                raise silence(line) if line.strip(b"\0\n") else self._too_slow()
+            if byte != _ENDING:
+                line += byte
+            elif _is_no_data(text := line.decode("latin-1").strip("\0\n")):
+                line = b""
+            else:
+                return text
+        raise self.link.reject(line)
 
     def _too_slow(self) -> LinkError:
         return LinkError(
@@ -120,12 +139,14 @@ class DryCal(Driver[Link, DryCalSettings]):
             limit=self.settings.measure_timeout,
         )
 
-    def _text(self, line: bytes) -> str:
-        text = line.replace(b"\0", b"").decode("latin-1").strip()
-        if text.startswith("!NAK"):
-            raise reported(text)
-        return text
+    def _parsed(self, parse: Callable[[str], T], reply: str) -> T:
+        if "!NAK" in reply:
+            raise reported(reply.strip("\0 "))
+        try:
+            return parse(reply)
+        except LinkError:
+            raise self.link.reject(reply) from None
 
     def _send(self, command: str) -> None:
         self.clock.sleep(_PAUSE_SECONDS)
-        self.link.write(command.encode("ascii") + b"\r")
+        self._talk.send(command)

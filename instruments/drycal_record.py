@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from instruments.replies import NUMBER, measured
 from poverka import AbsolutePressure, BenchError, Flow, Identity, Temperature, unexpected
@@ -10,6 +11,7 @@ _FLOW_UNITS = {"ccm": "mL/min", "mL/min": "mL/min", "L/min": "L/min"}
 _PRESSURE_UNITS = {"mmHg": "mmHg", "mBar": "mbar", "kPa": "kPa"}
 _STANDARD_PRESSURE = AbsolutePressure(760, "mmHg")
 _FIELDS_BEFORE_PARTS = 15
+_STRAY_BYTES = re.compile(r"[^!-~]*")
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,18 @@ class Record:
     flow: Flow
     temperature: Temperature
     absolute_pressure: AbsolutePressure
+    #: The cell that measured. Its `model` is such as "Cell:24".
+    cell: Identity
 
 
 def parse_record(reply: str) -> Record:
     fields = _fields(reply)
-    if _base(fields[_FIELDS_BEFORE_PARTS:]) is None:  # a lost comma would shift every field
+    parts = fields[_FIELDS_BEFORE_PARTS:]
+    cells = _cells(parts)
+    if _base(parts) is None or len(cells) != 1:  # a lost comma would shift every field
+        raise unexpected(reply)
+    # A stray byte may be the flow's first digit, damaged. The average of one stroke tells.
+    if fields[0] != reply.partition(",")[0].strip("\0 ") and fields[0] != fields[1]:
         raise unexpected(reply)
     try:
         shown = Flow(_number(fields[0]), _FLOW_UNITS[fields[2].removeprefix("s")])
@@ -33,7 +42,7 @@ def parse_record(reply: str) -> Record:
         if shown.value <= 0 or pressure.value <= 0 or standardised != any(fields[9:13]):
             raise unexpected(reply)
         if not standardised:
-            return Record(shown, temperature, pressure)
+            return Record(shown, temperature, pressure, cells[0])
         standard = _temperature(*fields[9:11])
         factors = _number(fields[11]), _number(fields[12])
     except (KeyError, ValueError):
@@ -48,25 +57,34 @@ def parse_record(reply: str) -> Record:
             tare=fields[12],
         )
     expansion = (_STANDARD_PRESSURE / pressure) * (temperature / standard)
-    return Record(shown * expansion, temperature, pressure)
+    return Record(shown * expansion, temperature, pressure, cells[0])
 
 
-def parse_parts(reply: str) -> tuple[Identity, list[str]]:
-    """The base, and the names of the cells on it."""
+def parse_parts(reply: str) -> tuple[Identity, list[Identity]]:
+    """The base, and the cells on it."""
     fields = _fields(reply)
     if (base := _base(fields)) is None:
         raise unexpected(reply)
-    return base, [field for field in fields if field.startswith("Cell")]
+    return base, _cells(fields)
 
 
 def _fields(reply: str) -> list[str]:
-    return [field.strip() for field in reply.split(",")]
+    return [field.strip("\0 ") for field in _STRAY_BYTES.sub("", reply, count=1).split(",")]
 
 
 def _base(fields: list[str]) -> Identity | None:
-    if len(fields) < 4 or fields[1] != "Base" or not all(fields[:4]):
+    if len(fields) < 4 or fields[1] != "Base" or not all(fields[:3]):
         return None
-    return Identity(fields[0], fields[2], fields[3])
+    # In the list of parts, the word "Base" stands where the base's revision would.
+    return Identity(fields[0], fields[2], None if fields[3] in ("", "Base") else fields[3])
+
+
+def _cells(fields: list[str]) -> list[Identity]:
+    return [
+        Identity(name, serial)
+        for name, serial in pairwise(fields)
+        if name.startswith("Cell") and serial
+    ]
 
 
 def _number(field: str) -> float:

@@ -27,10 +27,10 @@ class Fluke7341(HartInstrument):
         # The set point is a bare number, taken in whatever unit the panel is in by now.
         self._confirm_celsius()
         digits = f"{value.to('°C'):z.2f}"
-        self._talk.send(f"s={digits}")
+        self._set(f"s={digits}")
         shown = self._celsius("s", "set")
         if shown.value != float(digits):
             raise not_accepted(Text("уставка", "set point"), value, shown)
 
     def _confirm_celsius(self) -> None:
-        self._check_unit(self._talk.match("u", r"u: *([A-Za-z])")[1].upper())
+        self._check_unit(self._labelled("u", "u", "([A-Za-z])")[1].upper())

@@ -9,11 +9,12 @@ from poverka import BYTE_LINKS, Driver, Link, Settings, Temperature, Text
 
 # Long enough for a line that is already on its way at 1200 Bd.
 _QUIET_SECONDS = 0.5
+_STRAY_BYTES = "[^!-~]*"
 
 
 def _is_echo(line: str, command: str) -> bool:
     """In full duplex each command comes back, the unanswered `name=value` ones too."""
-    return line in ("", command) or "=" in line
+    return re.fullmatch(f"{_STRAY_BYTES}(?:{re.escape(command)})?", line) is not None or "=" in line
 
 
 class HartInstrument(Driver[Link, Settings]):
@@ -29,18 +30,25 @@ class HartInstrument(Driver[Link, Settings]):
 
     def _introduce(self, query: str, pattern: str, model: str) -> re.Match[str]:
         """Stop the readings that come unasked, prove the model, and select °C."""
-        self._talk.send("sa=0")
-        self.clock.sleep(_QUIET_SECONDS)
-        self.link.drain()
+        self._set("sa=0")
         reply = self._talk.ask(query)
-        match = re.fullmatch(pattern, reply.strip())
+        match = re.fullmatch(_STRAY_BYTES + pattern, reply.strip())
         if match is None:
             raise wrong_model(reply, model)
-        self._talk.send("u=c")
+        self._set("u=c")
         return match
 
+    def _set(self, command: str) -> None:
+        """A setting has no reply. The tail of its echo must not pass for the next one."""
+        self._talk.send(command)
+        self.clock.sleep(_QUIET_SECONDS)
+        self.link.drain()
+
+    def _labelled(self, query: str, label: str, pattern: str) -> re.Match[str]:
+        return self._talk.match(query, f"{_STRAY_BYTES}{label}: *{pattern}")
+
     def _celsius(self, query: str, label: str) -> Temperature:
-        match = self._talk.match(query, rf"{label}: *({NUMBER}) *([CFKO])(?: +\d+:\d\d:\d\d)?")
+        match = self._labelled(query, label, rf"({NUMBER}) *([CFKO])(?: +\d+:\d\d:\d\d)?")
         self._check_unit(match[2])
         return Temperature(measured(match[1]), "°C")
 

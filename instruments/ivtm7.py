@@ -2,9 +2,11 @@
 
 import re
 import struct
+from functools import cached_property
 
 from pydantic import Field
 
+from instruments.dialogue import Dialogue
 from instruments.replies import measured
 from poverka import (
     BYTE_LINKS,
@@ -24,16 +26,24 @@ class Ivtm7Settings(Settings):
     address: int = Field(default=1, ge=1, le=0xFFFF)
 
 
-def _framed(body: bytes) -> bytes:
-    return b"%s%02X\r" % (body, sum(body) % 256)
+def _summed(body: str) -> str:
+    return f"{body}{sum(body.encode('ascii')) % 256:02X}"
+
+
+def _is_echo(line: str, command: str) -> bool:
+    """A two-wire line gives back each request, and may add a stray byte as it turns round."""
+    return re.fullmatch(f"[^!-~]*(?:{re.escape(command)})?", line) is not None
 
 
 class Ivtm7(Driver[Link, Ivtm7Settings]):
     settings_model = Ivtm7Settings
     links = BYTE_LINKS
 
+    @cached_property
+    def _talk(self) -> Dialogue:
+        return Dialogue(self.link, b"\r", b"\r", _is_echo)
+
     def identify(self) -> Identity:
-        self.link.drain()
         self.read_air_temperature()
         return Identity()
 
@@ -44,11 +54,12 @@ class Ivtm7(Driver[Link, Ivtm7Settings]):
         return Percent(self._float(_HUMIDITY), "%")
 
     def _float(self, data_address: int) -> float:
-        header = b"%04XRR" % self.settings.address
-        self.link.write(_framed(b"$%s%04X04" % (header, data_address)))
-        reply = self.link.read_until(b"\r")
-        match = re.match(b"!%s([0-9A-F]{8})" % header, reply)
-        if match is None or reply != _framed(match[0]):
-            raise self.link.reject(reply)
-        (value,) = struct.unpack("<f", bytes.fromhex(match[1].decode()))
+        header = f"{self.settings.address:04X}RR"
+        match = self._talk.match(
+            _summed(f"${header}{data_address:04X}04"),
+            f"[^!]*(?P<frame>(?P<body>!{header}(?P<data>[0-9A-F]{{8}}))..)",
+        )
+        if match["frame"] != _summed(match["body"]):
+            raise self.link.reject(match[0])
+        (value,) = struct.unpack("<f", bytes.fromhex(match["data"]))
         return from_float32(measured(value))

@@ -1,6 +1,7 @@
 """Vaisala PTU300 transmitter of pressure, humidity and temperature, in STOP or SEND mode."""
 
 import re
+from collections.abc import Iterator
 from functools import cached_property
 
 from instruments.dialogue import Dialogue
@@ -20,15 +21,35 @@ from poverka import (
 
 # The unit fields make every reading prove its own unit.
 _FORM = 'FORM 4.2 "P=" P " " U6 3.2 "T=" T " " U3 3.2 "RH=" RH " " U4 #r #n'
-_READING = "[> ]*" + " *".join(
+# Prompts and stray bytes.
+_LEAD = "(?:>|[^!-~])*"
+_READING = _LEAD + " *".join(
     rf"{name}= *(?P<{name}>{NUMBER}|[*.]+) +(?P<{name}_unit>\S+)" for name in ("P", "T", "RH")
 )
-_MOST_INFORMATION_LINES = 60
+_MOST_LINES = 60
+# Long enough for a few more lines at 4800 Bd.
+_QUIET_SECONDS = 0.5
+
+
+def _bare(line: str) -> str:
+    return re.sub(_LEAD, "", line, count=1).rstrip()
 
 
 def _is_echo(line: str, command: str) -> bool:
     """With echo on, the command comes back after a prompt."""
-    return line.strip("> ") in ("", command)
+    return _bare(line) in ("", command)
+
+
+def _serial_number(information: Iterator[str]) -> str | None:
+    """Reads the reply to `?` to its end, which is the second module."""
+    serial = None
+    for line in information:
+        key, value = (part.strip() for part in line.partition(":")[::2])
+        if key.lower() == "serial number":
+            serial = value
+        elif "module 2" in key.lower():
+            break
+    return serial
 
 
 class VaisalaPtu300(Driver[Link, Settings]):
@@ -40,16 +61,15 @@ class VaisalaPtu300(Driver[Link, Settings]):
         return Dialogue(self.link, b"\r", b"\n", _is_echo)
 
     def identify(self) -> Identity:
-        self.link.drain()
-        reply = self._talk.ask("?")
-        match = re.fullmatch(r"(PTU30\w) / (\S+)", reply.strip("> "))
+        lines = self._lines("?")
+        match = re.fullmatch(r"(PTU30\w) / (\S+)", reply := next(lines))
         if match is None:
             raise wrong_model(reply, "Vaisala PTU300")
-        serial = self._information().get("serial number")
-        self._talk.match("UNIT M", r".*: *metric")
-        self._talk.match("UNIT P hPa", r".*hPa")
-        self._talk.match(_FORM, r"[> ]*(?:OK|Output format.*)")
-        if (errors := self._talk.ask("ERRS").strip("> ")) != "No errors":
+        serial = _serial_number(lines)
+        self._configure("UNIT M", r".*: *metric")
+        self._configure("UNIT P hPa", r".*hPa")
+        self._configure(_FORM, r"OK|Output format.*")
+        if (errors := self._first_line("ERRS")) != "No errors":
             raise reported(errors)
         return Identity(match[1], serial, match[2])
 
@@ -62,16 +82,24 @@ class VaisalaPtu300(Driver[Link, Settings]):
     def read_humidity(self) -> Percent:
         return Percent(self._read("RH", "%RH"), "%")
 
-    def _information(self) -> dict[str, str]:
-        """The rest of the reply to `?`, which ends with the second module."""
-        information = {}
-        for _ in range(_MOST_INFORMATION_LINES):
-            line = self._talk.next_line()
-            key, value = line.partition(":")[::2]
-            information[key.strip().lower()] = value.strip()
-            if "module 2" in key.lower():
-                return information
+    def _lines(self, command: str) -> Iterator[str]:
+        """A reply that may have several lines. The caller knows which is the last."""
+        self.link.drain()
+        self._talk.send(command)
+        for _ in range(_MOST_LINES):
+            if not _is_echo(line := self._talk.next_line(), command):
+                yield _bare(line)
         raise self.link.reject(line)
+
+    def _first_line(self, command: str) -> str:
+        """Errors and units may come as a list, whose rest must not pass for the next reply."""
+        line = next(self._lines(command))
+        self.clock.sleep(_QUIET_SECONDS)
+        return line
+
+    def _configure(self, command: str, confirmation: str) -> None:
+        if not re.fullmatch(confirmation, reply := self._first_line(command)):
+            raise self.link.reject(reply)
 
     def _read(self, name: str, unit: str) -> float:
         reading = self._talk.match("SEND", _READING)

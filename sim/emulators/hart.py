@@ -8,6 +8,8 @@ from poverka.simulation import LineEmulator
 
 class HartEmulator(LineEmulator[Settings]):
     decimals: ClassVar[int]
+    #: A number is padded with spaces to this many characters.
+    width: ClassVar[int] = 1
 
     def power_on(self) -> None:
         self._unit = "F"
@@ -17,7 +19,7 @@ class HartEmulator(LineEmulator[Settings]):
         return f"{self._reply('t')}\r\n".encode() if self._sampling else b""
 
     def answer(self, command: str) -> str:
-        reply = self._reply(command.lower())
+        reply = self._reply(command.lower().replace(" ", ""))
         return command if reply is None else f"{command}\r\n{reply}"
 
     def _reply(self, command: str) -> str | None:
@@ -34,4 +36,4 @@ class HartEmulator(LineEmulator[Settings]):
     def _shown(self, temperature: Temperature) -> str:
         celsius = temperature.to("°C")
         value = celsius if self._unit == "C" else celsius * 1.8 + 32
-        return f"{value:.{self.decimals}f} {self._unit}"
+        return f"{value:{self.width}.{self.decimals}f} {self._unit}"

@@ -14,6 +14,7 @@ def _checksum(text: str) -> str:
 
 class Ivtm7Emulator(LineEmulator[Ivtm7Settings]):
     reply_ending = "\r"
+    decimals = 1
 
     @property
     def has_checksum(self) -> bool:
@@ -29,6 +30,6 @@ class Ivtm7Emulator(LineEmulator[Ivtm7Settings]):
         if asked is None or command[-2:] != _checksum(body):
             return None
         name, unit = asked
-        value = round(self.device.read(name).to(unit), 1)
+        value = round(self.device.read(name).to(unit), self.decimals)
         reply = f"!{header}{struct.pack('<f', value).hex().upper()}"
         return reply + _checksum(reply)

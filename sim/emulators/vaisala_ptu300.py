@@ -6,6 +6,7 @@ from poverka import Settings
 from poverka.simulation import LineEmulator
 
 _HECTOPASCALS_IN = {"hPa": 1.0, "kPa": 10.0, "inHg": 33.8639}
+_DEFAULT_FORM = '6.1 "P=" P " " U6 3.1 "T=" T " " U3 3.1 "RH=" RH " " U4'
 _CHANNELS = {"P": "atmospheric_pressure", "T": "air_temperature", "RH": "humidity"}
 
 
@@ -22,19 +23,20 @@ class VaisalaPtu300Emulator(LineEmulator[Settings]):
 
     def _reply(self, command: str) -> str:
         name, _, argument = command.partition(" ")
+        name = name.upper()
         if name == "?":
             return (
                 f"PTU300 / 5.16\r\nSerial number  : {self.serial}\r\nSerial mode    : STOP\r\n"
                 "Module 1       : BARO-1\r\nModule 2       : not installed"
             )
-        if name == "UNIT" and argument in ("M", "N"):
-            self._metric = argument == "M"
+        if name == "UNIT" and argument.upper() in ("M", "N"):
+            self._metric = argument.upper() == "M"
             return f"Output units   : {'metric' if self._metric else 'non metric'}"
         if name == "UNIT" and argument.removeprefix("P ") in _HECTOPASCALS_IN:
             self._pressure_unit = argument.removeprefix("P ")
             return f"P              : {self._pressure_unit}"
         if name == "FORM":
-            self._form = argument
+            self._form = _DEFAULT_FORM if argument == "/" else argument
             return "OK"
         if name == "SEND":
             return self._reading()
@@ -42,13 +44,16 @@ class VaisalaPtu300Emulator(LineEmulator[Settings]):
 
     def _reading(self) -> str:
         text, unit, digits, decimals = "", "", 3, 1
-        for token in re.findall(r'"[^"]*"|\S+', self._form):
+        for word in re.findall(r'"[^"]*"|\S+', self._form):
+            token = word.upper()
             if token.startswith('"'):
-                text += token[1:-1]
+                text += word[1:-1]
+            elif token == "#T":
+                text += "\t"
             elif token[0].isdigit():
                 digits, decimals = map(int, token.split("."))
             elif token.startswith("U"):
-                text += unit.ljust(int(token[1:]))
+                text += unit.ljust(int(token[1:] or 0))
             elif token in _CHANNELS:
                 value, unit = self._measure(token)
                 width = digits + 1 + decimals

@@ -18,7 +18,9 @@ VOLUMETRIC = (
     b"825.87,825.90, ccm, 02, 10,23.1 ,C ,760.6 ,mmHg,,,,,12:36 PM,06/15/00, "
     b"ML-500, Base, 123456, 2.04, ML-500, Cell:24, 100501, 1.05,,,,,,,,,\r\n"
 )
-PARTS = VOLUMETRIC[VOLUMETRIC.index(b"ML-500") :]
+CELL_24 = b"ML-500, Cell:24, 100501, 1.05 , 2, 06902111210, 00000008222, "
+CELL_44 = b"ML-500, Cell:44, 100503, 2.04 , 3, 04902111210, 00000508222, "
+PARTS = b"ML-500, Base, 123456, Base,,,," + CELL_24 + b",,,,,,,\r\n"
 STOP = [(b"$STOP DC\r", b"$ACK 1\r\n")]
 
 
@@ -29,7 +31,7 @@ def measurement(reply: bytes, acknowledgement: bytes = b"$ACK 0\r\n") -> Exchang
 def test_names_the_base_and_the_cell_now_fitted() -> None:
     exchanges = [(b"$GET PI DC\r", reply) for reply in (PARTS, PARTS.replace(b":24", b":10"))]
     with transcript(DryCal, exchanges) as calibrator:
-        assert calibrator.identify() == Identity("ML-500", "123456", "2.04")
+        assert calibrator.identify() == Identity("ML-500", "123456")
         assert calibrator.read_cell() == "Cell:10"
 
 
@@ -39,13 +41,30 @@ def test_another_instrument_is_refused(reply: bytes) -> None:
         calibrator.identify()
 
 
-@pytest.mark.parametrize("cells", [b"", b"Cell:24, 100501, 1.05, ML-500, Cell:44"])
-def test_the_cell_must_be_the_only_one(cells: bytes) -> None:
+def test_a_base_without_a_cell() -> None:
     with (
-        transcript(DryCal, [(b"$GET PI DC\r", PARTS.replace(b"Cell:24", cells))]) as calibrator,
-        pytest.raises(BenchError, match="exactly one"),
+        transcript(DryCal, [(b"$GET PI DC\r", PARTS.replace(CELL_24, b""))]) as calibrator,
+        pytest.raises(BenchError, match="names no cell"),
     ):
         calibrator.read_cell()
+
+
+def test_the_record_tells_which_of_several_cells_measured() -> None:
+    parts = [(b"$GET PI DC\r", PARTS.replace(CELL_24, CELL_44 + CELL_24))]
+    with transcript(DryCal, parts + measurement(VOLUMETRIC)) as calibrator:
+        assert calibrator.read_cell() == "Cell:44 № 100503, Cell:24 № 100501"
+        assert calibrator.measured_by("flow") is None
+        calibrator.do_measure()
+        assert calibrator.measured_by("flow") == Identity("Cell:24", "100501")
+
+
+@pytest.mark.parametrize("fitted", [CELL_44, CELL_24.replace(b"100501", b"100502")])
+def test_a_cell_that_was_not_there_a_moment_ago_is_refused(fitted: bytes) -> None:
+    parts = [(b"$GET PI DC\r", PARTS.replace(CELL_24, fitted))]
+    with transcript(DryCal, parts + measurement(VOLUMETRIC)) as calibrator:
+        calibrator.read_cell()
+        with pytest.raises(BenchError, match="Cell:24 № 100501 measured"):
+            calibrator.do_measure()
 
 
 @pytest.mark.parametrize(
@@ -56,8 +75,10 @@ def test_the_cell_must_be_the_only_one(cells: bytes) -> None:
         measurement(b"$ACK 0\r\n" + VOLUMETRIC, b""),
         measurement(VOLUMETRIC, STANDARDISED + b"$ACK 0\r\n"),
         measurement(b"\0" + VOLUMETRIC.replace(b",", b"\0,")),
+        measurement(b"$GET DS DC\r\r\n\xff\r\n" + VOLUMETRIC, b"$RESET DC\r"),
+        measurement(b"\xff" + VOLUMETRIC.replace(b"825.90", b"825.87")),
     ],
-    ids=["acknowledged", "unacknowledged", "acknowledged late", "stale record", "NUL bytes"],
+    ids=["acknowledged", "not", "late", "stale record", "NUL bytes", "echo, blanks", "stray byte"],
 )
 def test_a_volumetric_record(exchanges: Exchanges) -> None:
     with transcript(DryCal, exchanges) as calibrator:
@@ -97,6 +118,10 @@ def test_a_standardised_flow_is_converted_back(right: bytes, other: bytes, flow:
         (VOLUMETRIC.replace(b"825.87", b"nan"), "unexpected"),
         (VOLUMETRIC.replace(b"825.87", b"0.00"), "unexpected"),
         (VOLUMETRIC.replace(b"825.87,", b"825.87"), "unexpected"),
+        (VOLUMETRIC.replace(b"825.87", b"\xff25.87"), "unexpected"),
+        (VOLUMETRIC.replace(b"825.87", b"8\x005.87"), "unexpected"),
+        (VOLUMETRIC.replace(b"Cell:24", b""), "unexpected"),
+        (VOLUMETRIC.replace(b"1.05,", b"1.05," + CELL_44), "unexpected"),
         (b"x" * 2000, "unexpected"),
         (b"!NAK 12\r\n", "NAK 12"),
     ],
