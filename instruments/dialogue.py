@@ -9,11 +9,13 @@ from poverka import Link
 
 Terminator = Literal["CR", "LF", "CRLF"]
 ENDINGS: dict[Terminator, bytes] = {"CR": b"\r", "LF": b"\n", "CRLF": b"\r\n"}
-_MOST_SKIPPED_LINES = 8
 
 
 class Dialogue:
-    """`is_echo(line, command)` picks out the lines that come before a reply and are not it."""
+    """`is_echo(line, command)` picks out the lines that stand around a reply and are not it.
+
+    Blank lines are passed over, and so is `prompt`, which an instrument prints when it is ready.
+    """
 
     def __init__(
         self,
@@ -21,31 +23,43 @@ class Dialogue:
         ending: bytes,
         reply_ending: bytes,
         is_echo: Callable[[str, str], bool] = lambda line, command: False,
+        *,
+        prompt: str = "",
     ) -> None:
         self._link = link
         self._ending = ending
         self._reply_ending = reply_ending
         self._is_echo = is_echo
+        self._prompt = prompt.strip()
 
     @classmethod
-    def ended_by(cls, link: Link, terminator: Terminator) -> Self:
+    def ended_by(cls, link: Link, terminator: Terminator, *, prompt: str = "") -> Self:
         """For an instrument whose line ending is a setting."""
         ending = ENDINGS[terminator]
-        return cls(link, ending, ending[-1:])
+        return cls(link, ending, ending[-1:], prompt=prompt)
 
     def send(self, command: str) -> None:
         self._link.write(command.encode("ascii") + self._ending)
 
     def next_line(self) -> str:
-        return self._link.read_until(self._reply_ending).decode("latin-1").strip("\r\n")
+        return self._text(self._link.read_until(self._reply_ending))
 
     def ask(self, command: str) -> str:
-        self.send(command)
-        for _ in range(_MOST_SKIPPED_LINES):
-            line = self.next_line()
-            if not self._is_echo(line, command):
-                return line
-        raise self._link.reject(line)
+        """The one line that answers it. For a reply of several, use `send` and `next_line`."""
+
+        def is_no_reply(data: bytes) -> bool:
+            line = self._text(data)
+            # What follows a reply may be only the beginning of a prompt.
+            return self._prompt.startswith(line.strip(" \t\0")) or self._is_echo(line, command)
+
+        request = command.encode("ascii") + self._ending
+        return self._text(self._link.ask(request, self._reply_ending, is_no_reply))
+
+    def _text(self, data: bytes) -> str:
+        line = data.decode("latin-1").strip("\r\n")
+        while self._prompt and line.lstrip().startswith(self._prompt):
+            line = line.lstrip().removeprefix(self._prompt).lstrip()
+        return line
 
     def match(self, command: str, pattern: str) -> re.Match[str]:
         """The reply, the whole of which must fit the pattern."""

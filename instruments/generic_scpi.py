@@ -69,6 +69,8 @@ class ScpiIdentity(Settings):
 class GenericScpiSettings(Settings):
     identify: ScpiIdentity
     terminator: Terminator = "LF"
+    #: What it prints when it is ready for a command.
+    prompt: Line = ""
     setup: tuple[Line, ...] = ()
     error_query: Line | None = None
     channels: dict[str, ScpiChannel] = Field(default_factory=dict)
@@ -81,7 +83,7 @@ class GenericScpi(Driver[Link, GenericScpiSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        return Dialogue.ended_by(self.link, self.settings.terminator)
+        return Dialogue.ended_by(self.link, self.settings.terminator, prompt=self.settings.prompt)
 
     def identify(self) -> Identity:
         self.link.drain()

@@ -6,7 +6,8 @@ from poverka.errors import BenchError, InputError, LinkError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
-from poverka.links.link import Link, silence, unexpected
+from poverka.links.failures import silence, unexpected
+from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
 from poverka.links.wiring import BYTE_LINKS, MODBUS_LINKS
 from poverka.metrology.deviation import reduced_error, relative_error

@@ -74,6 +74,14 @@ class Driver(Generic[L, S]):
         self.settings = settings
         self.clock = clock
 
+    @classmethod
+    def bus_address(cls, settings: S) -> str | None:
+        """Its address, if its protocol has one and its port may serve others too.
+
+        A Modbus link has its own.
+        """
+        return None
+
     def identify(self) -> Identity:
         """Drain the link, prove that the right model answers, and ready it. Nothing moves.
 
@@ -83,6 +91,9 @@ class Driver(Generic[L, S]):
 
     def close(self) -> None:
         """End the session: close locks, give back local control. The link is closed afterwards."""
+
+    def leave_line(self) -> None:
+        """Another instrument is about to talk on the same port: end a session that would answer."""
 
     def can(self, verb: Verb, name: str) -> bool:
         """Whether it reads or sets that channel, or does that action. Causes no traffic."""

@@ -13,7 +13,7 @@ import pytest
 from poverka import InputError, Link, LinkError, ModbusLink, Settings
 from poverka.clock import VirtualClock
 from poverka.links.opening import open_link
-from poverka.links.visa import VisaLink
+from poverka.links.visa import VisaPort
 from poverka.links.wiring import Wiring
 from poverka.simulation import Device, LineEmulator, ModbusEmulator
 from poverka.simulation.in_process import attach
@@ -84,7 +84,7 @@ def test_a_serial_port_is_not_shared(kind: str, target: str) -> None:
     master, slave = os.openpty()
     port = Wiring.model_validate({kind: target.format(os.ttyname(slave))})
     try:
-        with closing(open_link(port)), pytest.raises(LinkError, match="that it is free"):
+        with closing(open_link(port)), pytest.raises(LinkError, match="is in use by another"):
             open_link(port)
     finally:
         os.close(master)
@@ -154,20 +154,16 @@ class Addresses(ModbusEmulator[Settings]):
 
 @modbus_links
 def test_a_late_modbus_reply_is_not_the_next_answer(kind: str, listener: socket.socket) -> None:
-    wired = wiring(kind, listener.getsockname()[1], "500 ms")
+    wired = wiring(kind, listener.getsockname()[1], "200 ms")
     device = Addresses(Device(), Settings(), wired, VirtualClock(), "")
     link = open_link(wired)
     assert isinstance(link, ModbusLink)
-
-    def answer_on_a_new_connection() -> None:
-        with listener.accept()[0] as second:
-            second.sendall(device.receive(second.recv(256)))
 
     with listener.accept()[0] as first, closing(link):
         with pytest.raises(LinkError, match="no reply"):
             link.read(1, 1)
         first.sendall(device.receive(first.recv(256)))
-        server = threading.Thread(target=answer_on_a_new_connection)
+        server = threading.Thread(target=lambda: first.sendall(device.receive(first.recv(256))))
         server.start()
         assert link.read(2, 1) == [2]
         server.join()
@@ -210,12 +206,12 @@ def test_a_simulated_visa_device_survives_garbage_collection(monkeypatch):
         def answer(self, command):
             return command
 
-    def collect_first(self, wiring, opening=VisaLink.__init__):
+    def collect_first(self, wiring, opening=VisaPort.__init__):
         gc.collect()
         opening(self, wiring)
         assert self._resource.session, "pyvisa-sim has lost the device"
 
-    monkeypatch.setattr(VisaLink, "__init__", collect_first)
+    monkeypatch.setattr(VisaPort, "__init__", collect_first)
     link = attach(Parrot(Device(), None, Wiring(visa="GPIB0::1::INSTR"), VirtualClock(), ""))
     link.write(b"hello\n")
     assert link.read_until(b"\n") == b"hello\r\n"

@@ -1,6 +1,7 @@
 """A station file: which instrument plays which role, and where it is wired."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -41,6 +42,8 @@ class _InstrumentTable(Settings):
     link: Wiring | None = None
     #: Where the second and further units of a batch are wired.
     more_links: tuple[Wiring, ...] = ()
+    #: What differs in their settings, such as the address on a shared line.
+    more_settings: tuple[dict[str, Any], ...] = ()
     standard: str | None = None
     parts: tuple[str, ...] = ()
     typed: tuple[str, ...] = ()
@@ -75,6 +78,30 @@ class Wired:
     typed: frozenset[str]
     simulated: bool
     more_wirings: tuple[Wiring | None, ...] = ()
+    more_settings: tuple[Settings, ...] = ()
+
+    @property
+    def bus_address(self) -> str | None:
+        """Its address on a line that others may share."""
+        if self.driver is None or self.wiring is None:
+            return None
+        if self.wiring.kind in MODBUS_LINKS:
+            return str(self.wiring.address)
+        return self.driver.bus_address(self.settings)
+
+    def at_position(self, position: int) -> "Wired":
+        """As that place of a batch has it; a place with settings alone shares the first's link."""
+        wirings, settings = (self.wiring, *self.more_wirings), (self.settings, *self.more_settings)
+        return replace(
+            self,
+            wiring=wirings[position - 1 if position <= len(wirings) else 0],
+            settings=settings[position - 1 if position <= len(settings) else 0],
+        )
+
+    @property
+    def positions(self) -> int:
+        """How many units of a batch are wired."""
+        return 1 + max(len(self.more_wirings), len(self.more_settings))
 
     @property
     def entry(self) -> Entry | None:
@@ -112,8 +139,8 @@ class Station:
         instruments = dict(self.instruments)
         for key in units if position > 1 else ():
             wired = instruments[key]
-            if position - 1 <= len(wired.more_wirings):
-                instruments[key] = replace(wired, wiring=wired.more_wirings[position - 2])
+            if position <= wired.positions:
+                instruments[key] = wired.at_position(position)
             elif wired.wiring and not wired.simulated:
                 cause = Text(
                     "нет связи для прибора {n} партии", "no link for unit {n} of the batch"
@@ -156,6 +183,7 @@ def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = 
     for name in file.procedures.keys() - known:
         cause = Text("нет такой процедуры", "there is no such procedure") + suggestion(name, known)
         problems.append(located(path, f"procedures.{name}", cause))
+    problems += _clashes(path, instruments.values())
     if problems:
         raise refusal(problems)
     return Station(
@@ -172,6 +200,22 @@ def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = 
     )
 
 
+def _clashes(path: Path, instruments: Iterable[Wired]) -> Iterator[Text]:
+    """Places of a batch that would all talk to one unit."""
+    for wired in instruments:
+        places = [wired.at_position(n + 1) for n in range(wired.positions)]
+        lines = [(p.wiring.port_name, p.bus_address) for p in places if p.wiring and p.bus_address]
+        for (port, address), count in Counter(lines).items():
+            if count > 1 and not wired.simulated:
+                cause = Text(
+                    "у двух приборов партии один адрес {address} на {port}",
+                    "two units of the batch have the one address {address} on {port}",
+                )
+                yield located(
+                    path, f"instruments.{wired.id}", cause.format(address=address, port=port)
+                )
+
+
 @dataclass(frozen=True)
 class _Loader:
     """Turns an instrument's table into its driver, wiring and register entries."""
@@ -186,16 +230,26 @@ class _Loader:
             raise self._error(key, "", Text("это имя занято", "this name is reserved"))
         driver = None if table.driver == OPERATOR else self._driver(key, table.driver)
         model = driver.settings_model if driver else Settings
+        wiring = self._wiring(key, table.link, driver)
+        more_wirings = tuple(self._wiring(key, link, driver) for link in table.more_links)
+        # A pyvisa-sim back end is a simulation, whatever else the file says.
+        by_file = any(link and link.definitions is not None for link in (wiring, *more_wirings))
         return Wired(
             key,
             table.driver,
             driver,
             validate(model, table.settings, self.path, f"instruments.{key}.settings"),
-            self._wiring(key, table.link, driver),
+            wiring,
             self._entries(key, table),
             frozenset(table.typed),
-            self.simulate or table.simulate,
-            tuple(self._wiring(key, link, driver) for link in table.more_links),
+            self.simulate or table.simulate or by_file,
+            more_wirings,
+            tuple(
+                validate(
+                    model, table.settings | more, self.path, f"instruments.{key}.more_settings"
+                )
+                for more in table.more_settings
+            ),
         )
 
     def _error(self, key: str, field: str, cause: Text) -> InputError:
@@ -227,7 +281,8 @@ class _Loader:
         if link is None or link.kind not in driver.links:
             cause = Text("нужна связь вида: {kinds}", "needs a link of the kind: {kinds}")
             raise self._error(key, "link", cause.format(kinds=", ".join(driver.links)))
-        line, address = link.line or driver.line, link.address or driver.address
+        line = link.line or driver.line
+        address = driver.address if link.address is None else link.address
         unknown = Text(
             "заводское значение неизвестно; укажите то, что установлено в приборе",
             "the maker's default is not known; give the one that is set in the instrument",
@@ -236,7 +291,17 @@ class _Loader:
             raise self._error(key, "link.line", unknown)
         if address is None and link.kind in MODBUS_LINKS:
             raise self._error(key, "link.address", unknown)
-        return link.model_copy(update={"line": line, "address": address})
+        backend = f"{self._definitions(key, link.definitions)}@sim" if link.definitions else None
+        return link.model_copy(
+            update={"line": line, "address": address, "backend": backend or link.backend}
+        )
+
+    def _definitions(self, key: str, name: str) -> Path:
+        for folder in (self.laboratory.root, self.path.parent):
+            if (folder / name).is_file():
+                return folder / name
+        cause = Text("нет файла {path}", "there is no file {path}")
+        raise self._error(key, "link.backend", cause.format(path=self.laboratory.root / name))
 
     def _entries(self, key: str, table: _InstrumentTable) -> dict[str, Entry]:
         if table.parts and not table.standard:

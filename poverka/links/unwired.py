@@ -2,11 +2,19 @@
 
 from typing import NoReturn
 
-from poverka.links.link import Link, silence
+from poverka.links.failures import silence
+from poverka.links.link import Link
+from poverka.links.port import Port
+from poverka.links.wiring import Wiring
 
 
-class Unwired(Link):
+class _NoPort(Port):
     def _nothing(self, *_: object, **__: object) -> NoReturn:
         raise silence()
 
-    set_baud = close = _write = _read_until = _read_exactly = _discard = _nothing
+    write = read_until = read_exactly = arrived = close = _nothing
+
+
+class Unwired(Link):
+    def __init__(self) -> None:
+        super().__init__(Wiring(visa="nowhere"), _NoPort)

@@ -65,9 +65,10 @@ class Tap:
             self._reply += data
         return data
 
-    def replace_received(self, data: bytes) -> None:
-        self._reply.clear()
-        self.received(data)
+    def dropped(self, data: bytes) -> None:
+        """Only the count: a lock code that is cut in two could not be recognised."""
+        if data.strip():
+            self.note(f"dropped {len(data)} unasked bytes")
 
     def note(self, text: str) -> None:
         self.flush()

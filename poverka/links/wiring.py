@@ -1,5 +1,6 @@
 """The `link` table of a station's instrument."""
 
+import os
 import re
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -13,6 +14,7 @@ from poverka.validation import Positive, Settings
 LinkKind = Literal["visa", "serial", "modbus_rtu", "modbus_tcp"]
 BYTE_LINKS: tuple[LinkKind, ...] = ("visa", "serial")
 MODBUS_LINKS: tuple[LinkKind, ...] = ("modbus_rtu", "modbus_tcp")
+_LONGEST_PAUSE = 10
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,32 @@ class Wiring(Settings):
     modbus_rtu: str | None = None
     modbus_tcp: str | None = None
     line: str | None = None
-    address: int | None = Field(default=None, ge=1, le=255)
+    address: int | None = Field(default=None, ge=0, le=255)
     backend: str = "@py"
     timeout: Positive[Duration] = Duration(3, "s")
+    #: Whether all that is written comes back, as through an optical head or a two-wire adapter.
+    echo: bool = False
+    #: The least silence on the line before each write.
+    pause: Duration | None = None
+
+    @field_validator("address")
+    @classmethod
+    def _is_not_a_broadcast(cls, address: int | None, info: ValidationInfo) -> int | None:
+        if address == 0 and info.data.get("modbus_tcp") is None:
+            raise InputError(
+                "должно быть не меньше 1: на адрес 0 отвечают только по Modbus TCP",
+                "must be at least 1: address 0 is answered only on Modbus TCP",
+            )
+        return address
+
+    @field_validator("pause")
+    @classmethod
+    def _is_a_short_wait(cls, pause: Duration | None) -> Duration | None:
+        if pause is not None and not 0 <= pause.to("s") <= _LONGEST_PAUSE:
+            raise InputError(
+                "должно быть от 0 до {most} с", "must be from 0 to {most} s", most=_LONGEST_PAUSE
+            )
+        return pause
 
     @field_validator("line")
     @classmethod
@@ -89,6 +114,19 @@ class Wiring(Settings):
     @property
     def target(self) -> str:
         return str(getattr(self, self.kind))
+
+    @property
+    def port_name(self) -> str:
+        """The same for every spelling of one port."""
+        if self.target.startswith("/"):
+            return os.path.realpath(self.target)
+        return self.target.upper().removeprefix("\\\\.\\")
+
+    @property
+    def definitions(self) -> str | None:
+        """The file of a pyvisa-sim back end; empty for its built-in one. None for any other."""
+        file, _, library = self.backend.rpartition("@")
+        return file if self.kind == "visa" and library == "sim" else None
 
     @property
     def is_serial_port(self) -> bool:

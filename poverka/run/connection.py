@@ -13,7 +13,6 @@ from poverka.errors import BenchError, LinkError, PoverkaError
 from poverka.lab.station import Wired
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
-from poverka.links.watched import WatchedLink
 from poverka.links.wire_log import Tap, WireLog
 from poverka.links.wiring import Wiring
 from poverka.quantity import Quantity
@@ -129,10 +128,12 @@ def connect(
         return Connection(wired, None, Identity())
     tap = Tap(wire, wired.id)
     with blamed_on(wired.text()):
-        link = _watched(wired, wired.wiring, open_link, tap) if wired.wiring else None
+        link = open_link(wired, wired.wiring) if wired.wiring else None
         driver = wired.driver(link, wired.settings, clock)
     tap.conceal = driver.conceal
     recovery = Recovery(driver, clock, tap)
+    if link is not None:
+        link.watch(tap, clock, recovery.leave_line)
     try:
         with blamed_on(wired.text(), driver.conceal):
             return Connection(wired, driver, recovery.introduce(), recovery)
@@ -140,14 +141,6 @@ def connect(
         with suppress(BenchError):
             Connection(wired, driver, Identity()).close()
         raise
-
-
-def _watched(wired: Wired, wiring: Wiring, open_link: LinkOpener, tap: Tap) -> Link | ModbusLink:
-    link = open_link(wired, wiring)
-    if isinstance(link, Link):
-        return WatchedLink(lambda: cast(Link, open_link(wired, wiring)), link, tap)
-    link.watch(tap)
-    return link
 
 
 def _plain(name: str) -> str:

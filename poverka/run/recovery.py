@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from poverka.clock import Clock
 from poverka.driver import Driver, Identity
 from poverka.errors import BenchError, LinkError
+from poverka.links.failures import ECHO
 from poverka.links.wire_log import Tap
 
 T = TypeVar("T")
@@ -44,13 +46,24 @@ class Recovery:
                 identity = self._identify_afresh(reopen=False)
             except LinkError:
                 identity = self._identify_afresh(reopen=False)
+        if self._driver.link is not None:
+            self._attempt(self._driver.link.rule_out_echo)
         self._serial, self._in_step = identity.serial, True
         return identity
+
+    def leave_line(self) -> None:
+        """A failure here is not the next speaker's; it is mended before this one speaks again."""
+        with suppress(Exception):
+            self._attempt(self._driver.leave_line)
 
     def call(self, job: Callable[[], T], *, repeatable: bool, urgent: bool = False) -> T:
         """An `urgent` job goes out at once even on a doubtful link, but that try proves nothing."""
         deadline: float | None = None
         tries = rounds = 0
+        if self._in_step and self._driver.link is not None and self._driver.link.is_lost():
+            # Closed between calls, as an idle connection is: no reply is owed, so none is awaited.
+            with suppress(LinkError):
+                self._resynchronise(lambda: self._attempt(self._driver.identify))
         if urgent and not self._in_step:
             with suppress(Exception):
                 self._attempt(job)
@@ -58,7 +71,7 @@ class Recovery:
             try:
                 if not self._in_step:
                     rounds += 1
-                    self._resynchronise(reopen=rounds > 1)
+                    self._resynchronise(partial(self._identify_afresh, reopen=rounds > 1))
                 tries += 1
                 result = self._attempt(job)
             except LinkError as error:
@@ -83,19 +96,25 @@ class Recovery:
         return _FEWEST_ROUNDS if self._given_up else 1
 
     def _attempt(self, job: Callable[[], T]) -> T:
+        link = self._driver.link
         try:
+            if link is not None:
+                link.begin_call()
             return job()
         except BaseException as error:
             # Whatever broke the exchange off, a reply may be left unread.
-            self._in_step = self._driver.link is None
+            self._in_step = link is None
             self._tap.note(str(error) or type(error).__name__)
+            if isinstance(error, BenchError) and link is not None and link.has_echoed():
+                raise LinkError("{echo}", "{echo}", echo=ECHO) from error
             raise
         finally:
             self._tap.flush()
 
-    def _resynchronise(self, *, reopen: bool) -> None:
+    def _resynchronise(self, identify: Callable[[], Identity]) -> None:
+        self._in_step = False
         try:
-            serial = self._identify_afresh(reopen=reopen).serial
+            serial = identify().serial
         except BenchError as error:
             # Out of step, a stale line can look like a refused setting, so any error gets a retry.
             raise LinkError("{cause}", "{cause}", cause=error.message) from error

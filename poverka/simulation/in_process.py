@@ -6,9 +6,12 @@ from typing import Any
 
 import serial
 
+from poverka.links.failures import reaching
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
-from poverka.links.serial_port import SerialLink
+from poverka.links.opening import link_over
+from poverka.links.port import Port
+from poverka.links.serial_port import SerialPort
 from poverka.links.wiring import Wiring
 from poverka.quantity import Duration
 from poverka.simulation.emulator import Emulator
@@ -18,16 +21,14 @@ _resource_numbers = itertools.count(1)
 
 def attach(emulator: Emulator[Any]) -> Link | ModbusLink:
     """The link that the emulator's wiring names, through the same library as a real one."""
-    wiring = emulator.wiring
-    if wiring.kind == "serial":
-        return SerialLink(wiring, _EmulatedPort(emulator))
-    if wiring.kind == "visa":
-        return _through_pyvisa_sim(emulator)
+    opener = _through_pyvisa_sim if emulator.wiring.kind == "visa" else _through_pyserial
+    return link_over(emulator.wiring, lambda: opener(emulator))
 
-    def exchange(request: bytes) -> bytes:
-        return emulator.receive(request) or _after_timeout(emulator)
 
-    return ModbusLink(wiring, exchange)
+def _through_pyserial(emulator: Emulator[Any]) -> Port:
+    port = SerialPort(emulator.wiring, _EmulatedPort(emulator))
+    port.instant = True
+    return port
 
 
 def _after_timeout(emulator: Emulator[Any]) -> bytes:
@@ -77,16 +78,17 @@ class _EmulatedPort(serial.SerialBase):
     def flush(self) -> None:
         """Writing is immediate."""
 
-    def reset_input_buffer(self) -> None:
-        self._emulator.delayed()
-        self._input.clear()
+    @property
+    def in_waiting(self) -> int:
+        self._input += self._emulator.delayed()
+        return len(self._input)
 
 
-def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
+def _through_pyvisa_sim(emulator: Emulator[Any]) -> Port:
     import pyvisa
     from pyvisa_sim.devices import Device
 
-    from poverka.links.visa import VisaLink
+    from poverka.links.visa import VisaPort
 
     class EmulatedDevice(Device):  # type: ignore[misc]
         """pyvisa-sim's YAML cannot compute a reply, so the device is made in code."""
@@ -109,13 +111,18 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
 
     device = EmulatedDevice()
 
-    class EmulatedVisaLink(VisaLink):
-        def _discard(self, *, wait: bool) -> None:
-            # Draining by reads would make a streaming emulator produce more, without end.
+    class EmulatedVisaPort(VisaPort):
+        """Draining by reads would make a streaming emulator produce more, without end."""
+
+        def arrived(self) -> bytes:
+            with reaching(emulator.wiring.target):
+                data, device.output = bytes(device.output) + emulator.delayed(), bytearray()
+            return data
+
+        def discard(self, *, wait: bool) -> bytes:
             if wait:
-                _after_timeout(emulator)
-            emulator.delayed()
-            device.output.clear()
+                emulator.clock.sleep(emulator.wiring.timeout.to("s"))
+            return self.arrived()
 
     backend = f"{Path(__file__).with_name('pyvisa_sim.yaml')}@sim"
     # The library may still have the devices of an earlier run, so each gets a new name.
@@ -123,4 +130,4 @@ def _through_pyvisa_sim(emulator: Emulator[Any]) -> Link:
     # pyvisa caches it weakly: unless it is held, the device can be gone before it is opened.
     manager = pyvisa.ResourceManager(backend)
     manager.visalib.devices.add_device(resource, device)  # type: ignore[attr-defined]
-    return EmulatedVisaLink(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))
+    return EmulatedVisaPort(Wiring(visa=resource, backend=backend, timeout=Duration(1, "s")))

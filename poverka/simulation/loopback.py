@@ -3,19 +3,20 @@
 import select
 import socket
 import threading
-from contextlib import suppress
 from typing import Any
 
-from poverka.links.link import Link, unreachable
+from poverka.links.failures import reaching, unreachable
+from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
-from poverka.links.opening import open_link
-from poverka.links.wiring import MODBUS_LINKS, Wiring
+from poverka.links.opening import link_over, open_port
+from poverka.links.port import Port
+from poverka.links.wiring import Wiring
 from poverka.quantity import Duration
 from poverka.simulation.emulator import Emulator
 
 _HOST = "127.0.0.1"
-# Real waits. A byte link reads what has been sent already; Modbus waits for the server's thread.
-_HURRIED = {False: Duration(0.05, "s"), True: Duration(0.3, "s")}
+# A real wait, for what has been sent already.
+_HURRIED = Duration(0.05, "s")
 
 
 class LoopbackServer:
@@ -37,6 +38,9 @@ class LoopbackServer:
 
     def connect(self) -> Link | ModbusLink:
         """The link that the emulator's wiring names, pointed at this server."""
+        return link_over(self._emulator.wiring, self._open_port)
+
+    def _open_port(self) -> Port:
         wiring = self._emulator.wiring
         target = {
             "visa": f"TCPIP0::{_HOST}::{self.port}::SOCKET",
@@ -46,19 +50,22 @@ class LoopbackServer:
         }[wiring.kind]
         local: Wiring = wiring.model_copy(update={wiring.kind: target, "backend": "@py"})
         if self._hurried:
-            local = local.model_copy(update={"timeout": _HURRIED[wiring.kind in MODBUS_LINKS]})
+            local = local.model_copy(update={"timeout": _HURRIED})
         with self._progress:  # a link that is opened again must not meet the last one's count
             self._progress.wait_for(lambda: self._client is None, timeout=1)
-        link = open_link(local)
-        return _InStep(link, self) if isinstance(link, Link) else link
+        return _InStep(open_port(local), self)
 
     def time_out(self) -> None:
         """Let a time-out pass on the bench's clock, and send what has arrived by then."""
         if self._hurried:
-            with self._progress, suppress(OSError):
-                self._emulator.clock.sleep(self._emulator.wiring.timeout.to("s"))
-                if self._client and (data := self._emulator.delayed()):
-                    self._client.sendall(data)
+            self._emulator.clock.sleep(self._emulator.wiring.timeout.to("s"))
+            self.release()
+
+    def release(self) -> None:
+        """Send the replies that were held up until now."""
+        with self._progress, reaching(f"{_HOST}:{self.port}"):
+            if self._client and (data := self._emulator.delayed()):
+                self._client.sendall(data)
 
     def catch_up(self, sent: int) -> None:
         """Return once the emulator has taken that many bytes."""
@@ -70,7 +77,7 @@ class LoopbackServer:
 
     def listen(self) -> None:
         """Let the emulator send what it sends by itself."""
-        with self._progress:
+        with self._progress, reaching(f"{_HOST}:{self.port}"):
             if self._client and (data := self._emulator.unprompted()):
                 self._client.sendall(data)
 
@@ -116,38 +123,43 @@ class LoopbackServer:
                 self._client = None
 
 
-class _InStep(Link):
+class _InStep(Port):
     """Holds the driver until its bytes are taken, or virtual time would run ahead of them."""
 
-    def __init__(self, link: Link, server: LoopbackServer) -> None:
-        super().__init__()
-        self._link, self._server, self._sent = link, server, 0
+    instant = True
+
+    def __init__(self, port: Port, server: LoopbackServer) -> None:
+        self._port, self._server, self._sent = port, server, 0
         server.catch_up(0)
 
-    def _write(self, data: bytes) -> None:
-        self._link._write(data)
+    def write(self, data: bytes) -> None:
+        self._port.write(data)
         self._sent += len(data)
         self._server.catch_up(self._sent)
 
-    def _read_until(self, terminator: bytes) -> bytes:
+    def read_until(self, terminator: bytes) -> bytes:
         self._server.listen()
-        if not (data := self._link._read_until(terminator)).endswith(terminator):
+        if not (data := self._port.read_until(terminator)).endswith(terminator):
             self._server.time_out()
         return data
 
-    def _read_exactly(self, count: int) -> bytes:
+    def read_exactly(self, count: int) -> bytes:
         self._server.listen()
-        if len(data := self._link._read_exactly(count)) < count:
+        if len(data := self._port.read_exactly(count)) < count:
             self._server.time_out()
         return data
 
-    def _discard(self, *, wait: bool) -> None:
+    def arrived(self) -> bytes:
+        self._server.release()
+        return self._port.arrived()
+
+    def discard(self, *, wait: bool) -> bytes:
         if wait:
             self._server.time_out()
-        self._link._discard(wait=wait)
+        return self._port.discard(wait=wait)
 
     def set_baud(self, baud: int) -> None:
-        self._link.set_baud(baud)
+        self._port.set_baud(baud)
 
     def close(self) -> None:
-        self._link.close()
+        self._port.close()

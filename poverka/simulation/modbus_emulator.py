@@ -57,7 +57,7 @@ class ModbusEmulator(Emulator[S]):
         self._pending += data
         used, address, transaction, request = framer.decode(self._pending)
         self._pending = self._pending[used:]
-        if not request or address != (self.wiring.address or 1):
+        if not request or address != (1 if self.wiring.address is None else self.wiring.address):
             return b""
         reply, self._as_nan = self._reply(request), b""
         if reply[0] in (3, 4) and self.holds_float(int.from_bytes(request[1:3], "big")):

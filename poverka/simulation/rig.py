@@ -49,7 +49,7 @@ def known_faults(model: type[BenchModel[Any]]) -> list[Fault]:
 
 
 def open_real(wired: Wired, wiring: Wiring) -> Link | ModbusLink:
-    return open_link(wiring)
+    return open_link(wiring, shared=wired.bus_address is not None)
 
 
 class Rig:

@@ -26,7 +26,7 @@ def test_a_slice_of_the_campaign(case):
 
 
 def test_the_campaign_sees_a_late_reply_that_is_accepted(monkeypatch):
-    monkeypatch.setattr(Recovery, "_resynchronise", lambda self, reopen: None)
+    monkeypatch.setattr(Recovery, "_resynchronise", lambda self, identify: None)
     tally, _ = link_faults.attempt(link_faults.Case("ek270", 1, ("late-reply=8",)))
     assert tally["wrong values"]
 
