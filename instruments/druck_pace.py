@@ -1,18 +1,26 @@
-"""Druck PACE5000 pressure controller, and the first module of a PACE6000."""
+"""Druck PACE5000 pressure controller, and the first module of a PACE6000.
+
+Pages are those of the SCPI manual K0472, issue 1.
+"""
 
 import re
 from functools import cached_property
 
 from pydantic import field_validator
 
-from instruments.dialogue import Dialogue, Terminator
+from instruments.dialogue import ENDINGS, Dialogue, Terminator
 from instruments.pressure_controller import ControllerSettings, PressureController
 from instruments.replies import agrees, not_accepted, plain, wrong_model
-from poverka import BenchError, DifferentialPressure, Duration, Identity, InputError, Quantity
+from poverka import BenchError, DifferentialPressure, Duration, Identity, InputError, Quantity, Text
 
 _SET_POINT = ":SOUR:PRES:LEV:IMM:AMPL"
 _VENT = f"{_SET_POINT}:VENT"
-_VENT_FINISHED = 2
+_NO_VENT, _VENTING = "0", "1"
+# The manual has 0, 1 and 2 (p. 4-38). Firmware 02.00.07 adds these, and may go from 1 to 0.
+_VENT_FAULTS = {
+    "3": Text("в линии осталось запертое давление", "pressure is trapped in the line"),
+    "4": Text("сброс прерван", "the vent was aborted"),
+}
 _VENT_POLL_SECONDS = 1.0
 
 
@@ -35,12 +43,15 @@ class DruckPace(PressureController[DruckPaceSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        return Dialogue.ended_by(self.link, self.settings.terminator)
+        ending = ENDINGS[self.settings.terminator]
+        # Service requests come unasked, if another program has left them on (p. 4-50).
+        return Dialogue(self.link, ending, ending[-1:], lambda line, _: line.startswith(":SRQ "))
 
     def identify(self) -> Identity:
         self.link.drain()
         reply = self._talk.ask("*IDN?")
-        match = re.fullmatch(r"\*IDN [^,]*,\s*(PACE ?[56]000)[^,]*,([^,]+),(.+)", reply, re.I)
+        model = r"(PACE ?[56]000|PACE(?=,))[^,]*"  # p. 4-71 has the name without a number
+        match = re.fullmatch(rf"[^,]*,\s*{model},([^,]+),(.+)", reply, re.I)
         if match is None:
             raise wrong_model(reply, "Druck PACE")
         self._select(":UNIT:PRES", "KPA")
@@ -48,14 +59,18 @@ class DruckPace(PressureController[DruckPaceSettings]):
         return Identity(match[1].upper(), match[2].strip(), match[3].strip())
 
     def close(self) -> None:
-        self._talk.send(":GTL")
+        self._talk.send(":GTL")  # lifts a lock-out, but stays in remote mode
+        self._talk.send(":LOC")
 
     def do_vent(self) -> None:
         # An abort may have left a reply unread. No query may stand between a fault and the vent.
         self.link.drain()
-        self._talk.send(f"{_VENT} 1")
         deadline = self.clock.seconds() + self.settings.vent_timeout.to("s")
-        while self._number(_VENT) != _VENT_FINISHED:
+        if (status := self._start_vent()) == _NO_VENT:
+            # Either it is over already, or the command was lost. A second vent does no harm.
+            self.clock.sleep(_VENT_POLL_SECONDS)
+            status = self._start_vent()
+        while status == _VENTING:
             if self.clock.seconds() >= deadline:
                 raise BenchError(
                     "сброс давления не закончился за {limit}; линия может быть под давлением",
@@ -63,6 +78,23 @@ class DruckPace(PressureController[DruckPaceSettings]):
                     limit=self.settings.vent_timeout,
                 )
             self.clock.sleep(_VENT_POLL_SECONDS)
+            status = self._vent_status()
+        if status in _VENT_FAULTS:
+            raise BenchError(
+                "{cause} (состояние сброса {status}); линия может быть под давлением, "
+                "сбросьте его с панели контроллера",
+                "{cause} (vent status {status}); the line may still be under pressure, "
+                "so vent it from the controller's panel",
+                cause=_VENT_FAULTS[status],
+                status=status,
+            )
+
+    def _start_vent(self) -> str:
+        self._talk.send(f"{_VENT} 1")
+        return self._vent_status()
+
+    def _vent_status(self) -> str:
+        return self._talk.match(f"{_VENT}?", f"{_VENT} +([0-4])")[1]
 
     def _measure(self) -> float:
         return self._number(":SENS:PRES")
@@ -95,7 +127,8 @@ class DruckPace(PressureController[DruckPaceSettings]):
 
     def _select(self, header: str, word: str) -> None:
         self._talk.send(f"{header} {word}")
-        if (shown := self._talk.match(f"{header}?", rf"{header} +(\S+)")[1]) != word:
+        # A reply spells out the optional last node of its header (p. 4-43).
+        if (shown := self._talk.match(f"{header}?", rf"{header}(?::STAT)? +(\S+)")[1]) != word:
             raise not_accepted(header, word, shown)
 
     def _number(self, header: str) -> float:

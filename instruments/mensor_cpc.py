@@ -2,12 +2,14 @@
 
 import re
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
-from instruments.dialogue import Dialogue
+from pydantic import model_validator
+
+from instruments.dialogue import ENDINGS, Dialogue, Terminator
 from instruments.pressure_controller import ControllerSettings, PressureController
 from instruments.replies import NUMBER, measured, not_accepted, plain, reported, wrong_model
-from poverka import Identity
+from poverka import Identity, InputError
 
 _KILOPASCALS = 22
 _ERROR_QUEUE_LENGTH = 10
@@ -20,7 +22,19 @@ _PRESSURE_TYPES = {
 
 
 class MensorCpcSettings(ControllerSettings):
-    channel: Literal["A", "B"] = "A"
+    #: D is the differential channel of a CPC6000.
+    channel: Literal["A", "B", "D"] = "A"
+    #: What ends a reply, as chosen on the panel. Commands end with CR whatever it is.
+    terminator: Terminator = "CRLF"
+
+    @model_validator(mode="after")
+    def _d_is_differential(self) -> Self:
+        if self.channel == "D" and self.reference != "differential":
+            raise InputError(
+                'канал D измеряет перепад: нужно reference = "differential"',
+                'channel D measures a difference: it needs reference = "differential"',
+            )
+        return self
 
 
 class MensorCpc(PressureController[MensorCpcSettings]):
@@ -28,7 +42,7 @@ class MensorCpc(PressureController[MensorCpcSettings]):
 
     @cached_property
     def _talk(self) -> Dialogue:
-        return Dialogue(self.link, b"\r", b"\n")
+        return Dialogue(self.link, b"\r", ENDINGS[self.settings.terminator][-1:])
 
     def identify(self) -> Identity:
         self.link.drain()
@@ -39,11 +53,10 @@ class MensorCpc(PressureController[MensorCpcSettings]):
         if reply.startswith("E"):
             self._take_errors()  # they are from before this session
         self._select_channel_and_unit()
-        accepted = _PRESSURE_TYPES[self.settings.reference]
-        if self._ask("Ptype?").upper() not in accepted:
+        if self._other_type() is not None:
             # Under control, the same set point of another type would move the pressure.
             self._talk.send("Measure")
-            self._talk.send(f"Ptype {accepted[0].capitalize()}")
+            self._talk.send(f"Ptype {_PRESSURE_TYPES[self.settings.reference][0].capitalize()}")
             self._check_type()
         return Identity(match[1], match[2].strip(), match[3].strip())
 
@@ -56,7 +69,12 @@ class MensorCpc(PressureController[MensorCpcSettings]):
         self._check_mode("Vent", self._talk.ask("Vent?")[1:].strip())
 
     def _measure(self) -> float:
-        return self._number(f"{self.settings.channel}?")
+        if self.settings.channel != "D":
+            return self._number(f"{self.settings.channel}?")
+        # No source gives D a query of its own. "?" reads the active channel, in any of the
+        # output formats, each of which begins with the pressure.
+        self._select("Chan", "D", "D")
+        return self._number("?", after="(?:,.*)?")
 
     def _write_set_point(self, kilopascals: float) -> float:
         # A controller that is in control acts on a set point at once, so all else comes before.
@@ -73,18 +91,25 @@ class MensorCpc(PressureController[MensorCpcSettings]):
         if shown.upper() not in ("YES", mode.upper()):
             raise not_accepted(mode, "YES", shown)
 
+    def _other_type(self) -> str | None:
+        """The pressure type, if it is not the station's. Choosing channel D is choosing a type."""
+        if self.settings.channel == "D":
+            return None
+        shown = self._ask("Ptype?")
+        return None if shown.upper() in _PRESSURE_TYPES[self.settings.reference] else shown
+
     def _check_type(self) -> None:
-        if (shown := self._ask("Ptype?")).upper() not in _PRESSURE_TYPES[self.settings.reference]:
+        if (shown := self._other_type()) is not None:
             raise self._wrong_reference(shown)
 
     def _select_channel_and_unit(self) -> None:
-        for name, value, wanted in (
-            ("Chan", self.settings.channel, self.settings.channel),
-            ("Units", _KILOPASCALS, "kPa"),
-        ):
-            self._talk.send(f"{name} {value}")
-            if (shown := self._ask(f"{name}?")).upper() != wanted.upper():
-                raise not_accepted(name, wanted, shown)
+        self._select("Chan", self.settings.channel, self.settings.channel)
+        self._select("Units", _KILOPASCALS, "kPa")
+
+    def _select(self, name: str, value: object, wanted: str) -> None:
+        self._talk.send(f"{name} {value}")
+        if (shown := self._ask(f"{name}?")).upper() != wanted.upper():
+            raise not_accepted(name, wanted, shown)
 
     def _ask(self, query: str) -> str:
         reply = self._talk.ask(query)
@@ -94,10 +119,11 @@ class MensorCpc(PressureController[MensorCpcSettings]):
             raise self.link.reject(reply)
         return reply.strip()
 
-    def _number(self, query: str) -> float:
-        if not re.fullmatch(NUMBER, reply := self._ask(query)):
+    def _number(self, query: str, after: str = "") -> float:
+        reply = self._ask(query)
+        if (match := re.fullmatch(f"({NUMBER}){after}", reply)) is None:
             raise self.link.reject(reply)
-        return measured(reply)
+        return measured(match[1])
 
     def _take_errors(self) -> list[str]:
         errors = []

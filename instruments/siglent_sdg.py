@@ -29,6 +29,12 @@ from poverka import (
 # The original SDG1000 is driven with this pause after each command.
 _PAUSE_SECONDS = 0.05
 _DUTY_PERCENT = 50
+# For each query, its header in short and long form, and the word that its data begin with.
+_REPLIES = {
+    "OUTP": ("OUTP|OUTPUT", "ON|OFF"),
+    "BSWV": ("BSWV|BASIC_?WAVE", "WVTP"),
+    "BTWV": ("BTWV|BURST_?WAVE", "STATE"),
+}
 
 
 class SiglentSdgSettings(Settings):
@@ -201,8 +207,11 @@ class SiglentSdg(Driver[Link, SiglentSdgSettings]):
         return dict(zip(words[::2], words[1::2], strict=True))
 
     def _query(self, name: str) -> list[str]:
-        header = f"C{self.settings.channel}:{name}"
-        return self._talk.match(f"{header}?", f"{header} (.+)")[1].split(",")
+        """`CHDR` makes a reply's header short, long or absent, and is left as it was found."""
+        channel, (header, first) = f"C{self.settings.channel}:", _REPLIES[name]
+        pattern = f"(?i:(?:{channel})?(?:(?:{header}) +)?((?:{first})(?:,.*)?))"
+        data = self._talk.match(f"{channel}{name}?", pattern)[1]
+        return [word.strip() for word in data.upper().split(",")]
 
     def _send(self, command: str) -> None:
         self._talk.send(f"C{self.settings.channel}:{command}")

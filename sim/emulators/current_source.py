@@ -26,17 +26,22 @@ class CurrentSourceEmulator(LineEmulator[CurrentSourceSettings]):
     def receive(self, data: bytes) -> bytes:
         return super().receive(data).replace(b"\r\n", ENDINGS[self.settings.terminator])
 
+    def spelled(self, value: float) -> str:
+        return f"{value:+.6E}"
+
     def answer(self, command: str) -> str | None:
         if command == self.model.in_compliance:
             return "0"
         header, _, argument = command.partition(" ")
+        if header[1:].removesuffix("?") in (*self._words, *self._numbers):
+            header = header.removeprefix(":")  # a leading colon is optional
         if not header.endswith("?"):
             self._obey(header, argument)
             return None
         return {
             "*IDN": self.identity.format(serial=self.serial),
             **self._words,
-            **{name: f"{value:+.6E}" for name, value in self._numbers.items()},
+            **{name: self.spelled(value) for name, value in self._numbers.items()},
         }.get(header[:-1])
 
     def _obey(self, header: str, argument: str) -> None:

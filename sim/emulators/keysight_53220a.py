@@ -6,6 +6,13 @@ from poverka.simulation import LineEmulator
 _NOT_A_NUMBER = 9.91e37
 _SLOWEST_AUTO_LEVEL_HERTZ = 50
 _GATE, _TIMEOUT = "SENS:FREQ:GATE:TIME", "SYST:TIM"
+_FIRMWARE = "03.02-1924.2831-3.15-4.16-127-159-35"
+
+
+def _spelled(value: float, decimals: int) -> str:
+    """The counter's exponent has three digits."""
+    mantissa, exponent = f"{value:+.{decimals}E}".split("E")
+    return f"{mantissa}E{int(exponent):+04d}"
 
 
 class Keysight53220AEmulator(LineEmulator[Keysight53220ASettings]):
@@ -31,10 +38,10 @@ class Keysight53220AEmulator(LineEmulator[Keysight53220ASettings]):
             self._reports_the_end &= not ended
             return f"{ended:+d}"
         return {
-            "*IDN": f"Agilent Technologies,53220A,{self.serial},03.02",
-            "FETC": f"{self._reading:+.14E}",
+            "*IDN": f"Agilent Technologies,53220A,{self.serial},{_FIRMWARE}",
+            "FETC": _spelled(self._reading, 15),
             f"{self._port}:COUP": self._coupling,
-            **{name: f"{value:+.8E}" for name, value in self._numbers.items()},
+            **{name: _spelled(value, 8) for name, value in self._numbers.items()},
         }.get(header[:-1])
 
     def _obey(self, header: str, argument: str) -> None:

@@ -1,5 +1,6 @@
 """A Mensor CPC6050, left in bar, on its other channel and in the other pressure type."""
 
+from instruments.dialogue import ENDINGS
 from instruments.mensor_cpc import MensorCpcSettings
 from poverka.simulation import LineEmulator
 from sim.emulators.pressure_controller import Regulator
@@ -19,6 +20,9 @@ class MensorCpcEmulator(LineEmulator[MensorCpcSettings]):
         self._mode = "MEASURE"
         self._errors: list[str] = []
 
+    def receive(self, data: bytes) -> bytes:
+        return super().receive(data).replace(b"\r\n", ENDINGS[self.settings.terminator])
+
     def answer(self, command: str) -> str | None:
         name, _, argument = command.strip().upper().partition(" ")
         if not name.endswith("?"):
@@ -28,7 +32,8 @@ class MensorCpcEmulator(LineEmulator[MensorCpcSettings]):
         return ("E" if self._errors else " ") + value
 
     def _value(self, name: str) -> str:
-        if name == self.settings.channel:
+        read = name if name in ("A", "B") else self._channel if not name else None
+        if read == self.settings.channel:
             return f"{self._regulator.pressure() / self._kilopascals:+.5E}"
         if name == "ERROR":
             return self._errors.pop(0) if self._errors else "NO ERRORS"

@@ -5,7 +5,10 @@ from poverka import Frequency, Number, Quantity
 from poverka.simulation import LineEmulator
 
 _MOST_PULSES = 1_000_000
-_SUFFIXES = {"FRQ": "HZ", "AMP": "V", "OFST": "V"}
+_UNITS = {"FRQ": "HZ", "AMPVRMS": "Vrms"}
+_UNITS |= dict.fromkeys(("AMP", "OFST", "HLEV", "LLEV"), "V")
+_UNITS |= dict.fromkeys(("PERI", "PRD", "DLAY"), "S")
+_LONG_HEADERS = {"OUTP": "OUTPUT", "BSWV": "BASIC_WAVE", "BTWV": "BURSTWAVE"}
 
 
 class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
@@ -16,7 +19,9 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
     def power_on(self) -> None:
         self._output = "OFF"
         self._carrier = {"WVTP": "SINE", "FRQ": "1000", "AMP": "4", "OFST": "0", "DUTY": "20"}
-        self._burst = {"STATE": "OFF", "TRSR": "INT", "TIME": "1", "GATE_NCYC": "NCYC"}
+        self._burst = {"STATE": "OFF", "PRD": "0.01", "STPS": "0", "TRSR": "INT", "TRMD": "OFF"}
+        self._burst |= {"TIME": "1", "DLAY": "5.21035e-07", "GATE_NCYC": "NCYC"}
+        self._headers = "SHORT"
         self._busy_until = 0.0
 
     def answer(self, command: str) -> str | None:
@@ -24,15 +29,13 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
             model = "SDG1032X" if self.settings.model == "SDG" else self.settings.model
             return f"Siglent Technologies,{model},{self.serial},1.01.01.33"
         header, _, argument = command.partition(" ")
+        if header == "CHDR" and argument in ("SHORT", "LONG", "OFF"):
+            self._headers = argument
         channel, _, name = header.partition(":")
         if channel != f"C{self.settings.channel}":
             return None
-        if name == "OUTP?":
-            return f"{channel}:OUTP {self._output},LOAD,HZ,PLRT,NOR"
-        if name == "BTWV?":
-            return f"{channel}:BTWV {self._burst_report()}"
-        if name == "BSWV?":
-            return f"{channel}:BSWV {self._carrier_report()}"
+        if name.endswith("?"):
+            return self._report(channel, name[:-1])
         was_running = self._runs_free()
         self._obey(name, *argument.partition(",")[::2])
         if self._runs_free() and not was_running:
@@ -94,12 +97,40 @@ class SiglentSdgEmulator(LineEmulator[SiglentSdgSettings]):
     def _frequency(self) -> Frequency:
         return Frequency(float(self._carrier["FRQ"]), "Hz")
 
-    def _burst_report(self) -> str:
-        if self._burst["STATE"] == "OFF":
-            return "STATE,OFF"
-        burst = (f"{key},{value}" for key, value in self._burst.items())
-        return ",".join([*burst, "CARR", self._carrier_report()])
+    def _report(self, channel: str, name: str) -> str | None:
+        if name == "OUTP":
+            data = f"{self._output},LOAD,HZ,PLRT,NOR"
+        elif name == "BSWV":
+            data = self._pairs(self._wave())
+        elif name != "BTWV":
+            return None
+        elif self._burst["STATE"] == "OFF":
+            data = "STATE,OFF"
+        else:
+            carrier = {k: v for k, v in self._wave().items() if k not in ("PERI", "HLEV", "LLEV")}
+            data = f"{self._pairs(self._burst)},CARR,{self._pairs(carrier)}"
+        if self._headers == "OFF":
+            return data
+        return f"{channel}:{_LONG_HEADERS[name] if self._headers == 'LONG' else name} {data}"
 
-    def _carrier_report(self) -> str:
-        pairs = self._carrier.items()
-        return ",".join(f"{key},{value}{_SUFFIXES.get(key, '')}" for key, value in pairs)
+    def _wave(self) -> dict[str, str]:
+        """The carrier, with the figures that follow from it."""
+        carrier = self._carrier
+        peak, middle = float(carrier["AMP"]) / 2, float(carrier["OFST"])
+        is_sine = carrier["WVTP"] == "SINE"
+        return {
+            "WVTP": carrier["WVTP"],
+            "FRQ": carrier["FRQ"],
+            "PERI": f"{1 / float(carrier['FRQ']):g}",
+            "AMP": carrier["AMP"],
+            "AMPVRMS": f"{peak * (0.707 if is_sine else 1):g}",
+            "OFST": carrier["OFST"],
+            "HLEV": f"{middle + peak:g}",
+            "LLEV": f"{middle - peak:g}",
+            **({} if carrier["WVTP"] == "PULSE" else {"PHSE": "0"}),
+            **({} if is_sine else {"DUTY": carrier["DUTY"]}),
+        }
+
+    def _pairs(self, values: dict[str, str]) -> str:
+        units = {} if self._headers == "OFF" else _UNITS
+        return ",".join(f"{key},{value}{units.get(key, '')}" for key, value in values.items())

@@ -24,13 +24,26 @@ def write(header: str, value: str, shown: str = "") -> Exchanges:
 
 IDN = query("*IDN", "GE Druck,Pace5000 User Interface,58784,01.05.04")
 UNIT = write(":UNIT:PRES", "KPA")
-READY = UNIT + query(":SOUR:PRES:RANG", '"3.50barg"') + write(":SOUR:PRES:SLEW:OVER", "0")
+RANGE = query(":SENS:PRES:RANG", '"3.50barg"')
+NO_OVERSHOOT = [
+    (b":SOUR:PRES:SLEW:OVER 0\n", b""),
+    (b":SOUR:PRES:SLEW:OVER?\n", b":SOUR:PRES:SLEW:OVER:STAT 0\r\n"),
+]
+READY = UNIT + query(":SOUR:PRES:RANG", '"3.50barg"') + NO_OVERSHOOT
 
 
-def test_identifies_and_gives_back_the_panel() -> None:
-    exchanges = IDN + UNIT + query(":SENS:PRES:RANG", '"3.50barg"') + [(b":GTL\n", b"")]
+@pytest.mark.parametrize(
+    ("reply", "identity"),
+    [
+        (IDN[0][1], ("PACE5000", "58784", "01.05.04")),
+        (b"*IDN Druck,PACE,1234,01.00.00\n", ("PACE", "1234", "01.00.00")),  # K0472, p. 4-71
+        (b"GE Druck,Pace5000 User Interface,32,02.00.07\n", ("PACE5000", "32", "02.00.07")),
+    ],
+)
+def test_identifies_and_gives_back_the_panel(reply, identity) -> None:
+    exchanges = [(b"*IDN?\n", reply), *UNIT, *RANGE, (b":GTL\n", b""), (b":LOC\n", b"")]
     with transcript(DruckPace, exchanges, GAUGE) as pace:
-        assert pace.identify() == Identity("PACE5000", "58784", "01.05.04")
+        assert pace.identify() == Identity(*identity)
         pace.close()
 
 
@@ -38,6 +51,7 @@ def test_identifies_and_gives_back_the_panel() -> None:
     ("exchanges", "message"),
     [
         ([(b"*IDN?\n", b"HART,1502A,6A1202,1.10\r\n")], "expected Druck PACE"),
+        (query("*IDN", "GE Druck,Pace1000,1,1.0"), "expected Druck PACE"),
         (IDN + write(":UNIT:PRES", "KPA", "BAR"), "KPA was written, BAR read back"),
         (IDN + UNIT + query(":SENS:PRES:RANG", '"4.50bara"'), "asks for gauge pressure"),
         (IDN + UNIT + query(":SENS:PRES:RANG", '"BAROMETER"'), "asks for gauge pressure"),
@@ -131,9 +145,44 @@ def test_vents_after_an_abort_between_a_query_and_its_reply() -> None:
         assert pace.clock.seconds() == 0
 
 
-@pytest.mark.parametrize("status", ["0", "1"])
-def test_a_vent_that_never_ends_is_an_error(status: str) -> None:
-    exchanges = write(VENT, "1", status) + query(VENT, status) * 2
+def venting(statuses: str) -> Exchanges:
+    return write(VENT, "1", statuses[0]) + [query(VENT, status)[0] for status in statuses[1:]]
+
+
+@pytest.mark.parametrize("statuses", ["2", "111112", "10", "1110"])
+def test_a_vent_ends_in_0_or_2(statuses: str) -> None:
+    with transcript(DruckPace, venting(statuses), GAUGE) as pace:
+        pace.do_vent()
+        assert pace.clock.seconds() == len(statuses) - 1
+
+
+@pytest.mark.parametrize("statuses", ["0", "112"])
+def test_a_vent_that_was_not_seen_to_start_is_sent_once_more(statuses: str) -> None:
+    with transcript(DruckPace, venting("0") + venting(statuses), GAUGE) as pace:
+        pace.do_vent()
+        assert pace.clock.seconds() == len(statuses)
+
+
+@pytest.mark.parametrize(
+    ("statuses", "cause"),
+    [("3", "trapped"), ("113", "trapped"), ("14", "aborted"), ("15", "unexpected reply")],
+)
+def test_a_vent_that_fails_is_named(statuses: str, cause: str) -> None:
+    with (
+        transcript(DruckPace, venting(statuses), GAUGE) as pace,
+        pytest.raises(BenchError, match=cause),
+    ):
+        pace.do_vent()
+
+
+def test_a_service_request_is_no_reply() -> None:
+    exchanges = [(b":SENS:PRES?\n", b":SRQ 192\n:SENS:PRES 1099.9993896\n")]  # K0472, p. 4-50
+    with transcript(DruckPace, exchanges, GAUGE) as pace:
+        assert pace.read(GAUGE_PRESSURE) == GaugePressure(1099.9993896, "kPa")
+
+
+def test_a_vent_that_never_ends_is_an_error() -> None:
+    exchanges = venting("111")
     with (
         transcript(DruckPace, exchanges, {**GAUGE, "vent_timeout": "2 s"}) as pace,
         pytest.raises(BenchError, match="may still be under pressure"),

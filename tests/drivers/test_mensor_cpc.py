@@ -1,9 +1,11 @@
 import pytest
 
-from instruments.channels import ABSOLUTE_PRESSURE
-from instruments.mensor_cpc import MensorCpc
-from poverka import AbsolutePressure, BenchError, Identity, LinkError
-from poverka.testing import transcript
+from instruments.channels import ABSOLUTE_PRESSURE, DIFFERENTIAL_PRESSURE
+from instruments.mensor_cpc import MensorCpc, MensorCpcSettings
+from poverka import AbsolutePressure, BenchError, DifferentialPressure, Identity, LinkError
+from poverka.simulation import Device
+from poverka.testing import emulated, transcript
+from sim.emulators.mensor_cpc import MensorCpcEmulator
 
 ABSOLUTE = {"reference": "absolute"}
 Exchanges = list[tuple[bytes, bytes]]
@@ -116,3 +118,45 @@ def test_vents_with_errors_pending_and_says_when_it_did_not() -> None:
         cpc.do_vent()
         with pytest.raises(BenchError, match="did not accept 'Vent'"):
             cpc.do_vent()
+
+
+@pytest.mark.parametrize(("name", "ending"), [("CR", b"\r"), ("LF", b"\n"), ("CRLF", b"\r\n")])
+def test_replies_end_as_chosen_on_the_panel(name: str, ending: bytes) -> None:
+    exchanges = [(b"A?\r", b" +1.01325E+02" + ending)]
+    with transcript(MensorCpc, exchanges, {**ABSOLUTE, "terminator": name}) as cpc:
+        assert cpc.read(ABSOLUTE_PRESSURE) == AbsolutePressure(101_325, "Pa")
+
+
+CHANNEL_D = {"reference": "differential", "channel": "D"}
+
+
+@pytest.mark.parametrize("rest", ["", ",kPa,CONTROL", ", +1.00000E+01, stable"])
+def test_channel_d_is_read_as_the_active_one_in_any_output_format(rest: str) -> None:
+    exchanges = write("Chan D") + query("Chan?", " D") + query("?", f" +2.50000E+00{rest}")
+    with transcript(MensorCpc, exchanges, CHANNEL_D) as cpc:
+        assert cpc.read(DIFFERENTIAL_PRESSURE) == DifferentialPressure(2.5, "kPa")
+
+
+def test_another_channel_never_passes_for_d() -> None:
+    with (
+        transcript(MensorCpc, write("Chan D") + query("Chan?", " A"), CHANNEL_D) as cpc,
+        pytest.raises(BenchError, match="D was written, A read back"),
+    ):
+        cpc.read(DIFFERENTIAL_PRESSURE)
+    with pytest.raises(ValueError, match="channel D measures a difference"):
+        MensorCpcSettings.model_validate({**ABSOLUTE, "channel": "D"})
+
+
+def test_the_emulator_has_channel_d_and_the_panels_terminator() -> None:
+    class Line:
+        def set_differential_pressure(self, value: DifferentialPressure) -> None:
+            self.value = value
+
+        def read_differential_pressure(self) -> DifferentialPressure:
+            return self.value
+
+    settings = {**CHANNEL_D, "terminator": "CR"}
+    with emulated(MensorCpc, MensorCpcEmulator, Device(Line()), settings) as cpc:
+        cpc.identify()
+        cpc.set(DIFFERENTIAL_PRESSURE, DifferentialPressure(16, "kPa"))
+        assert cpc.read(DIFFERENTIAL_PRESSURE) == DifferentialPressure(16, "kPa")

@@ -252,3 +252,28 @@ def test_a_wave_runs_through_a_new_frequency_but_not_into_a_burst_set_up() -> No
         prepare(generator)
         generator.do_burst()
         assert not unit.on
+
+
+@pytest.mark.parametrize(
+    ("form", "reply"),
+    [
+        ("SHORT", b"C1:BSWV WVTP,SINE,FRQ,1000HZ,"),
+        ("LONG", b"C1:BASIC_WAVE WVTP,SINE,FRQ,1000HZ,"),
+        ("OFF", b"WVTP,SINE,FRQ,1000,"),
+    ],
+)
+def test_works_with_the_headers_as_it_finds_them(bench, form: str, reply: bytes) -> None:
+    generator, counter = bench
+    generator.link.write(f"CHDR {form}\nC1:BSWV?\n".encode())
+    assert generator.link.read_until(b"\n").startswith(reply)
+    generator.set_frequency(Frequency(50, "Hz"))
+    prepare(generator)
+    generator.do_burst()
+    assert counter.bursts == [(100, 2)]
+
+
+@pytest.mark.parametrize("reply", [b"C2:OUTP OFF,LOAD,HZ\n", b"C1:BTWV OFF\n", b"STATE,OFF\n"])
+def test_the_reply_to_another_query_confirms_nothing(reply: bytes) -> None:
+    exchanges = [*write("OUTP OFF"), (b"C1:OUTP?\n", reply)]
+    with transcript(SiglentSdg, exchanges) as generator, pytest.raises(LinkError):
+        generator.do_output_off()
