@@ -8,6 +8,7 @@ from instruments.channel_map import MappedChannel, cannot_write
 from instruments.modbus_registers import (
     LAST_ADDRESS,
     WIDE_TYPES,
+    ByteOrder,
     NumberType,
     Registers,
     WordOrder,
@@ -31,6 +32,18 @@ class ModbusChannel(MappedChannel, Registers):
     writable: bool = False
     #: The holding register or coil of the set point, where that is not the one that is read.
     set_register: int | None = Field(default=None, ge=0, le=LAST_ADDRESS)
+    #: Extreme codes that are values here. A run takes any other for "no measurement".
+    real_codes: tuple[int, ...] = Field(default=(), max_length=3)
+
+    @model_validator(mode="after")
+    def _codes_fit(self) -> Self:
+        bits = {"int16": 16, "uint16": 16, "int32": 32, "uint32": 32}.get(self.type or "")
+        if not all(bits and 0 <= code < 2**bits for code in self.real_codes):
+            raise InputError(
+                "real_codes — коды целочисленного регистра без знака, например [0x8000]",
+                "real_codes are codes of an integer register, with no sign, such as [0x8000]",
+            )
+        return self
 
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
@@ -68,6 +81,7 @@ class ModbusAction(Settings):
     type: NumberType | None = None
     enron: bool = False
     word_order: WordOrder | None = None
+    byte_order: ByteOrder | None = None
 
     @model_validator(mode="after")
     def _can_be_sent(self) -> Self:
@@ -102,6 +116,7 @@ class ModbusAction(Settings):
             type=self.type or (None if is_coil else "uint16"),
             enron=self.enron,
             word_order=self.word_order,
+            byte_order=self.byte_order,
         )
 
     @property

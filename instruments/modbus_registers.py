@@ -1,17 +1,22 @@
-"""Numbers and text in Modbus registers, as 16-bit words with the high byte first."""
+"""Numbers and text in Modbus registers, as 16-bit words in the order of the wire."""
 
 import struct
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from instruments.replies import measured, plain
 from poverka import InputError, Settings, from_float32, unexpected
 
 NumberType = Literal["int16", "uint16", "int32", "uint32", "float32", "float64"]
 WordOrder = Literal["high_first", "low_first"]
+#: The bytes of a 32-bit number as they come on the wire; A is the most significant.
+ByteOrder = Annotated[
+    Literal["ABCD", "CDAB", "BADC", "DCBA"],
+    BeforeValidator(lambda given: given.upper() if isinstance(given, str) else given),
+]
 
 LAST_ADDRESS = 0xFFFF
 #: The types that fill whole Enron registers.
@@ -36,6 +41,7 @@ class Registers(Settings):
     type: Literal[NumberType, "text"] | None = None
     enron: bool = False
     word_order: WordOrder | None = None
+    byte_order: ByteOrder | None = None
     length: int | None = Field(default=None, ge=1, le=120)
     scale: float = Field(default=1.0, gt=0)
 
@@ -47,10 +53,12 @@ class Registers(Settings):
     def check(self) -> None:
         """An `InputError` unless the keys go together."""
         if self.table == "coil":
-            if self.type or self.word_order or self.length or self.enron or self.scale != 1:
+            order = self.word_order or self.byte_order
+            if self.type or order or self.length or self.enron or self.scale != 1:
                 raise InputError(
-                    "coil — один бит; уберите type, word_order, length, scale и enron",
-                    "a coil is one bit; remove type, word_order, length, scale and enron",
+                    "coil — один бит; уберите type, word_order, byte_order, length, scale и enron",
+                    "a coil is one bit; remove type, word_order, byte_order, length, scale "
+                    "and enron",
                 )
             return
         if self.type is None:
@@ -67,10 +75,17 @@ class Registers(Settings):
                 types=", ".join(WIDE_TYPES),
             )
         # Makers differ, and the wrong order can give a plausible number.
-        if self.is_wide and not self.enron and self.word_order is None:
+        if self.is_wide and not self.enron and not (self.word_order or self.byte_order):
             raise InputError(
-                'укажите word_order: "high_first" или "low_first"',
-                'give word_order: "high_first" or "low_first"',
+                'укажите word_order: "high_first" или "low_first"; либо byte_order, как "ABCD"',
+                'give word_order: "high_first" or "low_first"; or byte_order, such as "ABCD"',
+            )
+        if self.word_order not in (None, self._word_order):
+            raise InputError(
+                'byte_order = "{bytes}" противоречит word_order = "{words}"; оставьте одно',
+                'byte_order = "{bytes}" contradicts word_order = "{words}"; keep one of them',
+                bytes=self.byte_order,
+                words=self.word_order,
             )
         if self.address + self.count - 1 > LAST_ADDRESS:
             raise InputError("значение выходит за адрес 65535", "the value runs past address 65535")
@@ -87,9 +102,10 @@ class Registers(Settings):
         return register_count(self.type or "uint16") // (2 if self.enron else 1)
 
     def decode(self, words: list[int], *, as_text: bool = False) -> float | str:
+        words = self._swapped(words)
         if self.type == "text":
             return decode_text(words)
-        number = decode_number(words, self.type or "uint16", self.word_order or "high_first")
+        number = decode_number(words, self.type or "uint16", self._word_order)
         # In decimal, so that 2016 × 0.01 is 20.16 and not a hair above a limit.
         scaled = float(Decimal(repr(number)) * Decimal(repr(self.scale)))
         return plain(scaled) if as_text else scaled
@@ -97,11 +113,23 @@ class Registers(Settings):
     def encode(self, value: float | str) -> list[int]:
         """A `ValueError` if the registers cannot hold it."""
         if self.type == "text":
-            return encode_text(str(value), self.count)
+            return self._swapped(encode_text(str(value), self.count))
         number = float(Decimal(repr(float(value))) / Decimal(repr(self.scale)))
         if self.table == "coil" and number not in (0, 1):
             raise ValueError(f"{value} does not fit a coil")
-        return encode_number(number, self.type or "uint16", self.word_order or "high_first")
+        return self._swapped(encode_number(number, self.type or "uint16", self._word_order))
+
+    @property
+    def _word_order(self) -> WordOrder:
+        if self.byte_order is None:
+            return self.word_order or "high_first"
+        return "low_first" if self.byte_order in ("CDAB", "DCBA") else "high_first"
+
+    def _swapped(self, words: list[int]) -> list[int]:
+        """The two bytes of each word, where the device sends the low one first."""
+        if self.byte_order not in ("BADC", "DCBA"):
+            return words
+        return [word >> 8 | (word & 0xFF) << 8 for word in words]
 
 
 def register_count(kind: NumberType) -> int:

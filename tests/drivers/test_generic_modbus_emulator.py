@@ -57,6 +57,7 @@ def mapping(channel, **table):
         (PULSE_COUNT, {"type": "uint32", "enron": True}, Number(4_294_967_295, "")),
         (PULSE_COUNT, {"type": "float64", "enron": True}, Number(1.2345678901234567e-5, "")),
         (PULSE_COUNT, {"type": "float64", "word_order": "low_first"}, Number(1 / 3, "")),
+        (PULSE_COUNT, {"type": "uint32", "byte_order": "dcba"}, Number(0x01020304, "")),
         (PULSE_COUNT, {"table": "coil"}, Number(1, "")),
         (STATE, {"table": "coil", **CHOICES}, "busy"),
         (STATE, {"table": "coil", "set_register": 1, **CHOICES}, "busy"),
