@@ -13,6 +13,7 @@ from poverka.lab.procedure import Role
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, require_kind
 from poverka.run.crew import Member, Need
+from poverka.run.plausibility import why_no_measurement
 from poverka.run.readings import described, shown, sources_of
 from poverka.run.services import Services
 from poverka.text import Text
@@ -78,9 +79,10 @@ class Access:
         settling: bool = False,
         repeat: bool = False,
     ) -> V:
+        readings = self.services.readings
         if from_display or self.driver_for("read", channel.name) is None:
-            return self.services.operator._take(
-                self.wired.id,
+            value = self.services.operator._take(
+                self.wired,
                 channel,
                 self.named_for(channel) + ": " + channel.label,
                 lambda v: self.covers(channel, v) and (plausible is None or plausible(v)),
@@ -88,11 +90,15 @@ class Access:
                 repeat=repeat,
                 module=self._module_for(channel),
             )
-        with Held():
-            value = self._connection.read(channel)
-            return self.services.readings.add(
-                self.wired.id, channel, value, typed=False, settling=settling
-            )
+        else:
+            with Held():
+                value = self._connection.read(channel)
+                value = readings.add(self.wired.id, channel, value, typed=False, settling=settling)
+                if why := why_no_measurement(self.wired, channel, value):
+                    raise readings.fault(value, why)
+        if isinstance(value, Quantity):
+            readings.weigh(self.wired, channel, value)
+        return value
 
     def confirmed(self, channel: Channel[V], value: V, *, from_display: bool = False) -> V:
         """A typed value, entered again until two entries agree."""

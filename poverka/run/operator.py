@@ -8,12 +8,13 @@ from typing import Any, cast
 from poverka.clock import Clock
 from poverka.driver import Channel, V, Verb
 from poverka.errors import BenchError
-from poverka.lab.station import OPERATOR
+from poverka.lab.station import OPERATOR, Wired
 from poverka.operator import answers
 from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
 from poverka.operator.prompt import Prompt
 from poverka.quantity import Duration, Quantity
 from poverka.run.journal import Journal
+from poverka.run.plausibility import why_no_measurement
 from poverka.run.readings import Readings, shown, sources_of
 from poverka.run.tape import Tape
 from poverka.text import Text
@@ -145,7 +146,7 @@ class Operator:
 
     def _take(
         self,
-        instrument: str | None,
+        wired: Wired | None,
         channel: Channel[V],
         question: Text,
         plausible: Callable[[V], bool] | None,
@@ -159,14 +160,18 @@ class Operator:
             "Значение {value} неожиданно. Посмотрите ещё раз, сверьте единицу. Именно так?",
             "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
         )
+        instrument = wired.id if wired else None
         for _ in range(MOST_TRIES):
             typed = cast(V, self._typed_value(instrument, channel, question, repeat, settling))
             value = self._readings.add(
                 instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
             )
-            if plausible is None or plausible(value):
+            why_not = why_no_measurement(wired, channel, value, typed=True)
+            if not why_not and (plausible is None or plausible(value)):
                 return value
             if self._dialogue.confirm("sure", doubt.format(value=shown(channel, value))):
+                if why_not:
+                    raise self._readings.fault(value, why_not)
                 return value
             self._readings.reject(sources_of(value), _MISTYPED)
         raise no_answer(question)

@@ -1,6 +1,8 @@
 """Telling a measurement from a value that is none, and says nothing about the unit."""
 
 import math
+import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -61,6 +63,10 @@ _EXTREMES = {
     "int32": (32, (2**31 - 1, -(2**31))),
     "uint32": (32, (2**32 - 1,)),
 }
+# Where each byte of a float32 goes when it is read in one of the other three orders.
+_OTHER_ORDERS = ((2, 3, 0, 1), (1, 0, 3, 2), (3, 2, 1, 0))
+# Chance brings a grossly wrong value so near to another once in some thousands of times.
+_GROSSLY_WRONG, _NEAR = 0.2, 0.02
 
 _CODING = Text(
     "проверьте датчик, а в файле стенда — единицу, тип и порядок байтов (byte_order)",
@@ -75,6 +81,11 @@ _CODE = Text(
     "Если это настоящее значение, укажите у канала real_codes = [{code}]",
     "that is the register's extreme code {code}, which stands for a lost sensor or an overload. "
     "If it is a real value, give the channel real_codes = [{code}]",
+)
+_MISORDERED = Text(
+    ": в другом порядке байтов это {right}, как у эталона; проверьте byte_order в файле стенда",
+    ": in another order of bytes it is {right}, as the standard shows; check the byte_order in "
+    "the station file",
 )
 _FAR_OUTSIDE = Text(
     "это далеко за диапазоном по реестру ({ranges}); ",
@@ -138,6 +149,29 @@ def why_no_check(wired: Wired, channel: Channel[Any], value: Quantity | str) -> 
     return _told(wired, channel, value, Text.of(": ") + cause)
 
 
+def why_misordered(
+    wired: Wired, channel: Channel[Any], value: Quantity, references: Iterable[Quantity]
+) -> Text | None:
+    """For a failed check: a float in the wrong order of bytes may be of any size."""
+    mapped = _mapped(wired, channel)
+    if getattr(mapped, "type", None) != "float32":
+        return None
+    scale = getattr(mapped, "scale", 1)
+    try:
+        data = struct.pack(">f", value.value / scale)
+    except OverflowError:
+        return None
+    others = [struct.unpack(">f", bytes(data[i] for i in order))[0] for order in _OTHER_ORDERS]
+    for expected in (each.to(value.unit) for each in references if type(each) is type(value)):
+        if math.isclose(value.value, expected, rel_tol=_GROSSLY_WRONG):
+            continue
+        for other in others:
+            if math.isclose(other * scale, expected, rel_tol=_NEAR) and expected:
+                right = type(value)(float(f"{other * scale:.6g}"), value.unit)
+                return _told(wired, channel, value, _MISORDERED.format(right=right))
+    return None
+
+
 def _base(value: Quantity) -> float:
     return value.to(value.units[0].symbol)
 
@@ -146,10 +180,14 @@ def _is_tiny(value: Quantity) -> bool:
     return 0 < abs(value.value) < _SMALLEST
 
 
-def _extreme_code(wired: Wired, channel: Channel[Any], value: Quantity) -> str | None:
-    """By the register map in its settings, so that a laboratory's older driver is covered too."""
+def _mapped(wired: Wired, channel: Channel[Any]) -> object:
+    """Its table in a register map. Going by the settings covers a laboratory's own drivers too."""
     channels = getattr(wired.settings, "channels", None)
-    mapped = channels.get(channel.name) if isinstance(channels, dict) else None
+    return channels.get(channel.name) if isinstance(channels, dict) else None
+
+
+def _extreme_code(wired: Wired, channel: Channel[Any], value: Quantity) -> str | None:
+    mapped = _mapped(wired, channel)
     if (register_type := str(getattr(mapped, "type", ""))) not in _EXTREMES:
         return None
     (bits, extremes), scale = _EXTREMES[register_type], getattr(mapped, "scale", 1)
@@ -165,7 +203,7 @@ def _extreme_code(wired: Wired, channel: Channel[Any], value: Quantity) -> str |
 
 def _bounds_of(wired: Wired | None, channel: Channel[Any], value: Quantity) -> _Bounds | None:
     ranges = tuple(span for _, span in wired.ranges(channel.name)) if wired else ()
-    return _bounds(ranges, type(value)) if ranges else None
+    return _bounds(ranges, channel.kind) if ranges else None
 
 
 @lru_cache(maxsize=256)

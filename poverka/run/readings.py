@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self, cast
 
 from poverka.driver import Channel, V
+from poverka.errors import BenchError
 from poverka.interrupts import Held
+from poverka.lab.station import Wired
 from poverka.quantity import Quantity
 from poverka.run.journal import Journal
+from poverka.run.plausibility import why_misordered, why_no_check
 from poverka.text import Text, Words
 
 
@@ -51,6 +54,9 @@ class Readings:
         """`earlier` are those that the journal of a resumed run holds already."""
         self._journal = journal
         self._count = len(earlier)
+        #: Those on which no check may rest, with the reason.
+        self.unvouched: dict[int, Text] = {}
+        self._measured: dict[int, tuple[Wired, Channel[Any], Quantity]] = {}
         self._typed = {each["id"] for each in earlier if each["typed"]}
         self._figures: dict[int, Text] = {
             each["id"]: Text(**each["label"]) + ": " + Text.of(each["value"]) + f" {each['unit']}"
@@ -96,6 +102,37 @@ class Readings:
     def reject(self, numbers: tuple[int, ...], reason: Text) -> None:
         for number in numbers:
             self._journal.write("rejected", {"reading": number, "reason": reason.words()})
+
+    def fault(self, value: object, reason: Text) -> BenchError:
+        """Reject a reading that is no measurement. Returns the error to stop with."""
+        self.reject(sources_of(value), reason)
+        return BenchError("{why}", "{why}", why=reason)
+
+    def weigh(self, wired: Wired, channel: Channel[Any], value: Quantity) -> None:
+        """Note whether a check may rest on a reading that was just added."""
+        (number,) = value.sources
+        self._measured[number] = wired, channel, value
+        if why := why_no_check(wired, channel, value):
+            self._journal.write("unvouched", {"reading": number, "reason": why.words()})
+            self.unvouched[number] = why
+
+    def unsound(self, values: Iterable[object], *, passed: bool) -> dict[int, Text]:
+        """The readings behind a check that cannot carry it, with the reason."""
+        if passed and not self.unvouched:
+            return {}
+        numbers = sorted({number for value in values for number in sources_of(value)})
+        found = {number: self.unvouched[number] for number in numbers if number in self.unvouched}
+        if found or passed:
+            return found
+        cited = {number: self._measured[number] for number in numbers if number in self._measured}
+        # Only the last of each channel: every further pair adds to the chance of a coincidence.
+        last = {(wired.id, channel.name): n for n, (wired, channel, _) in cited.items()}
+        for number in set(last.values()) - self._typed:
+            wired, channel, value = cited[number]
+            others = (cited[n][2] for (key, _), n in last.items() if key != wired.id)
+            if why := why_misordered(wired, channel, value, others):
+                found[number] = why
+        return found
 
     def any_typed(self, value: object) -> bool:
         return not self._typed.isdisjoint(sources_of(value))

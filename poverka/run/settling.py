@@ -161,6 +161,10 @@ class Settler:
                 )
                 values = {"value": value, "near": watch.near, "within": watch.within}
                 return text.format(name=watch.instrument.name, **values)
+            # Near the end of a standard's range, only the side within it will do.
+            outside = self.services.readings.unvouched.get(value.sources[0])
+            if outside and _aims_in_range(watch):
+                return outside
             if (spread := max(samples).distance(min(samples))) > watch.band:
                 text = Text(
                     "{name}: {value}, размах {spread} больше {band}",
@@ -173,6 +177,10 @@ class Settler:
 
 def _typed(watch: Watch[Any]) -> bool:
     return watch.instrument.is_typed(watch.channel)
+
+
+def _aims_in_range(watch: Watch[Q]) -> bool:
+    return watch.near is not None and watch.instrument.covers(watch.channel, watch.near)
 
 
 def _on_target(watch: Watch[Q], value: Q) -> bool:

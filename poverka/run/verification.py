@@ -1,6 +1,6 @@
 """The verification of one unit, as a procedure meets it: checks and notes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, TypeVar, cast
 
@@ -8,7 +8,7 @@ from poverka.documents.phrases import check_line
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.metrology.uncertainty import is_near_a_limit, uncertainty_ratio
-from poverka.quantity import Quantity
+from poverka.quantity import Duration, Quantity
 from poverka.record_format import Check, Kind
 from poverka.run.exhibits import Cells, Curve, Exhibits, Rejected
 from poverka.run.failures import Unfit
@@ -108,6 +108,9 @@ class Verification:
             at = cast(Quantity, columns[plot_against])
             fields["at"] = {"label": plot_against.words(), "value": at.value, "unit": at.unit}
         behind = [number for cell in (value, *columns.values()) for number in sources_of(cell)]
+        # A hold that stands beside the value may have outlasted its stopwatch's range.
+        beside = (cell for cell in columns.values() if not isinstance(cell, Duration))
+        self._require_sound((value, low, high, *beside), passed)
         self._record(symbol, title or self._title, passed, subject, behind, fields)
 
     def check_equal(
@@ -233,6 +236,19 @@ class Verification:
         self._display.check(check)
         if failure:
             raise failure
+
+    def _require_sound(self, values: Iterable[object], passed: bool) -> None:
+        """A standard outside its range, or misread bytes, neither pass a unit nor condemn it."""
+        services = self._services
+        if not (unsound := services.readings.unsound(values, passed=passed)):
+            return
+        error = BenchError("{why}", "{why}", why=unsound[min(unsound)])
+        self._failure = self._failure or error
+        for number, why in unsound.items():
+            services.readings.reject((number,), why)
+        if min(unsound) <= services.stalls.last_of_a_point:  # it must not be played back
+            services.journal.write("doubted", {})
+        raise error
 
     def _require_live(self, readings: list[int], passed: bool) -> None:
         """A frozen value neither passes a unit nor condemns it."""
