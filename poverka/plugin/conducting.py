@@ -1,6 +1,6 @@
 """One procedure for its units, from the first question to the documents and the exit code."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 
 import pytest
@@ -11,7 +11,7 @@ from poverka.operator.prompt import Seat
 from poverka.plugin.alone import run_alone
 from poverka.plugin.batches import run_a_batch
 from poverka.plugin.options import is_for_engineer
-from poverka.plugin.publishing import publish
+from poverka.plugin.publishing import Publisher
 from poverka.plugin.request import Request, Steps
 from poverka.run.assembly import Entrant
 from poverka.run.batch import all_at_once
@@ -34,7 +34,7 @@ class Conductor:
         self, config: pytest.Config, request: Request, seat: Seat, alluredir: str | None
     ) -> None:
         self._config, self._request, self._seat = config, request, seat
-        self._alluredir = alluredir
+        self._publisher = Publisher(config, alluredir, seat)
         self._interrupted = False
         #: Those of the procedure that was opened last.
         self.runs: list[Run] = []
@@ -43,13 +43,19 @@ class Conductor:
         return self.runs[0].handout
 
     def verify_all(self) -> int:
-        """The highest exit code. After an interrupt no further procedure begins."""
+        """The highest exit code. No procedure begins after an interrupt or a lost archive."""
         codes: list[int] = []
         for entrants, steps in self._request.work:
-            if self._interrupted or interrupts.asked():
+            if self._interrupted or self._publisher.lost or interrupts.asked():
                 return max([*codes, EXIT_CODES["incomplete"]])
-            with ExitStack() as locks:
+            locks = ExitStack()
+            try:
                 codes.append(self._verify(entrants, steps, locks))
+            finally:
+                with suppress(OSError):  # a lock may have gone with its archive
+                    locks.close()
+            if not self._publisher.confirm():
+                codes.append(EXIT_CODES["incomplete"])
         return max(codes)
 
     def _verify(self, entrants: list[Entrant], steps: Steps, locks: ExitStack) -> int:
@@ -80,7 +86,7 @@ class Conductor:
         self._interrupted = any(run.interrupted for run in self.runs)
         if is_a_rehearsal():
             return int(any(run.stopped for run in self.runs))
-        verdicts = publish(self._config, self.runs, self._alluredir, seat)
+        verdicts = self._publisher.publish(self.runs)
         left_out = ["incomplete"] * (len(entrants) - len(self.runs))
         return max(EXIT_CODES[verdict] for verdict in [*verdicts, *left_out])
 

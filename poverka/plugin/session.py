@@ -1,7 +1,7 @@
 """A pytest session as a verification. The verdict and the exit code come from the journal."""
 
 from collections.abc import Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -66,7 +66,8 @@ class VerificationSession:
             roles = (role.name for entrant in request.entrants for role in entrant.job.roles)
             self._config.pluginmanager.register(fixture_plugin(roles, conductor.handout))
             self._exit_code = conductor.verify_all()
-            self._held.close()  # a panel may stay open for a while yet
+            with suppress(OSError):  # a resumed run's lock may have gone with its archive
+                self._held.close()  # a panel may stay open for a while yet
         return True
 
     def _understand(self, session: pytest.Session, locks: ExitStack) -> Request:

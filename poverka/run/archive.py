@@ -31,6 +31,14 @@ def require_writable(archive: Path) -> None:
         raise _unwritable(archive, error) from None
 
 
+def is_there(path: Path) -> bool:
+    """On a share that has dropped, even asking is an error."""
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
 def safe_name(serial: str) -> str:
     return re.sub(r"[^\w-]+", "_", serial)[:40]
 

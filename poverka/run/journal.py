@@ -7,6 +7,8 @@ without it showing.
 import hashlib
 import json
 import os
+import time
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,12 +19,14 @@ from pydantic_core import from_json, to_json
 from poverka.clock import Clock
 from poverka.errors import BenchError, InputError
 from poverka.interrupts import Held
+from poverka.text import Text
 
 JOURNAL = "journal.jsonl"
 Event = dict[str, Any]
 Listener = Callable[[str, Mapping[str, Any], float], None]
 
 _FIELDS = {"event", "time", "seconds", "data", "previous"}
+_SECONDS_BETWEEN_LOOKS = 1
 
 
 def _encode(event: Mapping[str, object]) -> bytes:
@@ -46,6 +50,8 @@ class Journal:
         self._clock = clock
         self._origin = clock.seconds()
         self._previous = ""
+        # All its lines once more, packed, for when the archive is lost.
+        self._packer, self._packed = zlib.compressobj(1), bytearray()
         #: The unfinished line that a resumed journal ended with.
         self.torn = b""
         if resume:
@@ -53,11 +59,16 @@ class Journal:
             self._origin -= events[-1]["seconds"]
             lines, self.torn = _split(self._path.read_bytes())
             os.truncate(self._path, sum(len(line) + 1 for line in lines))
+            for line in lines:
+                self._keep(line)
         self._file = self._path.open("ab" if resume else "xb", buffering=0)
         if not clock.instant:
             _sync_folders(folder)
         self._unsynced = False
-        #: Set once a write has failed. Nothing is added after a line that may be torn.
+        # Some file systems cannot answer one of these. Only a change counts.
+        self._was_in_place, self._was_writable = self._is_in_place(), os.access(folder, os.W_OK)
+        self._next_look = 0.0
+        #: Set once the file is lost or a write has failed. The file takes no more lines then.
         self.failure: BenchError | None = None
         #: While the bench is being made safe, a full disk must not get in the way.
         self.best_effort = False
@@ -79,39 +90,78 @@ class Journal:
                 "previous": self._previous,
             }
         )
+        if time.monotonic() >= self._next_look:
+            self._look()
         if self.failure is None:
             try:
                 rest = line + b"\n"
                 while rest:
                     rest = rest[self._file.write(rest) :]
-                self._previous, self._unsynced = hashlib.sha256(line).hexdigest(), True
+                self._unsynced = True
             except OSError as error:
-                self._fail(error)
+                self._fail(error.strerror)
         self._insist()
+        self._previous = hashlib.sha256(line).hexdigest()
+        self._keep(line)
+
+    def _keep(self, line: bytes) -> None:
+        self._packed += self._packer.compress(line + b"\n")
+
+    def content(self) -> bytes:
+        """What the file should hold, the safe stop after a failure included."""
+        return zlib.decompress(self._packed + self._packer.copy().flush())
 
     def sync(self) -> None:
         """Put what was written on the disk, before a wait in which the power may fail."""
         if self._unsynced and not self._clock.instant:
             self._force()
-            self._insist()
+        self._look()
+        self._insist()
 
     def close(self) -> None:
         self._force()
-        self._file.close()
+        self._look()
+        try:
+            self._file.close()
+        except OSError as error:
+            self._fail(error.strerror)
+
+    def _look(self) -> None:
+        """Writing to a file that was removed or moved raises no error."""
+        self._next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+        if self.failure or self._file.closed:
+            return
+        try:
+            if not self._is_in_place() and self._was_in_place:
+                self._fail(Text("файл подменён другим", "another file has taken its place"))
+            elif self._was_writable and not os.access(self.folder, os.W_OK):
+                self._fail(Text("папка закрыта для записи", "its folder has become read-only"))
+        except FileNotFoundError:
+            self._fail(
+                Text(
+                    "папка удалена, переименована или отключена",
+                    "its folder was removed, renamed or disconnected",
+                )
+            )
+        except OSError as error:
+            self._fail(error.strerror)
+
+    def _is_in_place(self) -> bool:
+        return os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
 
     def _force(self) -> None:
         try:
             os.fsync(self._file.fileno())
             self._unsynced = False
         except OSError as error:
-            self._fail(error)
+            self._fail(error.strerror)
 
-    def _fail(self, error: OSError) -> None:
-        self.failure = BenchError(
+    def _fail(self, cause: Text | str | None) -> None:
+        self.failure = self.failure or BenchError(
             "{path}: журнал не записывается: {cause}",
             "{path}: the journal cannot be written: {cause}",
             path=self._path,
-            cause=error.strerror,
+            cause=cause,
         )
 
     def _insist(self) -> None:

@@ -11,6 +11,7 @@ from poverka.archive.signing import SigningKey
 from poverka.documents.json_pieces import record_json
 from poverka.errors import InputError
 from poverka.record_format import Record
+from poverka.run.archive import is_there
 from poverka.run.failures import explain
 from poverka.run.record import RECORD, record_of
 from poverka.text import Text
@@ -90,16 +91,16 @@ def write_results(
                 "{name} was not made: {cause}\nThe data is safe. Mend the cause and run: {command}",
             )
             warn(text.format(name=name, cause=explain(error), command=f'poverka report "{folder}"'))
-    return record, folder / PROTOCOL if (folder / PROTOCOL).exists() else None
+    return record, folder / PROTOCOL if is_there(folder / PROTOCOL) else None
 
 
 def seal_results(
     folder: Path, key: SigningKey | None, warn: Callable[[Text], None], *, late: bool = False
 ) -> None:
     """Nothing can be added to a sealed folder, so one that lacks a document stays open for it."""
-    left_out = {PROTOCOL} if (folder / NO_PROTOCOL).exists() else set()
+    left_out = {PROTOCOL} if is_there(folder / NO_PROTOCOL) else set()
     try:
-        if all((folder / name).exists() for name in RESULTS if name not in left_out):
+        if all(is_there(folder / name) for name in RESULTS if name not in left_out):
             seal_folder(folder, key, late=late)
     except InputError as error:
         warn(error.message)

@@ -21,6 +21,7 @@ from poverka.run.journal import Journal
 from poverka.run.leftovers import Leftovers
 from poverka.run.past import Past
 from poverka.run.preparation import Job
+from poverka.run.rescue import Spare
 from poverka.run.room import Room
 from poverka.run.safety import Duty, Until
 from poverka.run.services import Services
@@ -51,12 +52,15 @@ class Run:
         self.member.before_waiting = journal.sync
         self.job = job
         self.folder = journal.folder
+        self.spare = Spare(journal)
         self._clock = clock
         self._journal = journal
         self._display = dialogue.display
         self._past = past
         services = Services(journal, clock, dialogue, past, member)
         self._tape, self._safety = services.tape, services.safety
+        for barred in past.all("unvouched"):
+            services.readings.unvouched[barred["reading"]] = Text(**barred["reason"])
         self.verification = Verification(kind, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
@@ -197,8 +201,6 @@ class Run:
                 self._journal.write("end", {})
             self._journal.close()
             self._release()
-            if self._journal.failure:
-                self._display.warn(self._journal.failure.message)
 
     def _outcome(self, operation: Operation, not_undone: list[Text]) -> tuple[Status, Text | None]:
         failure = self.verification._failure or self._failure
@@ -206,6 +208,8 @@ class Run:
             if not self._tape.broke_in_a_point:
                 self._doubt_the_points(failure)
             return "error", explain(failure)
+        if self._journal.failure:  # the check that decides may be missing from it
+            return "error", self._journal.failure.message
         # A unit is neither passed nor condemned in a room that has left its limits.
         try:
             if operation.in_room:
@@ -224,7 +228,7 @@ class Run:
 
     def _doubt_the_points(self, error: BaseException) -> None:
         """What went wrong may lie in any of them, unless the work was merely cut off."""
-        if not isinstance(error, KeyboardInterrupt | LinkError):
+        if not (isinstance(error, KeyboardInterrupt | LinkError) or error is self._journal.failure):
             with self._best_effort():
                 self._journal.write("doubted", {})
 
