@@ -1,7 +1,7 @@
 # Siglent SDG. docs/drivers.md explains the keys under `printed`.
 # PG02 is Siglent's programming guide PG02-E05B, at second hand: its examples and their pages are
 # as quoted in little-did-I-know/SCPI-Instrument-Control, tests/wire_forms.py.
-# MagAOX is another driver's tests: magao-x/MagAOX, an early version of siglentSDG_test.cpp.
+# MagAOX is another driver's tests: magao-x/MagAOX, siglentSDG_test.cpp at commit 22003e8.
 # A pyvisa-sim reply can follow only one setting. So as a stand-in, on channel 1 and at the default
 # levels, it takes a square wave of any frequency, but only a burst of 1 pulse at 1000 Hz.
 spec: "1.1"

@@ -7,8 +7,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+from pyvisa.resources import MessageBasedResource as Resource
 from pyvisa_sim.parser import get_devices, parse_file
 
 from instruments import channels as ch
@@ -21,7 +23,7 @@ from poverka import (
     Number,
 )
 from poverka.clock import VirtualClock
-from poverka.links.visa import VisaLink
+from poverka.links.opening import open_link
 from poverka.links.wiring import Wiring
 from poverka.scaffold.contents import starter
 from poverka.simulation import Device
@@ -73,10 +75,11 @@ class Model:
     def commands_of_a_session(self, folder):
         """Run the driver on the stock back end, which keeps one state for each path."""
         copy = shutil.copy(self.path, folder)
-        sent = []
-        with closing(VisaLink(Wiring(visa=self.resource, backend=f"{copy}@sim"))) as link:
-            write = link.write
-            link.write = lambda data: (sent.append(data.decode().strip()), write(data))
+        write = Resource.write_raw
+        with (
+            patch.object(Resource, "write_raw", autospec=True, side_effect=write) as spy,
+            closing(open_link(Wiring(visa=self.resource, backend=f"{copy}@sim"))) as link,
+        ):
             driver = self.driver(link, self.chosen, VirtualClock())
             assert driver.identify() == self.identity
             for verb, *arguments in self.steps:
@@ -85,7 +88,7 @@ class Model:
                 else:
                     getattr(driver, verb)(*arguments)
             driver.close()
-        return sent
+        return [call.args[1].decode().strip() for call in spy.call_args_list]
 
     def definition(self, folder):
         """A new stand-in, which refuses aloud what it does not know."""
