@@ -10,10 +10,11 @@ from pydantic import SecretStr
 
 from instruments import lis200
 from instruments.ek270_channels import CLOSE_LOCK, OPEN_LOCK
-from instruments.ek270_settings import ADDRESSES, UNITS, Ek270Settings
+from instruments.ek270_settings import ADDRESSES, IMPLIED_UNITS, Ek270Settings
+from instruments.ek270_units import WireUnit, unit_in
 from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_able, require_kind
 from instruments.iec62056 import Session
-from instruments.lis200 import Refusal
+from instruments.lis200 import SERIAL_NUMBER, Refusal
 from poverka import (
     BYTE_LINKS,
     Action,
@@ -33,10 +34,7 @@ from poverka import (
 T = TypeVar("T")
 
 _MODEL = "EK270"
-_SERIAL_NUMBER = "1:180"
-_NUMBER = re.compile(r"([-+]?\d{1,15}(?:\.\d{1,15})?)(?:\*\s*(.*))?", re.ASCII)
-# What follows a lock's code address, with the check character, which depends on the code.
-_CODE_FRAME = re.compile(r"([34]:171\.0\()[^)]*(?:\)\x03.)?", re.DOTALL)
+_NUMBER = re.compile(r"([-+]?\d{1,15}(?:\.\d{1,15})?) *(?:\*(.*))?", re.ASCII | re.DOTALL)
 
 
 @dataclass
@@ -65,7 +63,7 @@ class Ek270(Driver[Link, Ek270Settings]):
             software_parity=settings.software_parity,
         )
         self._addresses = ADDRESSES | settings.addresses
-        self._units = UNITS | settings.units
+        self._units: dict[str, WireUnit] = {}
         self._supplier = _Lock(
             Text("замок поставщика", "the supplier's lock"),
             "3:170",
@@ -81,6 +79,16 @@ class Ek270(Driver[Link, Ek270Settings]):
         self._writing_allowed = False
         self._serial: str | None = None
         self._read_back = ReadBack()
+
+    @classmethod
+    def bus_address(cls, settings: Ek270Settings) -> str | None:
+        """Leading zeros do not count: "007" and "7" are one device."""
+        address = settings.device_address
+        return address and (address.lstrip("0") or "0")
+
+    def leave_line(self) -> None:
+        """The locks outlast a session, so they stay as they are until `close`."""
+        self._session.end()
 
     def identify(self) -> Identity:
         firmware = self._in_session(lambda: self._fetch(self._addresses["software_version"]))
@@ -106,11 +114,8 @@ class Ek270(Driver[Link, Ek270Settings]):
         return verb == "read" or name in WRITABLE
 
     def conceal(self, text: str) -> str:
-        text = _CODE_FRAME.sub(r"\1****", text)
-        for lock in (self._supplier, self._customer):  # an echo may have lost its beginning
-            code = re.escape(lock.code.get_secret_value())
-            text = re.sub(rf"(?<![\d.]){code}(?=\)|$|')", "****", text)
-        return text
+        locks = (self._supplier, self._customer)
+        return lis200.without_codes(text, [lock.code.get_secret_value() for lock in locks])
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
         require_able(self, "read", channel.name)
@@ -129,7 +134,7 @@ class Ek270(Driver[Link, Ek270Settings]):
             if found == value or (sent and self._read_back.agrees(channel.name, value, found)):
                 return
             sent = True
-            self._store(self._addresses[channel.name], self._spelling(channel, value, found))
+            self._store(self._addresses[channel.name], self._spelling(channel, value))
             self._read_back.confirm(channel.name, value, self._value(channel))
 
         self._in_session(change)
@@ -168,7 +173,7 @@ class Ek270(Driver[Link, Ek270Settings]):
             return
         self._session.sign_on()
         try:
-            self._recognise(self._fetch(_SERIAL_NUMBER))
+            self._recognise(self._fetch(SERIAL_NUMBER))
         except BaseException:
             self._session.distrust()
             raise
@@ -176,7 +181,7 @@ class Ek270(Driver[Link, Ek270Settings]):
     def _recognise(self, serial: str) -> None:
         """An optical head is easily moved, and one unit's readings must not pass for another's."""
         if not serial:
-            raise unexpected(f"{_SERIAL_NUMBER}()")
+            raise unexpected(f"{SERIAL_NUMBER}()")
         if self._serial not in (None, serial):
             raise BenchError(
                 "отвечает корректор № {found}, а работа начата с № {first}; верните подключение",
@@ -272,18 +277,18 @@ class Ek270(Driver[Link, Ek270Settings]):
         if (match := _NUMBER.fullmatch(text)) is None:
             raise unexpected(text)
         kind: type[Quantity] = channel.kind
-        spelling = match[2] or ""
-        symbol = self._units.get(spelling)
-        if symbol is None or symbol not in (unit.symbol for unit in kind.units):
+        spelling = match[2] or IMPLIED_UNITS.get(self._addresses[channel.name], "")
+        if (unit := unit_in(spelling, kind, self.settings.units)) is None:
             raise BenchError(
                 "{label}: единица «{unit}» в ответе корректора неизвестна или не подходит; "
                 "проверьте addresses и units в файле стенда",
                 "{label}: the unit '{unit}' in the corrector's reply is unknown or does not fit; "
                 "check addresses and units in the station file",
                 label=channel.label,
-                unit=spelling,
+                unit=ascii(spelling.strip(" "))[1:-1],
             )
-        return kind(float(match[1]), symbol)
+        self._units[channel.name] = unit
+        return kind(unit.from_wire(match[1]), unit.symbol)
 
     def _choice(self, channel: Channel[Any], text: str) -> str:
         if not re.fullmatch(r"\d{1,5}", text, re.ASCII):
@@ -301,9 +306,9 @@ class Ek270(Driver[Link, Ek270Settings]):
             return str(int(text, 16))
         raise unexpected(text)
 
-    def _spelling(self, channel: Channel[Any], value: Quantity | str, found: Quantity | str) -> str:
+    def _spelling(self, channel: Channel[Any], value: Quantity | str) -> str:
         """A write carries no unit, so the number is in the one that the device has just used."""
-        if isinstance(value, str) or isinstance(found, str):
-            return str(self.settings.codes(channel.name)[str(value)])
+        if isinstance(value, str):
+            return str(self.settings.codes(channel.name)[value])
         # Adding zero turns −0 into 0.
-        return f"{Decimal(f'{value.to(found.unit):.10g}') + 0:f}"
+        return f"{Decimal(f'{self._units[channel.name].to_wire(value):.10g}') + 0:f}"

@@ -41,14 +41,16 @@ class Ek270Modbus(Driver[ModbusLink, Ek270ModbusSettings]):
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
         require_able(self, "read", channel.name)
-        numeral = self._numeral(channel.name)
         value: Quantity | str
         if channel.choices:
-            value = self.settings.choice(channel, int(numeral))
+            value = self.settings.choice(channel, int(self._numeral(channel.name)))
         elif channel.kind is str:
-            value = numeral
+            value = self._numeral(channel.name)
         else:
-            value = channel.kind(float(numeral), self._registers[channel.name].unit or "")
+            register = self._registers[channel.name]
+            words = self.link.read(register.wire_address, register.size)
+            number = register.reading(words, self.settings.word_order)
+            value = channel.kind(number, register.unit or "")
         self._read_back.note(channel.name, value)
         return value
 

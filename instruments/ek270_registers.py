@@ -1,7 +1,7 @@
 """The EK270's Modbus map, and Elster's ways of holding a value in registers."""
 
 from contextlib import suppress
-from typing import Literal, Self
+from typing import Literal, Self, cast, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,8 +12,9 @@ from poverka import InputError, Quantity, Settings, unexpected
 
 SERIAL_NUMBER = "serial_number"
 
-Format = Literal["uint16", "uint32", "float32", "counter", "bcd3", "bcd4"]
-_SIZES = {"uint16": 1, "uint32": 2, "float32": 2, "counter": 3, "bcd3": 3, "bcd4": 4}
+Integer = Literal["int16", "uint16", "int32", "uint32"]
+Format = Literal[Integer, "float32", "counter", "bcd3", "bcd4"]
+_SIZES = {"int16": 1, "uint16": 1, "counter": 3, "bcd3": 3, "bcd4": 4}
 
 
 class Register(Settings):
@@ -28,7 +29,7 @@ class Register(Settings):
 
     @property
     def size(self) -> int:
-        return _SIZES[self.format]
+        return _SIZES.get(self.format, 2)
 
     def decode(self, words: list[int], order: WordOrder) -> str:
         """The value as a decimal numeral."""
@@ -40,17 +41,28 @@ class Register(Settings):
         if self.format != "counter":
             number = decode_number(words, self.format, order)
             return repr(number) if self.format == "float32" else str(int(number))
-        if words[2] > 9999:
+        # The order applies to all three words: with the low one first, the fraction leads.
+        high, low, fraction = words if order == "high_first" else words[::-1]
+        if fraction > 9999:
             raise unexpected(digits)
-        return f"{int(decode_number(words[:2], 'uint32', order))}.{words[2]:04}"
+        return f"{int(decode_number([high, low], 'uint32', 'high_first'))}.{fraction:04}"
+
+    def reading(self, words: list[int], order: WordOrder) -> float:
+        """The value of a quantity. An integer's extreme codes stand for overflow or no value."""
+        number = float(self.decode(words, order))
+        half = 2 ** (16 * min(self.size, 2) - 1)
+        extremes = (-half, half - 1) if self.format.startswith("int") else (2 * half - 1,)
+        if self.format != "float32" and int(number) in extremes:
+            raise unexpected(" ".join(f"{word:04X}" for word in words))
+        return number
 
     def encode(self, number: float, order: WordOrder) -> list[int] | None:
         """`None` where the register cannot hold the number."""
         with suppress(ValueError):
             if self.format == "float32":
                 return encode_number(number, self.format, order)
-            if (self.format == "uint16" or self.format == "uint32") and number == int(number):
-                return encode_number(number, self.format, order)
+            if self.format in get_args(Integer) and number == int(number):
+                return encode_number(number, cast(Integer, self.format), order)
         return None
 
 
@@ -72,7 +84,7 @@ FACTORY_MAP = {
 
 def _require_fit(name: str, register: Register) -> None:
     channel = CHANNELS.get(name)
-    formats: tuple[Format, ...] = ("uint16", "uint32")
+    formats: tuple[Format, ...] = get_args(Integer)
     if channel and issubclass(channel.kind, Quantity):
         formats += ("float32", "counter")
         try:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, ConfigDict, Field, SecretStr, field_validator
 
 from instruments.ek270_channels import CHANNELS, INPUT_MODE, K_METHOD
+from instruments.ek270_units import CONVERTED
 from instruments.lis200 import normal_address
 from poverka import BenchError, Channel, InputError, Quantity, Settings
 
@@ -45,21 +46,14 @@ ADDRESSES = {
     "hydrogen": "12:314",
 }
 INPUT_MODES = {"off": 0, "lf": 1, "encoder": 5}
-#: A unit as the device spells it, and as poverka does.
-UNITS = {
-    "": "",
-    "bar": "bar",
-    "{C": "°C",
-    "K": "K",
-    "m3": "m³",
-    "minutes": "min",
-    "hours": "h",
-    # No capture shows these; they are taken because they can mean nothing else.
-    "s": "s",
-    "seconds": "s",
-    "%": "%",
-    "kg/m3": "kg/m³",
-    "1/m3": "imp/m³",
+#: A reply may leave out a unit that its address implies. Pressures and temperatures have several.
+IMPLIED_UNITS = {
+    "1:1F0": "s",
+    "1:253": "1|m3",
+    "11:314": "%",
+    "12:314": "%",
+    "13:314_1": "kg|m3",
+    "14:314": "%",
 }
 
 
@@ -165,5 +159,5 @@ class Ek270Settings(ModeCodes):
     def _units_exist(cls, units: dict[str, str]) -> dict[str, str]:
         kinds = {channel.kind for channel in CHANNELS.values()}
         symbols = {u.symbol for kind in kinds if issubclass(kind, Quantity) for u in kind.units}
-        require_known(units.values(), symbols - {""})
+        require_known(units.values(), {*symbols, *CONVERTED} - {""})
         return units

@@ -1,11 +1,13 @@
 """Elster's LIS-200 dialect of IEC 62056-21: addresses, replies and error codes."""
 
 import re
+from collections.abc import Collection
 
 from instruments.iec62056 import Session
 from poverka import BenchError, InputError, LinkError, Text, unexpected
 
 WRONG_CODE, READ_LOCKED, WRITE_LOCKED = 17, 18, 19
+SERIAL_NUMBER, _DEVICE_TYPE = "1:180", "1:181"
 
 ERRORS = {
     1: Text("адрес неизвестен прибору", "the address is unknown to the device"),
@@ -50,9 +52,22 @@ _UNLISTED = Text("код не описан; см. руководство при�
 
 _PLACE = r"(\d{1,3}):([0-9A-Fa-f]{1,4})(?:_(\d{1,2}))?"
 _ADDRESS = re.compile(_PLACE + r"(?:\.0)?", re.ASCII)
-# The echo may gain a medium such as "7-" and another attribute.
-_VALUE = re.compile(r"(?:\d+-)?" + _PLACE + r"(?:\.\w+)?\(([^()\0-\x1f]*)\)(?:\r\n)?", re.ASCII)
+# The echo may gain a medium such as "7-" and another attribute. Seven data bits turn the letters
+# of a Cyrillic unit into anything, so only the value is held to printable characters.
+_VALUE = re.compile(
+    r"(?:\d+-)?" + _PLACE + r"(?:\.\w+)?\(([^()*\0-\x1f]*(?:\*[^)]*)?)\)(?:\r\n)?", re.ASCII
+)
 _ERROR = re.compile(r"[^()]*\(#(\d{4})\)(?:\r\n)?", re.ASCII)
+
+# Traffic comes as it is, or as a message quotes it. The BCC goes too: it depends on the code.
+_FRAME_END = r"(?:\)(?:\x03|\\x03)(?:\\x[0-9a-f]{2}|\\[\\'nrt]|.))?"
+_CODE_FRAME = re.compile(r"(:0*171(?:\.\w+)?\()(?!#)[^)'\"]*" + _FRAME_END, re.DOTALL)
+# A piece of an echo that has lost its address. It opens the traffic, or follows a control byte.
+_CODE_PIECE = re.compile(
+    r"(?:^|(?<=['\"\0-\x1f])|(?<=\\x[01][0-9a-f]))(?<!P0\x02)(?<!P0\\x02)"
+    r"((?:(?:0?1?7?1)?\.)?0?\()?([0-9A-Za-z]+)(?=\)|\Z)" + _FRAME_END,
+    re.DOTALL,
+)
 
 
 class Refusal(BenchError):
@@ -80,6 +95,19 @@ def normal_address(text: str) -> str:
     return _place(match)
 
 
+def without_codes(text: str, codes: Collection[str]) -> str:
+    """Stars go by the place in a frame. Stars for every equal number would give the code away."""
+
+    def piece(match: re.Match[str]) -> str:
+        # A lone byte after ETX is a BCC.
+        is_check = text[: match.start()].endswith("\x03") and len(match[0]) == 1
+        hidden = not is_check and any(match[2] in code for code in codes)
+        return f"{match[1] or ''}****" if hidden else match[0]
+
+    text = _CODE_FRAME.sub(r"\1****", text)
+    return _CODE_PIECE.sub(piece, text)
+
+
 def _place(match: re.Match[str]) -> str:
     variant = int(match[3] or 0)
     return f"{int(match[1])}:{int(match[2], 16):X}" + (f"_{variant}" if variant else "")
@@ -102,14 +130,33 @@ def value_in(reply: str, address: str) -> str:
             asked=address,
             got=_place(match),
         )
-    return match[4].strip()
+    return match[4].strip(" ")
+
+
+def _ask(session: Session, address: str) -> str:
+    def answers(reply: str | None) -> bool:
+        value = _VALUE.fullmatch(reply or "")
+        return _place(value) == address if value else bool(_ERROR.fullmatch(reply or ""))
+
+    return session.request("R1", f"{address}.0(1)", answers) or ""
 
 
 def read(session: Session, address: str) -> str:
-    return value_in(session.request("R1", f"{address}.0(1)") or "", address)
+    before = session.last_reply
+    if (reply := _ask(session, address)) == before:
+        # A steady value, or the last frame over again? A device answers in order, so no copy
+        # is still to come once it has answered for another address.
+        _ask(session, _DEVICE_TYPE if address == SERIAL_NUMBER else SERIAL_NUMBER)
+        reply = _ask(session, address)
+    return value_in(reply, address)
 
 
 def write(session: Session, address: str, value: str) -> None:
-    if (reply := session.request("W1", f"{address}.0({value})")) is not None:
+    before = session.last_reply
+
+    def answers(reply: str | None) -> bool:
+        return reply is None or (reply != before and bool(_ERROR.fullmatch(reply)))
+
+    if (reply := session.request("W1", f"{address}.0({value})", answers)) is not None:
         _raise_refusal(address, reply)
         raise unexpected(reply)

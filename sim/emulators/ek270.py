@@ -7,7 +7,7 @@ from typing import Literal
 
 from instruments.ek270_channels import CHANNELS
 from instruments.ek270_settings import Ek270Settings
-from poverka import Quantity
+from poverka import DifferentialPressure, Quantity
 from poverka.simulation import Emulator
 
 _ACK, _NAK = "\x06", "\x15"
@@ -25,8 +25,10 @@ _MEMORY = {
     "1:207": "input_mode",
     "1:222": "meter_serial",
     "1:253": "pulse_weight",
+    "2:141": "gas_day_start",
     "2:190": "software_version",
     "2:191": "software_checksum",
+    "4:150": "archive_interval",
     "4:302": "working_volume",
     "5:210_1": "temperature",
     "5:222": "temperature_sensor_serial",
@@ -57,15 +59,35 @@ _MEMORY = {
     "13:314_1": "base_density",
     "14:314": "nitrogen",
 }
+# Measured values and counters are answered with the medium "7-" and an attribute of their own.
+_MEASURED = {
+    "working_volume": 2,
+    **dict.fromkeys(("pressure", "temperature", "ambient_temperature", "dp", "dp_uncorrected"), 1),
+    **dict.fromkeys(("conversion_pressure", "conversion_temperature"), 1),
+    **dict.fromkeys(("conversion_factor", "compressibility"), 1),
+}
 _SPELLINGS = {
     "bar": " bar",
     "K": "K",
     "m³": "m3",
     "s": "s",
     "%": "%",
-    "kg/m³": "kg/m3",
-    "imp/m³": "1/m3",
+    "kg/m³": "kg|m3",
+    "imp/m³": "1|m3",
     "": "",
+}
+_UNITS_AT = {"2:141": ("h", "hours"), "4:150": ("min", "minutes")}
+_GRAVITY, _INCH, _POUND, _MERCURY = 9.80665, 25.4, 0.45359237, 13.5951
+# Units that poverka lacks: one that it has, how many of that they hold, and their zero.
+_FOREIGN = {
+    "psi": ("Pa", _POUND * _GRAVITY / (_INCH / 1000) ** 2, 0),
+    "atm": ("Pa", 101325, 0),
+    "mmH2O": ("Pa", _GRAVITY, 0),
+    "cmH2O": ("Pa", 10 * _GRAVITY, 0),
+    "mH2O": ("Pa", 1000 * _GRAVITY, 0),
+    "inH2O": ("Pa", _INCH * _GRAVITY, 0),
+    "inHg": ("Pa", _INCH * _GRAVITY * _MERCURY, 0),
+    "°F": ("°C", 1 / 1.8, 32),
 }
 _COMMAND = re.compile(r"([RW])1\x02(\d+):([0-9A-Fa-f]+)(_\d+)?\.(\d+)\(([^()]*)\)")
 
@@ -82,8 +104,15 @@ def _check_character(text: str) -> str:
 
 
 def _framed(start: str, text: str) -> str:
-    body = text.encode("ascii", "replace").decode() + "\x03"
+    body = text.encode("latin-1", "replace").decode("latin-1") + "\x03"
     return start + body + _check_character(body)
+
+
+def _on_the_wire(spelling: str) -> str:
+    """A character for each byte. A unit may not hold "/", and Cyrillic is in Windows-1251."""
+    encoding = "latin-1" if max(spelling, default="") <= "\xff" else "cp1251"
+    plain = spelling.replace("/", "|").replace("²", "2").replace("³", "3")
+    return plain.encode(encoding, "replace").decode("latin-1")
 
 
 def _odd(byte: int) -> bool:
@@ -113,7 +142,9 @@ class Ek270Emulator(Emulator[Ek270Settings]):
     def receive(self, data: bytes) -> bytes:
         if self.clock.seconds() - self._heard_at >= _IDLE_SECONDS:
             self._hang_up()
-        reply = "".join(map(self._take, data)).encode("ascii")
+        reply = "".join(map(self._take, data)).encode("latin-1")
+        if self.settings.software_parity or self.wiring.serial_line.data_bits == 7:
+            reply = bytes(byte % 128 for byte in reply)
         if self.settings.software_parity:
             return bytes(byte + 128 * _odd(byte) for byte in reply)
         return reply
@@ -126,7 +157,8 @@ class Ek270Emulator(Emulator[Ek270Settings]):
         text = self._last_reply
         if not text.startswith("\x02") or self.settings.software_parity:
             return reply
-        return _framed("\x02", re.sub(r"(?<=\()-?\d+\.\d+", spelling.decode(), text[1:-2])).encode()
+        spoilt = re.sub(r"(?<=\()-?\d+\.\d+", spelling.decode(), text[1:-2])
+        return _framed("\x02", spoilt).encode("latin-1")
 
     def _take(self, byte: int) -> str:
         if self.host_baud not in (None, self._rate):
@@ -157,6 +189,7 @@ class Ek270Emulator(Emulator[Ek270Settings]):
         if request := re.fullmatch(r"/\?(\w{0,32})!\r\n", line):
             own = self.settings.device_address or ""
             if request[1] and request[1].lstrip("0") != own.lstrip("0"):
+                self._hang_up()  # all that follows is for another device
                 return ""
             self._state = "identified"
             return f"/Els{_OFFERED_DIGIT}EK270\r\n"
@@ -213,12 +246,13 @@ class Ek270Emulator(Emulator[Ek270Settings]):
         value = self.device.read(name)
         if isinstance(value, str):
             return f"{address}.0({self._text(name, value)})"
-        symbol, spelling = self._unit(type(value), address)
-        # Five decimals of the one unit that is not a round number of pascals still resolve 1 Pa.
-        decimals = 5 if symbol == "kgf/cm²" else 10
-        number = f"{value.to(symbol):z.{decimals}f}".rstrip("0").rstrip(".")
-        attribute = 2 if name == "working_volume" else 1
-        return f"7-{address}.{attribute}({number}{'*' if spelling else ''}{spelling})"
+        unit, spelling = self._unit(type(value), address)
+        symbol, scale, zero = _FOREIGN.get(unit, (unit, 1, 0))
+        # Five decimals of a unit that is not a round number of pascals still resolve 1 Pa.
+        decimals = 5 if unit in ("kgf/cm²", "mmHg", *_FOREIGN) else 10
+        number = f"{value.to(symbol) / scale + zero:z.{decimals}f}".rstrip("0").rstrip(".")
+        place = f"7-{address}.{_MEASURED[name]}" if name in _MEASURED else f"{address}.0"
+        return f"{place}({number}{'*' if spelling else ''}{_on_the_wire(spelling)})"
 
     def _name_at(self, address: str) -> str:
         name = self._memory.get(address)
@@ -229,7 +263,12 @@ class Ek270Emulator(Emulator[Ek270Settings]):
     def _unit(self, kind: type[Quantity], address: str) -> tuple[str, str]:
         """The unit's symbol and its spelling on the wire; the station's own come first."""
         symbols = {unit.symbol for unit in kind.units}
+        symbols |= {name for name, (symbol, *_) in _FOREIGN.items() if symbol in symbols}
         offered = [(symbol, spelling) for spelling, symbol in self.settings.units.items()]
+        if address in _UNITS_AT:
+            offered.append(_UNITS_AT[address])
+        if kind is DifferentialPressure:
+            offered.append(("kPa", "kPa"))
         if address.endswith("_1"):
             offered.append(("°C", "{C"))
         return next(pair for pair in (*offered, *_SPELLINGS.items()) if pair[0] in symbols)
@@ -275,7 +314,9 @@ class Ek270Emulator(Emulator[Ek270Settings]):
                 if code == float(text):
                     return choice
             raise _Refused(_OUT_OF_RANGE)
-        value: Quantity = kind(float(text), self._unit(kind, address)[0])
+        unit = self._unit(kind, address)[0]
+        symbol, scale, zero = _FOREIGN.get(unit, (unit, 1, 0))
+        value: Quantity = kind((float(text) - zero) * scale, symbol)
         return value
 
     def _work_lock(self, address: str, text: str) -> None:

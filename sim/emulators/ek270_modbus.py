@@ -9,6 +9,7 @@ from poverka import Quantity, from_float32
 from poverka.simulation import ModbusEmulator
 
 _FACTORY = {
+    "battery_months": Register(number=1, format="int16"),
     "base_pressure": Register(number=301, unit="bar"),
     "base_temperature": Register(number=303, unit="°C"),
     "pressure": Register(number=305, unit="bar"),
@@ -22,6 +23,7 @@ _FACTORY = {
     "conversion_pressure": Register(number=337, unit="bar"),
     "conversion_temperature": Register(number=339, unit="°C"),
     "working_volume": Register(number=501, format="counter", unit="m³"),
+    "clock": Register(number=813, format="bcd4"),
     "serial_number": Register(number=817, format="bcd3"),
 }
 _MEANINGLESS_CODE = 255
@@ -61,6 +63,8 @@ class Ek270ModbusEmulator(ModbusEmulator[Ek270ModbusSettings]):
         return words[::-1] if self.settings.word_order == "low_first" else words
 
     def _shown(self, name: str, register: Register) -> float:
+        if name == "clock":
+            return int(f"{self.clock.now():%Y%m%d%H%M%S}00")
         if name != "serial_number" and not self.device.can("read", name):
             raise KeyError(name)
         value = self.serial if name == "serial_number" else self.device.read(name)
@@ -77,18 +81,18 @@ class Ek270ModbusEmulator(ModbusEmulator[Ek270ModbusSettings]):
                 return self._ordered(list(struct.unpack(">HH", struct.pack(">f", number))))
             case "counter":
                 whole, fraction = divmod(round(number * 10_000), 10_000)
-                return [*self._ordered(list(divmod(whole, 0x10000))), fraction]
-            case "uint32":
-                return self._ordered(list(divmod(round(number), 0x10000)))
-            case "uint16":
-                return [round(number)]
+                return self._ordered([*divmod(whole, 0x10000), fraction])
+            case "uint32" | "int32":
+                return self._ordered(list(divmod(round(number) % 2**32, 0x10000)))
+            case "uint16" | "int16":
+                return [round(number) % 2**16]
             case _:
                 places = reversed(range(register.size))
                 return [int(str(int(number) // 10_000**n % 10_000), 16) for n in places]
 
     def _entered(self, name: str, register: Register, words: list[int]) -> Quantity | str:
         data = struct.pack(f">{len(words)}H", *words)
-        number: float = int.from_bytes(data)
+        number: float = int.from_bytes(data, signed=register.format.startswith("int"))
         if register.format == "float32":
             number = from_float32(struct.unpack(">f", data)[0])
         if name in self._codes:

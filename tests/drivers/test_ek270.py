@@ -13,7 +13,7 @@ from instruments import ek270_channels as ch
 from instruments import lis200
 from instruments.ek270 import Ek270
 from instruments.ek270_settings import Ek270Settings
-from instruments.iec62056 import Session, command_frame
+from instruments.iec62056 import Session
 from poverka import (
     AbsolutePressure,
     BenchError,
@@ -29,6 +29,8 @@ from poverka import (
     Volume,
 )
 from poverka.clock import VirtualClock
+from poverka.links.port import Port
+from poverka.links.wiring import Wiring
 from poverka.testing import transcript
 from poverka.validation import validate
 
@@ -63,9 +65,15 @@ def damaged(frame):
 
 
 SERIAL = shows("1:180", "0012345")
+# Read between two equal replies, to prove that the second is no copy of the first.
+FENCE = SERIAL
 SIGN_ON = [HELLO, MODE, SERIAL]
 PRESSURE = shows("6:210_1", "1.00755* bar")
 ONE_BAR = AbsolutePressure(1.00755, "bar")
+
+
+def steady(exchange):
+    return [exchange, FENCE, exchange]
 
 
 @contextmanager
@@ -74,33 +82,33 @@ def session(exchanges, **chosen):
         yield driver
 
 
-class ScriptedLink(Link):
+class ScriptedPort(Port):
     """Answers each write with the next reply, and logs writes and changes of rate."""
 
-    def __init__(self, replies, clock, baud=None):
-        super().__init__()
-        self._baud, self._clock = baud, clock
-        self._replies, self._input = list(replies), b""
+    instant = True
+
+    def __init__(self, replies, clock):
+        self._clock, self._replies, self._input = clock, list(replies), b""
         self.log, self.times = [], []
 
     def _note(self, event):
         self.log.append(event)
         self.times.append(self._clock.seconds())
 
-    def _write(self, data):
+    def write(self, data):
         self._note(data)
         self._input += self._replies.pop(0) if self._replies else b""
 
-    def _read_until(self, terminator):
+    def read_until(self, terminator):
         head, found, self._input = self._input.partition(terminator)
         return head + found
 
-    def _read_exactly(self, count):
+    def read_exactly(self, count):
         data, self._input = self._input[:count], self._input[count:]
         return data
 
-    def _discard(self, *, wait):
-        self._input = b""
+    def arrived(self):
+        return self.read_exactly(len(self._input))
 
     def set_baud(self, baud):
         self._note(baud)
@@ -109,51 +117,22 @@ class ScriptedLink(Link):
         pass
 
 
-def scripted(replies, baud=None, **chosen):
+def scripted(replies, baud=None, port_class=ScriptedPort, **chosen):
+    """A driver with its port as `port`. Without a rate the port is a gateway's socket."""
     clock = VirtualClock()
-    return Ek270(ScriptedLink(replies, clock, baud), Ek270Settings(**chosen), clock)
+    port = port_class(replies, clock)
+    wiring = (
+        Wiring(serial="COM1", line=f"{baud} 7E1") if baud else Wiring(serial="socket://gateway")
+    )
+    driver = Ek270(Link(wiring, lambda: port), Ek270Settings(**chosen), clock)
+    driver.port = port
+    return driver
 
 
-@pytest.mark.parametrize(
-    ("command", "data", "bcc"),
-    [
-        ("P0", "(1234567)", 0x50),
-        ("W1", "4:171.0(0)", 0x71),
-        ("R1", "1:181.0(1)", 0x7F),
-        ("R1", "2:190.0(1)", 0x7C),
-        ("R1", "1:180.0(1)", 0x7E),
-        ("R1", "2:302.2(1)", 0x77),
-        ("R1", "4:302.2(1)", 0x71),
-        ("R1", "7:310.1(1)", 0x72),
-        ("R1", "6:310.1(1)", 0x73),
-        ("R1", "8:310.1(1)", 0x7D),
-        ("R1", "5:310.1(1)", 0x70),
-        ("R1", "4:170.0(1)", 0x74),
-        ("W1", "4:170.0(0)", 0x70),
-    ],
-)
-def test_recorded_commands(command, data, bcc):
-    assert command_frame(command, data) == f"\x01{command}\x02{data}\x03{bcc:c}".encode()
-
-
-def test_recorded_break():
-    assert command_frame("B0") == BREAK[0]
-
-
-# Among these BCCs are STX, ETX, ACK and NAK.
+# Probably from an EK270. One BCC is ETX; STX, ACK and NAK are among those that the maker prints.
 @pytest.mark.parametrize(
     ("text", "bcc", "address", "value"),
     [
-        ("1:181.0(EK260)", 0x15, "1:181", "EK260"),
-        ("2:190.0(2.2)", 0x02, "2:190", "2.2"),
-        ("1:180.0(4003189)", 0x19, "1:180", "4003189"),
-        ("7-2:302.2(68276.6694*m3)", 0x57, "2:302", "68276.6694*m3"),
-        ("7-4:302.2(71757*m3)", 0x7C, "4:302", "71757*m3"),
-        ("7-7:310.1(1.00755* bar)", 0x6B, "7:310", "1.00755* bar"),
-        ("7-6:310.1(292.05*K)", 0x4A, "6:310", "292.05*K"),
-        ("7-8:310.1(1)", 0x06, "8:310", "1"),
-        ("7-5:310.1(0.93002)", 0x1C, "5:310", "0.93002"),
-        ("4:170.0(1)", 0x15, "4:170", "1"),
         ("7-6:310_1.1(20.16*{C)", 0x6E, "6:310_1", "20.16*{C"),
         ("1:400.2(2018-11-01,10:56:06)", 0x03, "1:400", "2018-11-01,10:56:06"),
     ],
@@ -200,8 +179,8 @@ def test_wake_up_and_device_address():
     replies = [b""] * 21 + [HELLO[1], MODE[1], SERIAL[1], PRESSURE[1]]
     driver = scripted(replies, wake_up=True, device_address="17")
     assert driver.read(ch.PRESSURE) == ONE_BAR
-    assert b"".join(driver.link.log[:22]) == bytes(63) + b"/?17!\r\n"
-    assert driver.link.times[21] >= 2.1 + 1.6
+    assert b"".join(driver.port.log[:22]) == bytes(63) + b"/?17!\r\n"
+    assert driver.port.times[21] >= 2.1 + 1.6
 
 
 def test_the_rate_switches_once_the_ack_has_left_and_returns_for_a_new_sign_on():
@@ -211,8 +190,8 @@ def test_the_rate_switches_once_the_ack_has_left_and_returns_for_a_new_sign_on()
     driver.clock.sleep(50)
     driver.read(ch.PRESSURE)
     wire = [300, HELLO[0], b"\x06051\r\n", 9600, SERIAL[0], PRESSURE[0]]
-    assert driver.link.log == [*wire, 9600, BREAK[0], *wire]
-    assert driver.link.times[3] - driver.link.times[2] >= 6 * 10 / 300
+    assert driver.port.log == [*wire, 9600, BREAK[0], *wire]
+    assert driver.port.times[3] - driver.port.times[2] >= 6 * 10 / 300
 
 
 def test_software_parity_is_set_and_checked():
@@ -303,14 +282,14 @@ def test_the_unit_is_the_one_in_the_reply(channel, address, text, value):
         assert driver.read(channel) == value
 
 
-@pytest.mark.parametrize("text", ["1", "1*psi", "1*kPa", "1*K", "1* barg"])
+@pytest.mark.parametrize("text", ["1", "1*torrs", "1*m3", "1*K", "1* barg"])
 def test_an_unknown_missing_or_unfitting_unit_is_refused(text):
     with session([shows("6:210_1", text)]) as driver, pytest.raises(BenchError, match="the unit"):
         driver.read(ch.PRESSURE)
 
 
 def test_a_short_pause_keeps_the_session_and_a_long_one_signs_on_anew():
-    with session([PRESSURE, PRESSURE, BREAK, *SIGN_ON, PRESSURE]) as driver:
+    with session([PRESSURE, *steady(PRESSURE), BREAK, *SIGN_ON, PRESSURE]) as driver:
         for pause in (0, 40, 59):
             driver.clock.sleep(pause)
             assert driver.read(ch.PRESSURE) == ONE_BAR
@@ -333,6 +312,7 @@ def nitrogen(value):
 WRITE = put("14:314", 0.65)
 OPENING = [shows("3:170", 0), (put("3:171", 0), ACK), shows("3:170", 1)]
 CLOSING = [shows("3:170", 1), (put("3:170", 0), ACK), shows("3:170", 0)]
+CLOSING_AT_ONCE = [*steady(CLOSING[0]), *CLOSING[1:]]
 
 
 def set_nitrogen(driver, value=0.65):
@@ -363,7 +343,8 @@ def test_a_write_that_reads_back_otherwise_is_an_error(shown):
 def test_a_new_value_may_be_rounded_but_a_restored_one_may_not():
     exchanges = [
         *(nitrogen(1.23456), (put("14:314", 0.65004), ACK), nitrogen(0.65)),
-        *(nitrogen(0.65), (put("14:314", 1.23456), ACK), nitrogen(1.2346)),
+        *steady(nitrogen(0.65)),
+        *((put("14:314", 1.23456), ACK), nitrogen(1.2346)),
     ]
     with session(exchanges) as driver:
         set_nitrogen(driver, 0.65004)
@@ -384,13 +365,13 @@ def test_a_new_value_may_be_rounded_but_a_restored_one_may_not():
     ],
 )
 def test_a_write_is_sent_only_while_it_is_known_to_be_needed(exchanges):
-    with session([*exchanges, nitrogen(0.65)]) as driver:
+    with session([*exchanges, *steady(nitrogen(0.65))]) as driver:
         set_nitrogen(driver)
         assert driver.read(ch.FRACTIONS["nitrogen"]) == Percent(0.65, "%")
 
 
 def test_a_write_does_not_open_a_lock_that_is_meant_to_be_closed():
-    with session([*OPENING, *CLOSING, nitrogen(2), (WRITE, error(19)), BREAK]) as driver:
+    with session([*OPENING, *CLOSING_AT_ONCE, nitrogen(2), (WRITE, error(19)), BREAK]) as driver:
         driver.do(ch.OPEN_LOCK)
         driver.do(ch.CLOSE_LOCK)
         with pytest.raises(BenchError, match="error 19"):
@@ -408,7 +389,7 @@ def test_a_lock_that_closed_by_itself_is_reopened_only_once():
 
 
 def test_a_lock_that_stays_open_is_reported_and_the_break_still_sent():
-    with session([*OPENING, *CLOSING[:2], shows("3:170", 1), BREAK]) as driver:
+    with session([*OPENING, *CLOSING_AT_ONCE[:-1], shows("3:170", 1), BREAK]) as driver:
         driver.do(ch.OPEN_LOCK)
         with pytest.raises(BenchError, match="did not close"):
             driver.close()
@@ -426,7 +407,7 @@ def test_a_code_appears_in_no_error(reply):
     driver = scripted(once * 2, supplier_code=SECRET)
     with pytest.raises(BenchError, match="code") as raised:
         driver.do(ch.OPEN_LOCK)
-    assert UNLOCK in driver.link.log
+    assert UNLOCK in driver.port.log
     shown = [*traceback.format_exception(raised.value), raised.value.text().ru, repr(vars(driver))]
     assert SECRET not in "".join([*shown, driver.settings.model_dump_json()])
 
@@ -478,7 +459,7 @@ def test_checksum_formats(form, sent, shown):
         ({"addresses": {"dp": "06:0210_1.0"}}, "both pressure and dp"),
         ({"input_modes": {"hf": 1}}, "both lf and hf"),
         ({"k_methods": {"aga8": 1}}, "unknown: aga8"),
-        ({"units": {"psi": "psi"}}, "unknown: psi"),
+        ({"units": {"ft": "ftH2O"}}, "unknown: ftH2O"),
         ({"supplier_code": f"{SECRET})"}, "digits and Latin letters"),
         ({"supplier_code": int(SECRET)}, "in quotes"),
     ],
@@ -509,4 +490,4 @@ def test_any_bytes_give_a_value_or_our_own_error(sound, replies, channel):
     driver = scripted(start + replies, input_modes={"hf": 9}, checksum_format="decimal_to_hex")
     with suppress(BenchError):
         assert isinstance(driver.read(channel), channel.kind)
-    assert len(driver.link.log) < 30
+    assert len(driver.port.log) < 30

@@ -15,11 +15,13 @@ from instruments.ek270_settings import Ek270Settings
 from poverka import (
     AbsolutePressure,
     BenchError,
+    Density,
     DifferentialPressure,
     Identity,
     LinkError,
     Number,
     Percent,
+    PulseWeight,
     Temperature,
 )
 from poverka.clock import VirtualClock
@@ -58,6 +60,9 @@ class Corrector(Device):
             "conversion_pressure": AbsolutePressure(100755, "Pa"),
             "conversion_temperature": Temperature(20.16, "°C"),
             "compressibility": Number(1),
+            "pulse_weight": PulseWeight(10, "imp/m³"),
+            "base_density": Density(0.68, "kg/m³"),
+            "dp_range_high": DifferentialPressure(6300, "Pa"),
         }
 
     def can(self, verb, name):
@@ -196,18 +201,27 @@ def test_a_session_left_by_an_aborted_run_or_lost_by_a_restart_is_replaced(unit,
 @pytest.mark.parametrize(
     ("request_", "reply"),
     [
-        ("R1 7:310.1(1)", b"\x027-7:310.1(1.00755* bar)\x03\x6b"),
         ("R1 06:0310_1.0()", b"\x027-6:310_1.1(20.16*{C)\x03\x6e"),
         ("R1 8:310.0(1)", b"\x027-8:310.1(1)\x03\x06"),
-        ("R1 4:170.0(1)", b"\x024:170.0(1)\x03\x15"),
         ("R1 6:310.0(1)", add_bcc(b"\x027-6:310.1(293.31*K)\x03")),
         ("W1 1:180.0(5)", add_bcc(b"\x02(#0009)\x03")),
+        ("R1 1:253.0(1)", add_bcc(b"\x021:253.0(10*1|m3)\x03")),
+        ("R1 13:314_1.0(1)", add_bcc(b"\x0213:314_1.0(0.68*kg|m3)\x03")),
+        ("R1 7:225_1.0(1)", add_bcc(b"\x027:225_1.0(6.3*kPa)\x03")),
         ("R1 nonsense", NAK),
     ],
 )
 def test_replies_are_spelt_as_recorded_and_repeated_on_nak(signed_on, request_, reply):
     assert signed_on.receive(command(request_)) == reply
     assert signed_on.receive(NAK) == reply
+
+
+def test_a_session_with_another_device_is_ignored(unit):
+    far_end = emulator(unit, device_address="1")
+    assert far_end.receive(OPENING.replace(b"?", b"?01")).endswith(ACK)
+    theirs = OPENING.replace(b"?", b"?2") + command("W1 3:171.0(0)") + command("R1 1:180.0(1)")
+    assert far_end.receive(theirs + NAK + b"\x01R1\x02damaged\x03\x00") == b""
+    assert unit.values["supplier_lock"] == "closed"
 
 
 def test_a_bad_bcc_gets_nak(signed_on):

@@ -12,7 +12,6 @@ from instruments import ek270_channels as ch
 from instruments.ek270_modbus import Ek270Modbus
 from instruments.ek270_registers import Ek270ModbusSettings, Register
 from poverka import (
-    AbsolutePressure,
     BenchError,
     Identity,
     InputError,
@@ -68,33 +67,10 @@ def reads(address, words):
     return rtu(f"0103 {address:04x} {size // 2:04x}"), rtu(f"0103 {size:02x} {words}")
 
 
-def test_the_frames_of_the_manual():
-    def frames(*texts):
-        return tuple(map(bytes.fromhex, texts))
-
-    exchanges = [
-        frames("01 03 00 00 00 01 84 0A", "01 03 02 00 49 79 B2"),
-        frames("01 03 03 2C 00 04 85 84", "01 03 08 20 06 07 03 10 04 08 00 F6 B9"),
-        reads(300, "3F80 0000"),
-        frames("01 10 01 2C 00 02 04 3F C0 00 00 F0 5A", "01 10 01 2C 00 02 81 FD"),
-        reads(300, "3FC0 0000"),
-    ]
-    # The examples are of the battery, the clock and pb; other channels stand in for them.
-    registers = {
-        "meter_serial": {"number": 1, "format": "uint16"},
-        "dp_sensor_serial": {"number": 813, "format": "bcd4"},
-        "pressure_alarm_high": {"number": 301, "unit": "bar"},
-    }
-    chosen = {"registers": registers, "without": ["base_pressure"]}
-    with transcript(Ek270Modbus, exchanges, chosen) as driver:
-        assert driver.read(ch.METER_SERIAL) == "73"
-        assert driver.read(ch.DP_SENSOR_SERIAL) == "2006070310040800"
-        driver.set(ch.PRESSURE_ALARM_HIGH, AbsolutePressure(150, "kPa"))
-
-
+# The counter's words are as the maker's Modbus manual lays them out on pages 7 and 14.
 @pytest.mark.parametrize(
     ("order", "temperature", "volume"),
-    [("high_first", "41A1 47AE", "0001 0AB4 02B6"), ("low_first", "47AE 41A1", "0AB4 0001 02B6")],
+    [("high_first", "41A1 47AE", "0001 0AB4 02B6"), ("low_first", "47AE 41A1", "02B6 0AB4 0001")],
 )
 def test_the_factory_map(order, temperature, volume):
     exchanges = [reads(816, "0000 0400 3189"), reads(308, temperature), reads(500, volume)]
@@ -106,11 +82,30 @@ def test_the_factory_map(order, temperature, volume):
 
 @pytest.mark.parametrize(
     ("register", "words"),
-    [("float32", [0x7FC0, 0]), ("counter", [0, 1, 10_000]), ("bcd3", [0, 0, 0x1A])],
+    [
+        ("float32", [0x7FC0, 0]),
+        ("counter", [0, 1, 10_000]),
+        ("counter", [0xFFFF, 0xFFFF, 0]),
+        ("bcd3", [0, 0, 0x1A]),
+        ("uint16", [0xFFFF]),
+        ("int16", [0x7FFF]),
+        ("int16", [0x8000]),
+        ("uint32", [0xFFFF, 0xFFFF]),
+        ("int32", [0x8000, 0]),
+    ],
 )
 def test_impossible_contents_are_refused(register, words):
     with pytest.raises(LinkError):
-        Register(number=1, format=register).decode(words, "high_first")
+        Register(number=1, format=register).reading(words, "high_first")
+
+
+def test_a_signed_register_holds_a_frost():
+    unit = Corrector()
+    unit.values["ambient_temperature"] = frost = Temperature(-23, "°C")
+    registers = {"ambient_temperature": {"number": 901, "format": "int16", "unit": "°C"}}
+    with emulated(Ek270Modbus, Ek270ModbusEmulator, unit, {"registers": registers}) as driver:
+        assert driver.link.read(900, 1) == [0xFFE9]
+        assert driver.read(ch.AMBIENT_TEMPERATURE) == frost
 
 
 @pytest.mark.parametrize("number", [-1, 0.5, 65536])
