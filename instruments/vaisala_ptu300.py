@@ -23,7 +23,7 @@ from poverka import (
 _FORM = 'FORM 4.2 "P=" P " " U6 3.2 "T=" T " " U3 3.2 "RH=" RH " " U4 #r #n'
 # Prompts and stray bytes.
 _LEAD = "(?:>|[^!-~])*"
-_READING = _LEAD + " *".join(
+_READING = f"(?:{_LEAD}SEND\r)?{_LEAD}" + " *".join(
     rf"{name}= *(?P<{name}>{NUMBER}|[*.]+) +(?P<{name}_unit>\S+)" for name in ("P", "T", "RH")
 )
 _MOST_LINES = 60
@@ -32,7 +32,8 @@ _QUIET_SECONDS = 0.5
 
 
 def _bare(line: str) -> str:
-    return re.sub(_LEAD, "", line, count=1).rstrip()
+    """An adapter's echo ends in a lone CR, and so shares a line with what follows."""
+    return re.sub(_LEAD, "", line.rpartition("\r")[2], count=1).rstrip()
 
 
 def _is_echo(line: str, command: str) -> bool:
@@ -92,10 +93,9 @@ class VaisalaPtu300(Driver[Link, Settings]):
         raise self.link.reject(line)
 
     def _first_line(self, command: str) -> str:
-        """Errors and units may come as a list, whose rest must not pass for the next reply."""
-        line = next(self._lines(command))
+        """The last reply may have been a list, whose rest must not pass for this one."""
         self.clock.sleep(_QUIET_SECONDS)
-        return line
+        return next(self._lines(command))
 
     def _configure(self, command: str, confirmation: str) -> None:
         if not re.fullmatch(confirmation, reply := self._first_line(command)):

@@ -3,7 +3,7 @@ import pytest
 from instruments.drycal import DryCal, DryCalSettings
 from poverka import AbsolutePressure, BenchError, Flow, Identity, LinkError, Temperature
 from poverka.clock import VirtualClock
-from poverka.links.link import unreachable
+from poverka.links.failures import unreachable
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript
 from sim.emulators.drycal import DryCalEmulator

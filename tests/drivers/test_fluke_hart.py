@@ -71,6 +71,26 @@ def test_a_sibling_model_is_refused(driver: type[Fluke1502A], query: bytes, repl
         instrument.identify()
 
 
+def test_a_repeated_line_is_not_the_next_reading() -> None:
+    exchanges = [(b"t\r", b"t: 20.000 C\r\n" * 2), (b"t\r", b"\r\n\xfft\r\n\0t: 60.000 C\r\n")]
+    with transcript(Fluke1502A, exchanges) as thermometer:
+        assert [thermometer.read_temperature().value for _ in exchanges] == [20, 60]
+
+
+def test_a_reading_with_another_behind_it_is_refused() -> None:
+    with (
+        transcript(Fluke1502A, [(b"t\r", b"t: 20.000 C\r\nt: 60.000 C\r\n")]) as thermometer,
+        pytest.raises(LinkError),
+    ):
+        thermometer.read_temperature()
+
+
+def test_an_echo_does_not_confirm_a_set_point() -> None:
+    exchanges = [(b"u\r", b"u: c\r\n"), (b"s=60.00\r", b"s=60.00\r\n"), (b"s\r", b"s\r\n")]
+    with transcript(Fluke7341, exchanges) as bath, pytest.raises(LinkError):
+        bath.set_temperature(Temperature(60, "°C"))
+
+
 @pytest.mark.parametrize("letter", "FKO")
 def test_a_reading_in_another_unit_is_refused(letter: str) -> None:
     with (

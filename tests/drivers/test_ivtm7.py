@@ -12,10 +12,16 @@ def summed(body: bytes) -> bytes:
     return body + f"{sum(body) % 256:02X}\r".encode()
 
 
-def test_the_published_frames() -> None:
-    with transcript(Ivtm7, [TEMPERATURE, TEMPERATURE, HUMIDITY]) as meter:
-        assert meter.identify() == Identity()
+@pytest.mark.parametrize("before", [b"\xff", b"\0", b"\r\n", TEMPERATURE[0] + b"\xfe"])
+def test_stray_bytes_blanks_and_an_echo_are_passed_over(before: bytes) -> None:
+    with transcript(Ivtm7, [(TEMPERATURE[0], before + TEMPERATURE[1])]) as meter:
         assert meter.read_air_temperature().to("°C") == pytest.approx(26.22842, abs=5e-6)
+
+
+def test_a_repeated_temperature_is_not_the_humidity() -> None:
+    """A reply does not name its register."""
+    with transcript(Ivtm7, [(TEMPERATURE[0], TEMPERATURE[1] * 2), HUMIDITY]) as meter:
+        assert meter.identify() == Identity()
         assert meter.read_humidity().to("%") == pytest.approx(29.45029, abs=5e-6)
 
 
@@ -23,6 +29,8 @@ def test_the_published_frames() -> None:
     "reply",
     [
         b"",
+        TEMPERATURE[0],
+        HUMIDITY[1] + TEMPERATURE[1],
         b"!0001RRCED3D1415F",
         b"!0001RRCED3D1425F\r",
         summed(b"!0002RRCED3D141"),

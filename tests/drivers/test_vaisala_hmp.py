@@ -28,7 +28,7 @@ def test_the_low_word_comes_first() -> None:
         (rtu("F0 03 04 0000 7FC0"), "'nan' instead of a value"),
         (rtu("F0 83 02"), "Modbus exception 2"),
         (rtu("F0 03 02 7AE1"), "unexpected"),
-        (rtu("F0 04 04 7AE1 41F4"), "unexpected"),
+        (rtu("F0 04 04 7AE1 41F4"), "f0 04 04"),
         (rtu("01 03 04 7AE1 41F4"), "no reply"),
         (bytes.fromhex("F0 03 04 7AE1 41F4 0000"), "no reply"),
     ],
