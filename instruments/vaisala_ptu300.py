@@ -67,6 +67,7 @@ class VaisalaPtu300(Driver[Link, Settings]):
         if match is None:
             raise wrong_model(reply, "Vaisala PTU300")
         serial = _serial_number(lines)
+        self.clock.sleep(_QUIET_SECONDS)
         self._configure("UNIT M", r".*: *metric")
         self._configure("UNIT P hPa", r".*hPa")
         self._configure(_FORM, r"OK|Output format.*")
@@ -93,9 +94,10 @@ class VaisalaPtu300(Driver[Link, Settings]):
         raise self.link.reject(line)
 
     def _first_line(self, command: str) -> str:
-        """The last reply may have been a list, whose rest must not pass for this one."""
+        """Errors and units may come as a list, whose rest must not pass for the next reply."""
+        line = next(self._lines(command))
         self.clock.sleep(_QUIET_SECONDS)
-        return next(self._lines(command))
+        return line
 
     def _configure(self, command: str, confirmation: str) -> None:
         if not re.fullmatch(confirmation, reply := self._first_line(command)):
