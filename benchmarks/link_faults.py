@@ -32,9 +32,19 @@ _SIZES = {
     "late-reply": (1, 40),
     "cable-pulled": (1, 60),
     "frozen-reading": (10, 600),
+    "absurd-value": (0.0005, 0.01),
+    "repeated-reply": (0.002, 0.2),
+    "unasked-line": (0.002, 0.05),
+    "echo": (0.002, 0.05),
+    "stray-bytes": (0.002, 0.05),
+    "blank-line": (0.002, 0.5),
+    "busy": (0.005, 0.1),
+    "idle-close": (5, 300),
 }
 # A float32, or a reply of seven digits.
 _WIRE_PRECISION = 1e-6
+# The link hands such a value on, and the run refuses it.
+_ABSURD = 1e15
 DEFECTS = ("wrong values", "unfit", "hangs", "crashes")
 
 
@@ -104,7 +114,7 @@ class Witness:
             table[name] = value
         return value
 
-    def _resynchronise(self, call: Any, _: Recovery) -> None:
+    def _resynchronise(self, call: Any, *_: object) -> None:
         call()
         self._note("recoveries")
 
@@ -115,6 +125,9 @@ class Witness:
             self._sent.pop(channel.name, None)
         value = call()
         self._counts[key] += 1
+        if isinstance(value, Quantity) and abs(value.value) > _ABSURD:
+            self._note("absurd values")
+            return value
         if channel.name not in self._sent:
             # Either its emulator keeps the value itself, or this request never reached it.
             self._note("wrong values" if key in self._seen else "readings not compared", *key)

@@ -239,9 +239,9 @@ class ModbusLink:
 
     def _no_frame(self, data: bytes) -> LinkError:
         return LinkError(
-            "нет ответа с верным кадром от адреса {address}, пришло {data}; "
+            "нет ответа от адреса {address}, пришли лишь непонятные байты {data}; "
             "проверьте address, скорость, формат и помехи",
-            "no reply with a sound frame from address {address}, but {data}; "
+            "no reply from address {address}, only the unexpected bytes {data}; "
             "check address, the rate, the format and interference",
             address=self._address,
             data=data[:40].hex(" "),

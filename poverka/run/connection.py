@@ -104,7 +104,9 @@ class Connection:
 
     def mismatch(self, model: str, serial: str) -> Text | None:
         """How what it says of itself differs from the papers."""
-        said = self.identity
+        said, wiring = self.identity, self.wired.wiring
+        if wiring is not None and wiring.definitions is not None:
+            return None  # a pyvisa-sim file knows nothing of the laboratory's papers
         # An emulator stands for its driver's whole family, and names one member of it.
         right_model = said.model is None or self.wired.simulated or _same_model(said.model, model)
         if right_model and (said.serial is None or _plain(said.serial) == _plain(serial)):

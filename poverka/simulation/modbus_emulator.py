@@ -4,7 +4,7 @@ import struct
 
 from poverka.simulation.emulator import Emulator, S
 
-_ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE = 1, 2, 3
+_ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE, _BUSY = 1, 2, 3, 6
 _COIL_STATES = {0x0000: False, 0xFF00: True}
 
 
@@ -14,6 +14,8 @@ class ModbusEmulator(Emulator[S]):
     Data are 16-bit words: one for an ordinary register, two for an Enron register.
     """
 
+    #: Set by the fault `busy`.
+    is_busy = False
     _pending = b""
     _as_nan = b""
 
@@ -67,6 +69,8 @@ class ModbusEmulator(Emulator[S]):
 
     def _reply(self, request: bytes) -> bytes:
         function = request[0]
+        if self.is_busy:
+            return bytes([function | 0x80, _BUSY])
         if function not in (1, 3, 4, 5, 6, 16):
             return bytes([function | 0x80, _ILLEGAL_FUNCTION])
         try:

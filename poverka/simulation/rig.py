@@ -19,6 +19,7 @@ from poverka.simulation.bad_line import (
     FreezingDevice,
     Spells,
 )
+from poverka.simulation.definitions import open_defined
 from poverka.simulation.emulator import Device, Emulator
 from poverka.simulation.model import BenchModel, Fault
 
@@ -39,8 +40,22 @@ def _find(laboratory: Laboratory, module: str, name: str) -> Any:
         ) from None
 
 
+class _NoModel(BenchModel[Any]):
+    """Serves a station that has definitions to answer for it; any other is told what it lacks."""
+
+    lack: InputError
+
+    def roles(self) -> dict[str, object]:
+        return {}
+
+
 def model_class(laboratory: Laboratory, procedure: str) -> type[BenchModel[Any]]:
-    found: type[BenchModel[Any]] = _find(laboratory, f"{laboratory.benches}.{procedure}", "Model")
+    try:
+        found: type[BenchModel[Any]] = _find(
+            laboratory, f"{laboratory.benches}.{procedure}", "Model"
+        )
+    except InputError as error:
+        return type("Model", (_NoModel,), {"lack": error})
     return found
 
 
@@ -58,6 +73,9 @@ class Rig:
     def __init__(
         self, laboratory: Laboratory, model: BenchModel[Any], station: Station, *, tcp: bool
     ) -> None:
+        wirings = (wired.wiring for wired in station.instruments.values() if wired.wiring)
+        if isinstance(model, _NoModel) and all(link.definitions is None for link in wirings):
+            raise model.lack
         self.model = model
         self._laboratory = laboratory
         self._roles = station.roles
@@ -80,6 +98,8 @@ class Rig:
     def open(self, wired: Wired, wiring: Wiring) -> Link | ModbusLink:
         if not wired.simulated:
             return open_real(wired, wiring)
+        if wiring.definitions is not None:
+            return open_defined(wiring)
         # A link that is opened again finds the instrument as it left it.
         if wired.id not in self._sockets:
             self._sockets[wired.id] = self._switch_on(wired, wiring)
@@ -97,7 +117,8 @@ class Rig:
         emulator: Emulator[Any] = _find(self._laboratory, module, f"{name}Emulator")(
             device, wired.settings, wiring, self.model.clock, serial
         )
-        if faulty := any(fault.name in self.model.faults for fault in LINK_FAULTS):
+        faulty = any(fault.name in self.model.faults for fault in LINK_FAULTS)
+        if faulty or wiring.echo:
             noise = self.model.noise(f"line:{wired.id}")
             emulator = BadLine(emulator, self.model, noise, self._pulls)
         if self._tcp:

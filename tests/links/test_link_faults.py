@@ -53,7 +53,11 @@ def heard(fault, seed=1):
     return replies
 
 
-@pytest.mark.parametrize("fault", [fault.name for fault in LINK_FAULTS])
+# These need a number in decimals, Modbus, or a state of the line, and are tried in test_habits.py.
+NOT_BY_CHANCE = ("absurd-value", "busy", "idle-close", "needs-pause")
+
+
+@pytest.mark.parametrize("fault", [f.name for f in LINK_FAULTS if f.name not in NOT_BY_CHANCE])
 def test_each_fault_strikes_at_moments_that_the_seed_picks(fault):
     assert all(heard(None))
     assert heard(None) != heard(fault) == heard(fault) != heard(fault, seed=2)
