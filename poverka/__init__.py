@@ -5,7 +5,7 @@ from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
-from poverka.lab.procedure import Need, Procedure, Role, RoomLimit
+from poverka.lab.procedure import Exercise, Need, Procedure, Role, RoomLimit
 from poverka.links.failures import silence, unexpected
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
@@ -62,6 +62,7 @@ __all__ = [
     "DifferentialPressure",
     "Driver",
     "Duration",
+    "Exercise",
     "Flow",
     "Frequency",
     "GaugePressure",

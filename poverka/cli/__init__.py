@@ -14,7 +14,7 @@ from poverka.text import LANGUAGES, Language
 NO_RUN = 4
 _COMMANDS = {
     "init": "создать или обновить лабораторию / make a laboratory, or bring it up to date",
-    "doctor": "проверить связь и свидетельства / try a station's links and certificates",
+    "doctor": "проверить стенд / try a station's certificates, links and channels",
     "panel": "панель в браузере / start and follow verifications from a browser",
     "calc": "рассчитать величину / calculate a quantity",
     "list": "найти поверки в архиве / search the archive",

@@ -49,18 +49,12 @@ def _stray_typed(station: Station, wired: Wired, roles: Sequence[Role]) -> Itera
     if wired.driver is None:
         return
     driver = wired.driver(Unwired(), wired.settings, Clock())
-    asked = {name for role in roles for _, name in _wanted(role)}
+    asked = {used.name for role in roles for _, used in role.uses}
     cause = Text("неизвестный канал или действие «{name}»", "unknown channel or action '{name}'")
     for name in sorted(wired.typed - asked - driver.by_operator):
         if not wired.ranges(name) and not any(driver.can(verb, name) for verb in get_args(Verb)):
             hinted = cause.format(name=name) + suggestion(name, asked | driver.by_operator)
             yield located(station.path, f"instruments.{wired.id}.typed", hinted)
-
-
-def _wanted(role: Role) -> list[tuple[Verb, str]]:
-    wanted: list[tuple[Verb, str]] = [("read", need.channel.name) for need in role.reads]
-    wanted += [("set", need.channel.name) for need in role.sets]
-    return wanted + [("do", action.name) for action in role.does]
 
 
 def serving(wired: Wired, need: Need) -> str | None:
@@ -118,7 +112,9 @@ def _inabilities(wired: Wired, role: Role) -> Iterator[Text]:
     if wired.driver is None:
         return
     driver = wired.driver(Unwired(), wired.settings, Clock())
-    for verb, name in _wanted(role):
+    for verb, name in dict.fromkeys((verb, used.name) for verb, used in role.uses):
+        if role.can_do_without(name):
+            continue
         if not driver.can(verb, name) and name not in wired.typed | driver.by_operator:
             yield Text(
                 "драйвер не умеет «{verb} {name}»; настройте его или впишите «{name}» в typed",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, cast
 
 from typing_extensions import TypeVar
 
-from poverka.driver import Action, Channel
+from poverka.driver import Action, Channel, Verb
 from poverka.lab.passport import Passport
 from poverka.quantity import Percent, Quantity
 from poverka.text import Text
@@ -15,6 +15,7 @@ from poverka.validation import Settings
 
 if TYPE_CHECKING:
     from poverka.logged import LoggedFile
+    from poverka.run.bench import Bench
 
 P = TypeVar("P", bound=Passport, default=Passport)
 Options = TypeVar("Options", bound=Settings, default=Settings)
@@ -34,6 +35,8 @@ class Need:
     rank: int | None = None
     #: In place of `error`, a share of the span of the range that covers the value.
     error_of_span: Percent | None = None
+    #: Only some benches call for it, so a driver that lacks it may still play the role.
+    optional: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,10 @@ class Role:
     does: Sequence[Action] = field(default=(), kw_only=True)
     #: What the register must vouch for, although it is neither read nor set.
     covers: Sequence[Need] = field(default=(), kw_only=True)
-    #: Whether its channels can be read with nothing set up, as `poverka doctor` does.
+    #: What is always typed from its display, whatever its driver can read.
+    displays: Sequence[Text] = field(default=(), kw_only=True)
+    #: Whether its channels can be read with nothing set up. `poverka doctor` then reads them, and
+    #: a run reads the unit's before it starts.
     reads_at_rest: bool = field(default=True, kw_only=True)
     #: Whether a certificate is needed. A hand pump, say, has none.
     certified: bool = field(default=True, kw_only=True)
@@ -61,6 +67,36 @@ class Role:
     @property
     def needs(self) -> list[Need]:
         return [*self.sets, *self.reads, *self.covers]
+
+    @property
+    def uses(self) -> list[tuple[Verb, Channel[Any] | Action]]:
+        """All that is read, set and done, each once."""
+        uses: list[tuple[Verb, Channel[Any] | Action]] = []
+        uses += [("read", need.channel) for need in self.reads]
+        uses += [("set", need.channel) for need in self.sets]
+        uses += [("do", action) for action in self.does]
+        return list(dict.fromkeys(uses))
+
+    def can_do_without(self, name: str) -> bool:
+        named = [need for need in self.needs if need.channel.name == name]
+        return bool(named) and all(need.optional for need in named)
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A harmless use of a role's settings and actions, for `poverka doctor --exercise`.
+
+    `run` works the bench as an operation does, and its safe steps are taken when it ends. It is
+    left out where the operator does all that it `tries`.
+    """
+
+    role: str
+    #: What will happen, for the verifier to consent to.
+    what: Text
+    tries: Sequence[Channel[Any] | Action]
+    run: Callable[["Bench"], None]
+    #: A question that must be answered "yes" for it to be harmless.
+    provided: Text | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -114,6 +150,8 @@ class Procedure(Generic[P, Options]):
     room: Sequence[RoomLimit] = ()
     #: A list, or a function where they depend on the unit or the station's options.
     roles: Sequence[Role] | Callable[[P, Options], Sequence[Role]]
+    #: Without them the doctor tries only the actions that make a bench safe.
+    exercises: Callable[[P, Options], Sequence[Exercise]] | None = None
     #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
     readings: Callable[[P, "LoggedFile"], object] | None = None
     #: Whether that file holds every measurement, so that no link is opened and the rest is typed.

@@ -24,10 +24,11 @@ from poverka.run.heading import heading
 from poverka.run.journal import Journal
 from poverka.run.locks import holding
 from poverka.run.past import Past, past_of
+from poverka.run.preflight import unreadable
 from poverka.run.preparation import Job
 from poverka.run.record import record_of
 from poverka.run.results import seal_results, withdraw_results
-from poverka.run.resuming import require_the_same
+from poverka.run.resuming import require_the_same, unfinished_business
 from poverka.run.run import Run
 from poverka.run.voice import Voice, numbered
 from poverka.simulation.operator import SimulatedOperator, Trainee
@@ -148,13 +149,15 @@ class Opening:
                     require_the_same(
                         then, unit.heading(self.choices, "", Text.of(""), then["kind"])
                     )
+                self._try_channels(unit)
                 units.append(unit)
             except InputError as error:
                 problems.append(
                     (numbered([member]) if entrant.batch else Text.of("")) + error.message
                 )
                 undone = Text("\nСделайте вручную: ", "\nDo it by hand: ")
-                for duty in reversed(past.duties.values()):
+                earlier = unfinished_business(self.choices.archive, job, entrant.resume)
+                for duty in reversed((earlier or past).duties.values()):
                     problems[-1] += undone + Text(**duty["what"])
         # A unit that died must not keep the rest of its batch from being resumed.
         if problems and not (units and units[0].then):
@@ -162,6 +165,22 @@ class Opening:
         for problem in problems:
             self.display.warn(problem + Text("\nПродолжаем без него.", "\nGoing on without it."))
         return units
+
+    def _try_channels(self, unit: _Unit) -> None:
+        """A run of only some operations may never need the channel that fails."""
+        job = unit.job
+        if not (problems := list(unreadable(job, unit.connections))):
+            return
+        applicable = (op for op in job.procedure.operations if not op.not_applicable(job.passport))
+        if all(operation.clause in self.selected for operation in applicable):
+            advice = Text(
+                "Это неполадка стенда. Ответы прибора покажет команда: {command}",
+                "This is a fault of the bench. To see the unit's replies, run: {command}",
+            )
+            command = f'poverka doctor --station "{job.station.path}" --unit "{job.passport_path}"'
+            raise refusal([*problems, advice.format(command=command)])
+        for problem in problems:
+            self.display.warn(problem)
 
     def _ask(self, units: Sequence[_Unit]) -> tuple[Text, list[Kind]]:
         everyone = Dialogue(units[0].person, self.display)

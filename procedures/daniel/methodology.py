@@ -53,15 +53,20 @@ def _computer(passport: DanielPassport, options: DanielOptions) -> Role:
     liquid, method = passport.liquid, passport.method
     places = [channels.METER] + [channels.PROVER] * (method != "weighing")
     places += [channels.DENSITOMETER] * liquid.density_in_line
-    reads = [Need(channels.FLOW), Need(channels.RUN_TIME), Need(channels.PULSES)]
+    results: list[Channel[Any]] = [channels.RUN_TIME, channels.PULSES]
     does = [channels.START_WEIGHING if method == "weighing" else channels.START_PROVER]
     if method == "masters":
         numbers = range(1, options.master_meters + 1)
         places += map(channels.master, numbers)
-        reads += [Need(channels.master_pulses(number)) for number in numbers]
+        results += map(channels.master_pulses, numbers)
         does += [channels.START_MASTER, channels.START_COMPARISON]
+    reads = [Need(channels.FLOW), Need(channels.RUN_COUNT), *map(Need, results)]
     if method == "weighing":
         reads += [Need(channels.VOLUME), Need(channels.TANK.temperature), Need(channels.DENSITY)]
+    else:
+        # The prover's entry in the register decides whether it has these.
+        extras = [channels.BAR_TEMPERATURE, *map(channels.second_pair, results)]
+        reads += [Need(channel, optional=True) for channel in extras]
     for place in places:
         reads.append(Need(place.temperature, [liquid.temperature], limits.THERMOMETER_ERROR))
         reads.append(Need(place.pressure, [liquid.pressure], error_of_span=limits.PRESSURE_ERROR))
@@ -81,8 +86,9 @@ def _computer(passport: DanielPassport, options: DanielOptions) -> Role:
 
 def _roles(passport: DanielPassport, options: DanielOptions) -> list[Role]:
     in_use = [Need(channels.K_FACTOR), Need(channels.METER_FACTOR)]
+    software = Text("идентификационные данные ПО", "the software's identity")
     roles = [
-        Role("daniel", Text("УПР", "meter"), reads=in_use, is_unit=True),
+        Role("daniel", Text("УПР", "meter"), reads=in_use, displays=[software], is_unit=True),
         _computer(passport, options),
     ]
     ends = [passport.lowest_flow, passport.highest_flow]

@@ -4,6 +4,7 @@ from instruments import channels
 from poverka import (
     AbsolutePressure,
     Duration,
+    Exercise,
     Need,
     Percent,
     Procedure,
@@ -13,7 +14,9 @@ from poverka import (
     TemperatureDifference,
     Text,
 )
+from procedures import exercises
 from procedures.ek270 import limits, points
+from procedures.ek270.corrector_role import corrector_exercises, corrector_role
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import DpSensor, Ek270Passport
 
@@ -43,7 +46,7 @@ _TIMER = Need(channels.ELAPSED, (Duration(0, "s"), Duration(600, "s")), Duration
 def _roles(passport: Ek270Passport, options: Ek270Options) -> list[Role]:
     counts, frequencies = zip(*(limits.BURSTS[mode] for mode in passport.pulse_inputs), strict=True)
     return [
-        Role("corrector", Text("корректор", "corrector"), is_unit=True),
+        corrector_role(passport),
         Role(
             "generator",
             Text("генератор импульсов", "pulse generator"),
@@ -129,6 +132,16 @@ def _source(name: str, label: Text, need: Need) -> Role:
     return Role(name, label, sets=[need], does=[channels.VENT], certified=False)
 
 
+def _exercises(passport: Ek270Passport, options: Ek270Options) -> list[Exercise]:
+    return [
+        *exercises.pressure_sources(_roles(passport, options)),
+        *exercises.pulse_generator("generator"),
+        exercises.bath("bath"),
+        exercises.timer("timer"),
+        *corrector_exercises(passport),
+    ]
+
+
 def temperature_limit(temperature: Temperature) -> TemperatureDifference:
     """The limit of 9.2 in kelvins."""
     return limits.absolute(
@@ -145,6 +158,7 @@ EK270 = Procedure(
     options=Ek270Options,
     room=_ROOM,
     roles=_roles,
+    exercises=_exercises,
     rehearse=True,
     batches=True,
 )

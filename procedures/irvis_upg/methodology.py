@@ -5,11 +5,13 @@ from typing import Any
 from pydantic import Field
 
 from instruments import channels, rig_channels
-from poverka import Channel, Duration, Need, Positive, Procedure, Role, Settings, Text
+from poverka import Channel, Duration, Exercise, Need, Positive, Procedure, Role, Settings, Text
+from procedures import exercises
 from procedures.irvis_upg import limits
 from procedures.irvis_upg.leak_log import read_leak_log
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs.room import HOURLY_DRIFT, room
+from procedures.nozzle_rigs.standards import rig_role
 from procedures.nozzle_rigs.sweep import pressure_roles
 
 
@@ -29,7 +31,7 @@ def _roles(passport: IrvisPassport, options: IrvisOptions) -> list[Role]:
     periods = [Duration(1 / frequency.to("Hz"), "s") for frequency in limits.FREQUENCIES]
     switches = [channels.OUTPUT_ON, channels.OUTPUT_OFF]
     roles = [
-        Role("irvis_upg", Text("установка", "rig"), reads=list(map(Need, shown)), is_unit=True),
+        rig_role("irvis_upg", shown),
         Role(
             "signal_generator",
             Text("генератор сигналов", "signal generator"),
@@ -61,6 +63,16 @@ def _roles(passport: IrvisPassport, options: IrvisOptions) -> list[Role]:
     return roles
 
 
+def _exercises(passport: IrvisPassport, options: IrvisOptions) -> list[Exercise]:
+    frequency = limits.FREQUENCIES[1]
+    return [
+        *exercises.pressure_sources(_roles(passport, options)),
+        *exercises.signal_source("current_source", channels.CURRENT, min(limits.CURRENTS)),
+        *exercises.signal_source("signal_generator", channels.FREQUENCY, frequency),
+        exercises.counter("counter", "signal_generator", frequency),
+    ]
+
+
 IRVIS_UPG = Procedure(
     name="irvis_upg",
     title=Text("Установка поверочная газодинамическая", "Gas-dynamic verification rig"),
@@ -70,6 +82,7 @@ IRVIS_UPG = Procedure(
     options=IrvisOptions,
     room=room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False),
     roles=_roles,
+    exercises=_exercises,
     rehearse=True,
     readings=read_leak_log,
 )

@@ -1,4 +1,4 @@
-"""Tables 4 to 6 of SPU-5 and UPRA: the standard, comparator and cell for a nozzle."""
+"""Tables 4 to 6 of SPU-5 and UPRA: the standard, comparator and cell for a nozzle; the roles."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -93,6 +93,16 @@ class ReferenceNozzles(Settings):
                 total = sum(flows[1:], flows[0])
                 if flow * 0 < (total - flow) * side <= flow * _WIDEST_BRACKET:
                     yield " + ".join(names), total
+
+
+def rig_role(name: str, shown: Sequence[Channel[Any]]) -> Role:
+    return Role(
+        name,
+        Text("установка", "rig"),
+        reads=list(map(Need, shown)),
+        displays=[Text("идентификационные данные ПО", "the software's identity")],
+        is_unit=True,
+    )
 
 
 def calibration_roles(nozzles: Sequence[Nozzle]) -> list[Role]:

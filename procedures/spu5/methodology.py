@@ -9,6 +9,7 @@ from instruments import channels, rig_channels
 from poverka import (
     Channel,
     Duration,
+    Exercise,
     GaugePressure,
     Need,
     Positive,
@@ -18,9 +19,10 @@ from poverka import (
     Temperature,
     Text,
 )
+from procedures import exercises
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.room import room
-from procedures.nozzle_rigs.standards import calibration_roles
+from procedures.nozzle_rigs.standards import calibration_roles, rig_role
 from procedures.nozzle_rigs.sweep import pressure_roles
 from procedures.spu5 import limits
 from procedures.spu5.passport import Spu5Passport
@@ -76,7 +78,7 @@ def _roles(passport: Spu5Passport, options: Spu5Options) -> list[Role]:
         _TIME_RANK,
     )
     return [
-        Role("spu5", Text("установка", "rig"), reads=list(map(Need, shown)), is_unit=True),
+        rig_role("spu5", shown),
         *line(
             "absolute",
             channels.ABSOLUTE_PRESSURE,
@@ -98,6 +100,10 @@ def _roles(passport: Spu5Passport, options: Spu5Options) -> list[Role]:
     ]
 
 
+def _exercises(passport: Spu5Passport, options: Spu5Options) -> list[Exercise]:
+    return [*exercises.pressure_sources(_roles(passport, options)), exercises.bath("bath")]
+
+
 SPU5 = Procedure(
     name="spu5",
     title=Text("Установка поверочная", "Verification rig"),
@@ -107,5 +113,6 @@ SPU5 = Procedure(
     options=Spu5Options,
     room=room((84, 104.6)),
     roles=_roles,
+    exercises=_exercises,
     rehearse=True,
 )

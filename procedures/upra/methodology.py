@@ -5,10 +5,10 @@ from typing import Any
 from pydantic import Field
 
 from instruments import rig_channels as channels
-from poverka import Channel, DifferentialPressure, Need, Positive, Procedure, Role, Text
+from poverka import Channel, DifferentialPressure, Positive, Procedure, Role, Text
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.room import HOURLY_DRIFT, room
-from procedures.nozzle_rigs.standards import calibration_roles
+from procedures.nozzle_rigs.standards import calibration_roles, rig_role
 from procedures.upra.passport import UpraPassport
 
 
@@ -28,10 +28,7 @@ def _roles(passport: UpraPassport, options: UpraOptions) -> list[Role]:
     ]
     shown += [channels.ABSOLUTE_PRESSURE, channels.INLET_PRESSURE]
     shown += [channels.OUTLET_PRESSURE] if passport.vacuum else []
-    return [
-        Role("upra", Text("установка", "rig"), reads=list(map(Need, shown)), is_unit=True),
-        *calibration_roles(passport.nozzles),
-    ]
+    return [rig_role("upra", shown), *calibration_roles(passport.nozzles)]
 
 
 UPRA = Procedure(

@@ -1,0 +1,1 @@
+"""Proving a bench before it verifies anything: `poverka doctor`."""
