@@ -12,7 +12,14 @@ from instruments import lis200
 from instruments.ek270_channels import CLOSE_LOCK, OPEN_LOCK
 from instruments.ek270_settings import ADDRESSES, IMPLIED_UNITS, Ek270Settings
 from instruments.ek270_units import WireUnit, unit_in
-from instruments.ek270_writing import BY_OPERATOR, WRITABLE, ReadBack, require_able, require_kind
+from instruments.ek270_writing import (
+    ALARM_LIMITS,
+    BY_OPERATOR,
+    WRITABLE,
+    ReadBack,
+    require_able,
+    require_kind,
+)
 from instruments.iec62056 import Session
 from instruments.lis200 import SERIAL_NUMBER, Refusal
 from poverka import (
@@ -79,6 +86,8 @@ class Ek270(Driver[Link, Ek270Settings]):
         self._writing_allowed = False
         self._serial: str | None = None
         self._read_back = ReadBack()
+        # By alarm limit: what the unit shows for the value last set, and that value.
+        self._stands_for: dict[str, dict[Quantity | str, Quantity | str]] = {}
 
     @classmethod
     def bus_address(cls, settings: Ek270Settings) -> str | None:
@@ -119,25 +128,31 @@ class Ek270(Driver[Link, Ek270Settings]):
 
     def read(self, channel: Channel[Any]) -> Quantity | str:
         require_able(self, "read", channel.name)
-        return self._in_session(lambda: self._value(channel))
+        found = self._in_session(lambda: self._value(channel))
+        return self._stands_for.get(channel.name, {}).get(found, found)
 
     def set(self, channel: Channel[Any], value: Quantity | str) -> None:
         require_able(self, "set", channel.name)
         require_kind(channel, value)
         sent = False
+        self._stands_for.pop(channel.name, None)
 
-        def change() -> None:
+        def change() -> Quantity | str:
             # It starts with a read, so a second try sees whether the first one's write took.
             nonlocal sent
             found = self._value(channel)
             # A needless write could use up a row of the calibration logbook.
             if found == value or (sent and self._read_back.agrees(channel.name, value, found)):
-                return
+                return found
             sent = True
             self._store(self._addresses[channel.name], self._spelling(channel, value))
-            self._read_back.confirm(channel.name, value, self._value(channel))
+            self._read_back.confirm(channel.name, value, found := self._value(channel))
+            return found
 
-        self._in_session(change)
+        shown = self._in_session(change)
+        # 200 kPa has no exact numeral in kgf/cm², and an alarm limit enters no result.
+        if channel.name in ALARM_LIMITS and not self._units[channel.name].is_round:
+            self._stands_for[channel.name] = {shown: value}
 
     def do(self, action: Action) -> None:
         require_able(self, "do", action.name)

@@ -25,6 +25,11 @@ class WireUnit:
     def to_wire(self, value: Quantity) -> float:
         return float(Fraction(repr(value.to(self.symbol))) / self.scale + self.zero)
 
+    @property
+    def is_round(self) -> bool:
+        """Whether a round number of kilopascals or degrees Celsius can be written in it."""
+        return self.scale == 1 and self.symbol not in ("kgf/cm²", "mmHg")
+
     def measures(self, kind: type[Quantity]) -> bool:
         return any(unit.symbol == self.symbol for unit in kind.units)
 

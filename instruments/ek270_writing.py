@@ -18,13 +18,18 @@ from poverka import (
     Verb,
 )
 
-WRITABLE = frozenset(
+ALARM_LIMITS = frozenset(
     {
-        channels.INPUT_MODE.name,
         channels.PRESSURE_ALARM_LOW.name,
         channels.PRESSURE_ALARM_HIGH.name,
         channels.TEMPERATURE_ALARM_LOW.name,
         channels.TEMPERATURE_ALARM_HIGH.name,
+    }
+)
+WRITABLE = frozenset(
+    {
+        *ALARM_LIMITS,
+        channels.INPUT_MODE.name,
         channels.DP_CORRECTION.name,
         channels.CONSTANT_K.name,
         channels.BASE_DENSITY.name,

@@ -124,6 +124,18 @@ def test_a_write_and_its_undoing_in_the_emulators_units(units):
                 assert unit.values[channel.name].to(channel.unit) == pytest.approx(value.value)
 
 
+@pytest.mark.parametrize(("unit_name", "exact"), [("kgf/cm²", True), ("psi", True), ("kPa", False)])
+def test_an_alarm_limit_reads_as_set_only_where_the_unit_is_to_blame(unit_name, exact):
+    unit, alarm = Corrector(), ch.PRESSURE_ALARM_LOW
+    wanted = AbsolutePressure(200.0001, "kPa")
+    with emulated(Ek270, Ek270Emulator, unit, {"units": {unit_name: unit_name}}) as driver:
+        driver.do(ch.OPEN_LOCK)
+        driver.set(alarm, wanted)
+        assert (driver.read(alarm) == wanted) == exact
+        unit.values[alarm.name] = AbsolutePressure(201, "kPa")
+        assert driver.read(alarm).to("kPa") == pytest.approx(201, abs=0.001)
+
+
 @pytest.mark.parametrize("stray", [b"\0" * 70, b"\r\n\r\n", b"\xff/\x7f\n", b"\x02", b"\x01", ACK])
 def test_strays_before_every_reply(stray):
     exchanges = [(request, stray + reply) for request, reply in (*SIGN_ON, PRESSURE)]
