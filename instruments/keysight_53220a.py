@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from instruments.dialogue import Dialogue
-from instruments.replies import NUMBER, measured, reported
+from instruments.replies import NUMBER, agrees, measured, not_accepted, reported
 from instruments.scpi import ask_identity, set_number, set_word
 from poverka import (
     BenchError,
@@ -27,6 +27,7 @@ _COMPLETE, _ERRORS = 0b1, 0b110100
 _NOT_A_NUMBER = 9.91e37
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2.0
+_TIMEOUT_STEP_SECONDS = 0.001
 # The counter rounds the threshold to its own steps. This share of the range is allowed for that.
 _THRESHOLD_TOLERANCE = 0.001
 
@@ -97,7 +98,18 @@ class Keysight53220A(Driver[Link, Keysight53220ASettings]):
         # CONF switches auto-level on, which fails below 50 Hz; a fixed level switches it off.
         set_number(talk, f"{port}:LEV", settings.threshold.to("V"), span * _THRESHOLD_TOLERANCE)
         set_number(talk, "SENS:FREQ:GATE:TIME", settings.gate.to("s"))
-        set_number(talk, "SYST:TIM", settings.measure_timeout.to("s"), resolution=0.001)
+        # The time-out is kept in non-volatile memory, which a write at each reading would wear.
+        seconds = settings.measure_timeout.to("s")
+        if not agrees(self._kept_timeout(), seconds, _TIMEOUT_STEP_SECONDS):
+            set_number(talk, "SYST:TIM", seconds, _TIMEOUT_STEP_SECONDS)
+        # CONF keeps a binary format that another program has left.
+        talk.send("FORM:DATA ASC,15")
+        if (shown := talk.match("FORM:DATA?", r"(\w+)(?:,\+?[0-9]+)?")[1]) != "ASC":
+            raise not_accepted("FORM:DATA", "ASC", shown)
+
+    def _kept_timeout(self) -> float:
+        """Not `measured`: a time-out that is switched off reads as the overflow code."""
+        return float(self._talk.match("SYST:TIM?", NUMBER)[0])
 
     def _measure(self) -> None:
         """Poll for the end, since a query for the result would outlast the link's time-out."""

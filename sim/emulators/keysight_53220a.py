@@ -1,4 +1,6 @@
-"""A Keysight 53220A, left with AC coupling, auto-level and a time-out of 1 s."""
+"""A Keysight 53220A, left with AC coupling, auto-level, binary readings and a time-out of 1 s."""
+
+import struct
 
 from instruments.keysight_53220a import Keysight53220ASettings
 from poverka.simulation import LineEmulator
@@ -27,6 +29,7 @@ class Keysight53220AEmulator(LineEmulator[Keysight53220ASettings]):
         self._coupling, self._auto_level, self._wired = "AC", True, False
         self._reading, self._ends = _NOT_A_NUMBER, 0.0
         self._reports_the_end = False
+        self._is_binary = True
 
     def answer(self, command: str) -> str | None:
         header, _, argument = command.partition(" ")
@@ -39,10 +42,16 @@ class Keysight53220AEmulator(LineEmulator[Keysight53220ASettings]):
             return f"{ended:+d}"
         return {
             "*IDN": f"Agilent Technologies,53220A,{self.serial},{_FIRMWARE}",
-            "FETC": _spelled(self._reading, 15),
+            "FETC": self._fetched(),
+            "FORM:DATA": "REAL,64" if self._is_binary else "ASC,15",
             f"{self._port}:COUP": self._coupling,
             **{name: _spelled(value, 8) for name, value in self._numbers.items()},
         }.get(header[:-1])
+
+    def _fetched(self) -> str:
+        if self._is_binary:
+            return "#0" + struct.pack(">d", self._reading).decode("latin-1")
+        return _spelled(self._reading, 15)
 
     def _obey(self, header: str, argument: str) -> None:
         if header in self._numbers:
@@ -50,6 +59,8 @@ class Keysight53220AEmulator(LineEmulator[Keysight53220ASettings]):
             self._auto_level &= header != f"{self._port}:LEV"
         elif header == f"{self._port}:COUP":
             self._coupling = argument
+        elif header == "FORM:DATA":
+            self._is_binary = argument.startswith("REAL")
         elif header == "CONF:FREQ":
             self._wired = argument.endswith(f"(@{self.settings.channel})")
             self._auto_level, self._numbers[_GATE] = True, 0.1

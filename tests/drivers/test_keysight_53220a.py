@@ -13,7 +13,7 @@ def setting(header: str, value: str, shown: str) -> Exchanges:
     return [(f"{header} {value}\n".encode(), b""), (f"{header}?\n".encode(), f"{shown}\n".encode())]
 
 
-SET_UP = [
+INPUT = [
     (b"*CLS\n", b""),
     (b"CONF:FREQ 1000,(@1)\n", b""),
     *setting("INP1:IMP", "1000000", "+1.00000000E+006"),
@@ -21,8 +21,10 @@ SET_UP = [
     *setting("INP1:COUP", "DC", "DC"),
     *setting("INP1:LEV", "1.5", "+1.50000000E+000"),
     *setting("SENS:FREQ:GATE:TIME", "1", "+1.00000000E+000"),
-    *setting("SYST:TIM", "10", "+1.00000000E+001"),
 ]
+TIMEOUT = setting("SYST:TIM", "10", "+1.00000000E+001")
+AS_TEXT = setting("FORM:DATA", "ASC,15", "ASC,15")
+SET_UP = [*INPUT, (b"SYST:TIM?\n", b"+1.00000000E+000\n"), *TIMEOUT, *AS_TEXT]
 STARTED = [*SET_UP, (b"INIT:IMM\n", b""), (b"*OPC\n", b"")]
 BUSY, DONE = (b"*ESR?\n", b"+0\n"), (b"*ESR?\n", b"+1\n")
 
@@ -65,10 +67,22 @@ def test_what_is_not_a_frequency(reply: bytes, cause: str) -> None:
         counter.read_period()
 
 
-@pytest.mark.parametrize("step", [step for step, (_, reply) in enumerate(SET_UP) if reply])
+@pytest.mark.parametrize(
+    ("kept", "written"), [(b"+1.00000000E+001\n", []), (b"+9.90000000E+037\n", TIMEOUT)]
+)
+def test_the_time_out_is_written_only_where_it_differs(kept: bytes, written: Exchanges) -> None:
+    measurement = reading(b"+5.0E+001\n")[len(SET_UP) :]
+    exchanges = [*INPUT, (b"SYST:TIM?\n", kept), *written, *AS_TEXT, *measurement]
+    with transcript(Keysight53220A, exchanges) as counter:
+        assert counter.read_frequency() == Frequency(50, "Hz")
+
+
+@pytest.mark.parametrize(
+    "step", [step for step, (_, reply) in enumerate(SET_UP) if reply and step != len(INPUT)]
+)
 def test_no_measurement_on_a_setting_that_was_not_taken(step: int) -> None:
     request, reply = SET_UP[step]
-    wrong = b"AC\n" if reply == b"DC\n" else b"+5.00000000E+001\n"
+    wrong = {b"DC\n": b"AC\n", b"ASC,15\n": b"REAL,64\n"}.get(reply, b"+5.00000000E+001\n")
     with (
         transcript(Keysight53220A, [*SET_UP[:step], (request, wrong)]) as counter,
         pytest.raises(BenchError, match="did not accept"),
