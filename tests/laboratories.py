@@ -23,6 +23,17 @@ if _FORKS:
     _OURS += ["documents.protocol", "documents.allure_results", "simulation.in_process"]
     _FORKS.set_forkserver_preload([*_LIBRARIES, *(f"poverka.{name}" for name in _OURS)])
 
+#: The exit code of a process that `send("SIGKILL")` has ended.
+KILLED = 9 if sys.platform == "win32" else -9
+
+
+def send(name):
+    """Code with which a process sends itself that signal.
+
+    On Windows `os.kill` ends a process at once, whatever the number, as SIGKILL does elsewhere.
+    """
+    return "os.kill(os.getpid(), 9)" if name == "SIGKILL" else f"signal.raise_signal(signal.{name})"
+
 
 def environment(**extra):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}

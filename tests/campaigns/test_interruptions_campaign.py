@@ -9,9 +9,8 @@ from benchmarks.hazards import report_to
 from benchmarks.interruptions import draw, examine, lost_readings
 from poverka.run.safety import SafeState
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
-
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals to another process")
 @pytest.mark.parametrize(
     "case", list(draw(5, 1))[1:], ids=lambda case: f"{case.procedure}-{case.signal}"
 )

@@ -54,7 +54,8 @@ def test_eight_with_one_bad_unit(tmp_path):
     batch = records(tmp_path)
     assert [op["clause"] for op in batch[2]["operations"] if op["status"] == "failed"] == ["9.1"]
     assert not [r for r in batch[2]["readings"] if r["clause"] == "9.2"]
-    assert len({checks(record, "9.1")[0]["value"] for record in batch}) == 8
+    errors = {tuple(check["value"] for check in checks(record, "9.1")) for record in batch}
+    assert len(errors) == 8  # two units may well agree at one point, but not at all of them
     assert not any(record["warnings"] for record in batch)
     one = verify("ek270", station="lab2").record["bench_seconds"]
     assert floor() <= one <= 1.10 * floor()
@@ -121,7 +122,6 @@ def test_units_of_different_ranges_from_a_table(shipped, tmp_path):
 
 
 def cut_off_at_the_second_point():
-    import os
     import signal
 
     from poverka.run.journal import Journal
@@ -131,7 +131,7 @@ def cut_off_at_the_second_point():
     def writing(journal, event, data):
         write(journal, event, data)
         if event == "point" and data["index"] == 1:
-            os.kill(os.getpid(), signal.SIGTERM)
+            signal.raise_signal(signal.SIGTERM)
 
     Journal.write = writing
 

@@ -12,8 +12,6 @@ from poverka.run import file_lock
 from poverka.run.file_lock import FileLock
 from poverka.run.locks import holding, is_under_way
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
-
 
 def test_it_shuts_another_program_out_and_is_shut_out_by_it(tmp_path):
     ours, theirs = FileLock(tmp_path / "lock"), filelock.FileLock(tmp_path / "lock")
@@ -27,7 +25,7 @@ def test_it_shuts_another_program_out_and_is_shut_out_by_it(tmp_path):
     ours.release()
 
 
-@posix
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows removes no open file")
 def test_a_file_removed_by_its_last_holder_is_no_lock(tmp_path, monkeypatch):
     first, second, third = (FileLock(tmp_path / "lock") for _ in range(3))
     assert first.acquire()

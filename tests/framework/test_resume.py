@@ -4,13 +4,10 @@ import json
 import re
 import shlex
 import signal
-import sys
 
 import pytest
-from laboratories import Outcome, column
+from laboratories import KILLED, Outcome, column, send
 from pypdf import PdfReader
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 GAUGE = """
     def _memory(self, **new):
@@ -61,10 +58,6 @@ trouble("after")
 SAFE = {"gain": 7, "open": False, "pumping": False}
 
 
-def send(name):
-    return f"os.kill(os.getpid(), signal.{name})"
-
-
 class Bench:
     def __init__(self, toy):
         self.toy, self.lab = toy.trial(TRIAL), toy.lab
@@ -104,8 +97,10 @@ def values(run):
     return {column(check, "point")["en"]: check["value"] for check in run.checks("2")}
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"])
 def test_a_signal_leaves_the_bench_safe_though_it_comes_again_while_it_is_made_so(bench, name):
+    if not hasattr(signal, name):
+        pytest.skip(f"this system has no {name}")
     run = bench.run(b=send(name), tidying=send(name))
     run.assert_stopped_at("2", "incomplete")
     assert (bench.state, run.record["warnings"]) == (SAFE, [])
@@ -187,10 +182,7 @@ def test_a_point_is_not_whole_until_the_room_is_checked(bench):
 @pytest.mark.parametrize("torn", [b"", b'{"event":"read', b"\0" * 40 + b'"}\n'])
 def test_after_a_kill_the_owners_settings_come_back(bench, torn):
     killed = bench.run(b=send("SIGKILL"))
-    assert (killed.code, bench.state) == (
-        -signal.SIGKILL,
-        {"gain": 1, "open": True, "pumping": True},
-    )
+    assert (killed.code, bench.state) == (KILLED, {"gain": 1, "open": True, "pumping": True})
     with (killed.folder / "journal.jsonl").open("ab") as journal:
         journal.write(torn)
     assert bench.lab.poverka("report", killed.folder).code == 0

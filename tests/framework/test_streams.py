@@ -97,6 +97,14 @@ def test_the_null_device_is_no_keyboard(monkeypatch):
         assert not has_keyboard()
 
 
+@pytest.mark.skipif(sys.platform != "win32", reason="needs a Windows console")
+def test_a_windows_console_is_a_keyboard():
+    code = "import sys; from poverka.operator.keyboard import has_keyboard\n"
+    code += "sys.stdin = open('CONIN$'); print(has_keyboard())"
+    words, own_console = [sys.executable, "-c", code], subprocess.CREATE_NO_WINDOW
+    assert subprocess.check_output(words, cwd=ROOT, creationflags=own_console).strip() == b"True"
+
+
 def test_a_real_run_with_no_keyboard_is_refused(toy):
     toy.make_real().run("--unit=unit.toml").assert_refused("no terminal")
 

@@ -1,12 +1,10 @@
 """Only the unit's own failure is `unfit`, and only a whole, orderly run is `fit`."""
 
 import json
-import sys
 from datetime import date, timedelta
 
 import pytest
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+from laboratories import send
 
 
 def test_operations_run_in_the_order_of_their_clauses(toy):
@@ -85,10 +83,9 @@ good(verification)
 """
 
 
-@posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_an_abort_makes_the_bench_safe_and_is_never_green(toy, name):
-    kill = f"os.kill(os.getpid(), signal.{name})"
+    kill = send(name)
     run = toy.trial(SAFE_STEPS.format(failing=kill) + kill).run()
     run.assert_stopped_at("2", "incomplete")
     assert "interrupted" in run.reasons
