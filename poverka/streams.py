@@ -69,9 +69,6 @@ def tolerate_any_output() -> None:
             stream.reconfigure(errors="poverka")
 
 
-tolerate_any_code_page = tolerate_any_output
-
-
 def is_unread(stream: TextIO) -> bool:
     """Whether something written to it has met a closed pipe."""
     return _file_under(stream) in _unread

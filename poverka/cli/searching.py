@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -95,15 +94,12 @@ def as_json(value: object) -> bytes:
 
 
 def emit(output: str | bytes) -> None:
-    """Bytes are UTF-8 whatever the console's code page. The reader may leave early."""
-    try:
-        if isinstance(output, bytes):
-            sys.stdout.buffer.write(output)
-        else:
-            print(output)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Bytes are UTF-8 whatever the console's code page."""
+    if isinstance(output, bytes):
+        sys.stdout.buffer.write(output)
+    else:
+        print(output)
+    sys.stdout.flush()
 
 
 def remark(text: Text, language: Language) -> None:

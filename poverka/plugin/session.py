@@ -21,7 +21,7 @@ from poverka.run.failures import located_fault
 from poverka.run.locks import holding
 from poverka.run.outlook import is_a_rehearsal
 from poverka.run.resuming import resumable
-from poverka.streams import tolerate_any_code_page
+from poverka.streams import tolerate_any_output
 from poverka.text import LANGUAGES, Language, Text
 
 
@@ -108,7 +108,7 @@ class VerificationSession:
         if capture := self._config.pluginmanager.get_plugin("capturemanager"):
             capture.stop_global_capturing()
             self._config.pluginmanager.unregister(capture)
-        tolerate_any_code_page()
+        tolerate_any_output()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_report_teststatus(

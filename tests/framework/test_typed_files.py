@@ -20,7 +20,7 @@ from poverka.lab import register, station
 from poverka.lab.laboratory import find_laboratory
 from poverka.run import preparation
 from poverka.run.archive import new_folder
-from poverka.streams import tolerate_any_code_page
+from poverka.streams import tolerate_any_output
 from poverka.validation import Settings, suggestion, validate
 
 LAB = find_laboratory(ROOT)
@@ -261,7 +261,7 @@ def test_a_legacy_console_stays_readable(monkeypatch, code_page, shown):
     stream = io.TextIOWrapper(io.BytesIO(), code_page, write_through=True)
     for name in ("stdout", "stderr"):
         monkeypatch.setattr(sys, name, stream)
-    tolerate_any_code_page()
+    tolerate_any_output()
     stream.write("Щит № 1: δp = −0,2 м³, τ ≤ 5")
     assert stream.buffer.getvalue().decode(code_page) == shown
 
