@@ -68,4 +68,6 @@ CURRENT = Channel("current", Current, Text("постоянный ток", "direc
 # A piston calibrator gives these three, of the air inside it, for each stroke.
 MEASURE = Action("measure", Text("выполните одно измерение", "take one measurement"))
 CELL = Channel("cell", str, Text("номер ячейки", "cell"))
+#: Of several cells on one base, the one that took the last stroke.
+MEASURING_CELL = Channel("measuring_cell", str, Text("измерившая ячейка", "cell that measured"))
 FLOW = Channel("flow", Flow, Text("объёмный расход", "volume flow"), "m³/h")

@@ -65,7 +65,7 @@ class DryCal(Driver[Link, DryCalSettings]):
         return self._parts()[0]
 
     def read_cell(self) -> str:
-        """Only a record tells which of several cells measures; see `measured_by`."""
+        """Only a record tells which of several cells measures; see `read_measuring_cell`."""
         self._fitted = cells = self._parts()[1]  # asked each time: cells are changed during a run
         if not cells:
             raise BenchError(
@@ -74,8 +74,8 @@ class DryCal(Driver[Link, DryCalSettings]):
             )
         return str(cells[0].model) if len(cells) == 1 else _listed(cells)
 
-    def measured_by(self, name: str) -> Identity | None:
-        return self._record.cell if self._record and name == "flow" else None
+    def read_measuring_cell(self) -> str:
+        return _listed([self._take("measuring_cell").cell])
 
     def do_measure(self) -> None:
         self._record = None

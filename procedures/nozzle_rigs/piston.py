@@ -35,6 +35,12 @@ _FACTOR = Text.of("K(t, φ)")
 Stroke = tuple[Flow, Temperature, AbsolutePressure]
 
 
+def _cell_numbers(names: str) -> list[str]:
+    """Of such as "SL-800-10", or "Cell:10 № 100500, Cell:44 № 100503"."""
+    cells = (name.partition("№")[0] for name in names.split(","))
+    return [number for cell in cells for number in re.findall(r"\d+", cell)[-1:]]
+
+
 @dataclass(frozen=True)
 class PistonMeasurement:
     rig: Rig
@@ -47,12 +53,13 @@ class PistonMeasurement:
 
     def measure(self, title: Text) -> list[Flow]:
         """The flow by each stroke of the series that counts."""
+        among_others = len(self._fitted_cells()) > 1
         self._set_up()
-        self._warm_up()
+        self._warm_up(among_others)
         rows: list[Cells | Rejected] = []
         try:
             for _ in range(self.options.most_annulled + 1):
-                flows, series, reason = self._series()
+                flows, series, reason = self._series(among_others)
                 if not reason:
                     rows += series
                     self._rule_out_another_nozzle(mean(flows))
@@ -82,15 +89,29 @@ class PistonMeasurement:
         self.rig.operator.require("right_nozzle", fact + question)
         self.rig.verification.note(fact)
 
-    def _set_up(self) -> None:
+    def _fitted_cells(self) -> list[str]:
         fitted = self.calibrator.read(channels.CELL)
-        if re.findall(r"\d+", fitted)[-1:] != [self.cell]:
+        if self.cell not in (cells := _cell_numbers(fitted)):
             raise BenchError(
                 "по таблице 6 нужна ячейка {cell}, а стоит «{fitted}»",
                 "table 6 asks for the cell {cell}, and '{fitted}' is fitted",
                 cell=self.cell,
                 fitted=str(fitted),
             )
+        return cells
+
+    def _require_own_cell(self, *, settling: bool) -> None:
+        used = self.calibrator.read(channels.MEASURING_CELL, settling=settling)
+        if _cell_numbers(used) != [self.cell]:
+            raise BenchError(
+                "по таблице 6 нужна ячейка {cell}, а измерила «{used}»; выберите её на калибраторе",
+                "table 6 asks for the cell {cell}, and '{used}' measured; "
+                "select the right one on the calibrator",
+                cell=self.cell,
+                used=str(used),
+            )
+
+    def _set_up(self) -> None:
         text = Text(
             "Закройте кран после сопла, включите вакуумный насос, создайте разрежение не менее {p}",
             "Close the valve after the nozzle, start the pump, and draw a vacuum of at least {p}",
@@ -113,9 +134,11 @@ class PistonMeasurement:
                 most=most,
             )
 
-    def _stroke(self, *, settling: bool) -> Stroke:
+    def _stroke(self, among_others: bool, *, settling: bool) -> Stroke:
         nominal, read = self.nozzle.flow, self.calibrator.read
         self.calibrator.do(channels.MEASURE)
+        if among_others:
+            self._require_own_cell(settling=settling)
         flow = read(
             channels.FLOW,
             plausible=lambda flow: abs(flow - nominal) <= nominal * _LIKELY_OFFSET,
@@ -124,10 +147,10 @@ class PistonMeasurement:
         temperature = read(channels.TEMPERATURE, settling=settling)
         return flow, temperature, read(channels.ABSOLUTE_PRESSURE, settling=settling)
 
-    def _warm_up(self) -> None:
-        strokes = [self._stroke(settling=True) for _ in range(2)]
+    def _warm_up(self, among_others: bool) -> None:
+        strokes = [self._stroke(among_others, settling=True) for _ in range(2)]
         while len(strokes) < _MOST_WARMING_STROKES:
-            strokes.append(self._stroke(settling=True))
+            strokes.append(self._stroke(among_others, settling=True))
             (a, b, c), temperatures, pressures = zip(*strokes[-3:], strict=True)
             trending = (a < b < c or a > b > c) and abs(c - a) > c * _STEADY_FLOW
             steady = max(pressures) - min(pressures) <= _STEADY_PRESSURE
@@ -139,12 +162,12 @@ class PistonMeasurement:
             serial=self.nozzle.serial,
         )
 
-    def _series(self) -> tuple[list[Flow], list[Cells], Text | None]:
+    def _series(self, among_others: bool) -> tuple[list[Flow], list[Cells], Text | None]:
         humidity = self.rig.bench.role("room_humidity").read(channels.HUMIDITY)
         flows, temperatures = [], []
         rows: list[Cells] = []
         for number in range(1, self.options.strokes + 1):
-            flow, temperature, pressure = self._stroke(settling=False)
+            flow, temperature, pressure = self._stroke(among_others, settling=False)
             at_nozzle = self.rig.bench.role("eu5_line").read(channels.ABSOLUTE_PRESSURE)
             factor = self.humidity.factor(temperature, humidity)
             flows.append(piston_flow(flow, temperature, pressure, at_nozzle, factor))

@@ -141,6 +141,7 @@ CASES = [
             ch.TEMPERATURE: celsius(-20.2),
             ch.ABSOLUTE_PRESSURE: (AbsolutePressure(100, "kPa"), AbsolutePressure(750.1, "mmHg")),
             CELL: ("Cell:10", "Cell:10"),
+            ch.MEASURING_CELL: ("Cell:10", "Cell:10 № 100500"),
         },
         actions=(ch.MEASURE,),
         before_reading=(ch.MEASURE,),

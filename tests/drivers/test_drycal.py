@@ -53,9 +53,10 @@ def test_the_record_tells_which_of_several_cells_measured() -> None:
     parts = [(b"$GET PI DC\r", PARTS.replace(CELL_24, CELL_44 + CELL_24))]
     with transcript(DryCal, parts + measurement(VOLUMETRIC)) as calibrator:
         assert calibrator.read_cell() == "Cell:44 № 100503, Cell:24 № 100501"
-        assert calibrator.measured_by("flow") is None
+        with pytest.raises(BenchError, match="no fresh"):
+            calibrator.read_measuring_cell()
         calibrator.do_measure()
-        assert calibrator.measured_by("flow") == Identity("Cell:24", "100501")
+        assert calibrator.read_measuring_cell() == "Cell:24 № 100501"
 
 
 @pytest.mark.parametrize("fitted", [CELL_44, CELL_24.replace(b"100501", b"100502")])

@@ -107,6 +107,15 @@ def test_no_flow_is_no_characteristic(lab):
     assert_broke_off(run, "10.2.1", "nominally 0.016 m³/h")
 
 
+def test_of_several_cells_the_one_that_table_6_names_must_measure(lab):
+    lab.edit("sim/emulators/drycal.py", "[str] = ()", '[str] = ("Cell:10", "Cell:24", "Cell:44")')
+    # Cell 10 measures the first nozzle, as it should, and cell 24 the second.
+    lab.edit("sim/physics/flow_standard.py", '"Cell:44"', '"Cell:24"')
+    run = verify(lab, "upra", "-k", "nozzles", station="rigs")
+    assert_broke_off(run, "10.2.1", "the cell 44, and 'Cell:24 № 100501' measured")
+    assert [check["passed"] for check in run.checks("10.2.1")] == [True]
+
+
 def test_a_drift_over_all_the_cycles_is_told_of(lab):
     """A cycle takes under four minutes, in which the air warms by 0.05 K."""
     lab.edit("sim/benches/nozzle_rigs.py", "0.0015, 4000", "0.0002, 4000")
