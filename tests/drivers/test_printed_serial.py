@@ -29,6 +29,7 @@ from sim.emulators.fluke_7341 import Fluke7341Emulator
 
 PRINTED = Path(__file__).with_name("printed")
 DEFINITIONS = Path(__file__).parents[2] / "sim" / "definitions"
+SERIAL = ("drycal", "ivtm7", "vaisala_hmp", "vaisala_ptu300")
 AT_REST = {
     "air_temperature": "20 °C",
     "temperature": "20 °C",
@@ -38,10 +39,15 @@ AT_REST = {
 
 
 def exchanges():
-    for module in ("drycal", "ivtm7", "vaisala_hmp", "vaisala_ptu300"):
+    for module in SERIAL:
         file = tomllib.loads((PRINTED / f"{module}.toml").read_text(encoding="utf-8"))
         for number, exchange in enumerate(file.pop("exchange"), start=1):
             yield pytest.param(module, file | exchange, id=f"{module}-{number}")
+
+
+def classes(module, name):
+    driver = getattr(import_module(f"instruments.{module}"), name)
+    return driver, getattr(import_module(f"sim.emulators.{module}"), f"{name}Emulator")
 
 
 def values(texts):
@@ -52,8 +58,7 @@ def values(texts):
 @pytest.mark.parametrize("side", ["driver", "emulator"])
 @pytest.mark.parametrize(("module", "printed"), list(exchanges()))
 def test_a_printed_exchange(module, printed, side):
-    driver = getattr(import_module(f"instruments.{module}"), printed["driver"])
-    emulator = getattr(import_module(f"sim.emulators.{module}"), f"{printed['driver']}Emulator")
+    driver, emulator = classes(module, printed["driver"])
     encode = bytes.fromhex if printed.get("hexadecimal") else str.encode
     request, reply = encode(printed["request"]), encode(printed["reply"])
     reads = values(printed.get("reads", {}))
@@ -93,6 +98,31 @@ def test_a_printed_exchange(module, printed, side):
             found = getattr(instrument, f"read_{name}")()
             assert found == value or abs((found - value).value) < 1e-4
         assert heard
+
+
+@pytest.mark.parametrize("module", SERIAL)
+def test_the_docs_list_the_requests_that_no_exchange_covers(module):
+    file = tomllib.loads((PRINTED / f"{module}.toml").read_text(encoding="utf-8"))
+    driver, emulator = classes(module, file["driver"])
+    sent = set()
+
+    class Heard(emulator):
+        def receive(self, data):
+            sent.add(data.hex(" ") if file.get("hexadecimal") else data.decode())
+            return super().receive(data)
+
+    device = Recorder(values(AT_REST | {"humidity": "50 %", "atmospheric_pressure": "100 kPa"}))
+    with emulated(driver, Heard, device) as instrument:
+        instrument.identify()
+        for prefix in ("do_", "read_"):
+            for name in filter(lambda name: name.startswith(prefix), dir(driver)):
+                getattr(instrument, name)()
+    uncovered = {s.upper() for s in sent} - {each["request"].upper() for each in file["exchange"]}
+    page = (Path(__file__).parents[2] / "docs" / "drivers.md").read_text(encoding="utf-8")
+    (cell,) = re.findall(rf"^\| `{module}.toml` \|.*\|(.*)\|$", page, re.M)
+    listed = sorted(re.findall("`(.+?)`", cell.upper()))
+    assert len(listed) == len(uncovered), uncovered
+    assert all(map(str.startswith, sorted(uncovered), listed)), uncovered
 
 
 @pytest.mark.parametrize("side", ["driver", "emulator"])
