@@ -212,7 +212,8 @@ class ModbusLink:
         if not self._is_tcp:
             others = self._frames(data + line.behind(sent), sent)
             if other := next((frame for frame in others if frame != frames[0]), None):
-                raise line.doubt(frames[0], other)
+                doubt = line.doubt(frames[0], other)
+                raise echoed() if line.has_echoed() else doubt
         self._echo_is_known |= function not in _SELF_CONFIRMING
         return self._decoded(frames[0])
 
