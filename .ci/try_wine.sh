@@ -24,7 +24,13 @@ if (($# > 1)); then tests=("${@:2}"); fi
 step() { echo "== $*"; }
 
 # Python under Wine does not start if its output is a Linux file, so that is always a pipe.
-windows() { wine "$@" </dev/null 2>&1 | iconv -c -f cp1251 -t utf-8; }
+windows() { wine "$@" </dev/null 2>&1 | from_cp1251; }
+
+# iconv would show nothing until the end.
+from_cp1251() {
+    python3 -uc 'import os
+while data := os.read(0, 4096): print(data.decode("cp1251", "replace"), end="")'
+}
 
 finish() {
     # It goes by WINEPREFIX, so no other Wine on this computer is touched.

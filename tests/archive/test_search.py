@@ -30,7 +30,7 @@ MARKUP = '=1+1 "Ёж" <b>100%</b>\x1b[2J'
 def archive(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(index, "_PATIENCE_SECONDS", 0.01)
-    archive = tmp_path / "архив #1?"
+    archive = tmp_path / ("архив #1" if sys.platform == "win32" else "архив #1?")
     synthetic_run(archive, "2029-02-01", "A1", errors=(0.01, 0.02))
     synthetic_run(archive, "2030-02-01", "A1", errors=(0.05, 0.11), standard="new")
     synthetic_run(archive, "2030-03-01", "B_2", owner=MARKUP, procedure="spu5")
