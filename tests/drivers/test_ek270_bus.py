@@ -1,6 +1,7 @@
 """Several EK270s on one RS-485 line."""
 
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import pytest
 from test_ek270 import BREAK, HELLO, MODE, ONE_BAR, PRESSURE, SERIAL, scripted
@@ -9,9 +10,10 @@ from test_ek270_emulator import NITROGEN, Corrector, command, emulator
 from instruments import ek270_channels as ch
 from instruments.ek270 import Ek270
 from instruments.ek270_settings import Ek270Settings
-from poverka import AbsolutePressure, Percent
+from poverka import AbsolutePressure, InputError, Percent
 from poverka.clock import VirtualClock
-from poverka.lab.station import Wired
+from poverka.lab.laboratory import find_laboratory
+from poverka.lab.station import Wired, load_station
 from poverka.links.wire_log import WireLog
 from poverka.links.wiring import Wiring
 from poverka.run.connection import connect
@@ -33,6 +35,25 @@ class Line(Emulator):
 @pytest.mark.parametrize(("given", "address"), [(None, None), ("007", "7"), ("00", "0")])
 def test_leading_zeros_make_no_other_address(given, address):
     assert Ek270.bus_address(Ek270Settings(device_address=given)) == address
+
+
+def test_a_batch_shares_the_port_and_differs_in_the_address(tmp_path):
+    def second_place(address):
+        path = tmp_path / "bus.toml"
+        path.write_text(
+            'laboratory.name = "L"\nroles.corrector = "ek"\n[instruments.ek]\n'
+            'driver = "instruments.ek270:Ek270"\nlink.serial = "COM3"\n'
+            'settings = { device_address = "1", wake_up = true }\n'
+            f'more_settings = [{{ device_address = "{address}" }}]\n'
+        )
+        station = load_station(find_laboratory(Path(__file__).parents[2]), str(path))
+        return station.at_position(["ek"], 2).instruments["ek"]
+
+    second = second_place("2")
+    assert (second.wiring.serial, second.bus_address) == ("COM3", "2")
+    assert second.settings.wake_up
+    with pytest.raises(InputError, match="the one address 1"):
+        second_place("01")
 
 
 def test_leaving_signs_off_and_the_next_call_signs_on_at_the_opening_rate():
