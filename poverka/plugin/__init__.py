@@ -8,6 +8,7 @@ import pytest
 
 from poverka.lab.laboratory import Laboratory
 from poverka.plugin.options import add_options
+from poverka.streams import tolerate_any_output
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
@@ -17,11 +18,11 @@ def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginMa
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     laboratory = _laboratory(config)
-    if laboratory is None or config.option.collectonly or config.option.help:
+    if laboratory is None or config.pluginmanager.has_plugin("poverka-recheck"):
         return
-    if config.pluginmanager.has_plugin("poverka-recheck"):
-        return
-    if config.option.showfixtures or config.option.show_fixtures_per_test:
+    option = config.option
+    if option.help or option.collectonly or option.showfixtures or option.show_fixtures_per_test:
+        tolerate_any_output()
         return
     folder = laboratory.procedures_folder
     paths = [(config.invocation_params.dir / arg.split("::")[0]).resolve() for arg in config.args]

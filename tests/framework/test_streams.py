@@ -56,6 +56,10 @@ def test_a_refusal_that_nobody_reads_is_still_no_run(toy):
     assert unread(words, toy.lab.root) == 4
 
 
+def test_pytests_help_may_go_unread(toy):
+    assert unread([sys.executable, "-m", "pytest", "--help"], toy.lab.root) == 0
+
+
 @pytest.mark.parametrize(("word", "unbuffered", "code"), [("--help", "", 0), ("absent", "1", 4)])
 def test_a_command_that_nobody_reads_exits_with_its_own_code(word, unbuffered, code):
     words = [sys.executable, "-m", "poverka", word]
