@@ -15,7 +15,7 @@ from poverka.commissioning.links import Links
 from poverka.commissioning.observing import Observer
 from poverka.commissioning.report import new_report, write_report
 from poverka.commissioning.survey import Use
-from poverka.errors import PoverkaError
+from poverka.errors import InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, Wired
 from poverka.operator.dialogue import Dialogue
@@ -73,10 +73,9 @@ class Doctor:
         that the report could not be written.
         """
         with ExitStack() as stack:
-            stack.enter_context(holding(self._station.path, "poverka doctor"))
-            if self._simulated:  # it shares nothing with a run that starts later
-                stack.close()
-            report = new_report(archive, self._station, self.clock.now())
+            if not self._simulated:  # a simulation shares nothing with a run
+                stack.enter_context(holding(self._station.path, "poverka doctor"))
+            report = self._new_report(archive)
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix="poverka-")))
             wire_log = scratch / "wire.log"
             self._observer.attach(wire_log)
@@ -98,6 +97,14 @@ class Doctor:
                 write_report(report, self._station, self._findings, traffic, self.clock.seconds())
         return report
 
+    def _new_report(self, archive: Path) -> Path:
+        """An archive that is out of reach is no reason to leave the bench untried."""
+        try:
+            return new_report(archive, self._station, self.clock.now())
+        except InputError as error:
+            self._findings.add(Finding("note", error.message))
+            return new_report(Path(mkdtemp(prefix="poverka-")), self._station, self.clock.now())
+
     @property
     def _all_uses(self) -> list[Use]:
         return [use for uses in self._uses for use in uses]
@@ -117,6 +124,9 @@ class Doctor:
         for wired in left.values():
             self._greet(wired)
         survey.tell_what_is_typed(self._jobs, self._all_uses, findings)
+        survey.tell_what_is_undeclared(self._jobs, findings)
+        if not self._links.named:
+            survey.tell_if_the_example_may_mislead(self._all_uses, findings)
         unheard = [use for use in self._all_uses if use.at_rest]
         survey.tell_what_is_untried(unheard, findings, Text("нет связи", "there is no link"))
 

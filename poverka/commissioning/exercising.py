@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from poverka import interrupts
@@ -46,7 +45,7 @@ def plan(job: Job, uses: Sequence[Use]) -> list[Planned]:
     """Each safe step, then the procedure's exercises that prove any of the rest."""
     declared = job.procedure.exercises
     exercises = [
-        Exercise(use.role.name, action.instruction, [action], partial(_do, use.role.name, action))
+        _safe_step(use.role.name, action)
         for use in uses
         if isinstance(action := use.used, Action) and action.repeatable and action.urgent
     ]
@@ -61,8 +60,10 @@ def plan(job: Job, uses: Sequence[Use]) -> list[Planned]:
     return planned
 
 
-def _do(role: str, action: Action, bench: Bench) -> None:
-    bench.role(role).do(action)
+def _safe_step(role: str, action: Action) -> Exercise:
+    # Bare, an instruction reads as an order to the verifier.
+    what = Text("команда «{what}»", "the command '{what}'").format(what=action.instruction)
+    return Exercise(role, what, [action], lambda bench: bench.role(role).do(action))
 
 
 def consents(planned: Sequence[Planned], dialogue: Dialogue) -> bool:
@@ -99,7 +100,9 @@ class Comparison:
         return [finding.level for finding in self.findings.of(use.step)] == ["fine"]
 
     def _ask(self, use: Use, channel: Channel[Any], value: Text) -> None:
-        question = Text("{what} = {value}. На дисплее то же?", "{what} = {value}. Is it so shown?")
+        question = Text(
+            "{what} = {value}. На дисплее то же?", "{what} = {value}. Does the display agree?"
+        )
         question = question.format(what=use.text(), value=value)
         prompt = Prompt("choice", "displays_agree", question, choices=_AGREEMENT)
         answer = self.dialogue.ask(prompt, lambda text: answers.choice(text, _AGREEMENT))

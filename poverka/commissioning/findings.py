@@ -83,4 +83,9 @@ class Findings:
             return unfinished + (Text.of(" ") + mend if self.faults else "")
         if self.faults:
             return mend
+        if untried := sum(finding.level == "untried" for finding in self.all):
+            return Text(
+                "Ошибок не найдено. Не проверено: {n}, см. строки «пропуск».",
+                "No fault was found. Left unproved: {n}, in the lines marked 'untried'.",
+            ).format(n=untried)
         return Text("Стенд готов.", "The bench is ready.")

@@ -46,7 +46,10 @@ class Observer(WireLog):
 
     def add(self, instrument: str, mark: str, text: str) -> None:
         super().add(instrument, mark, text)
-        self._heard.append((mark, text))
+        if mark == "!" and text == "in step again":  # all so far was the instrument's identity
+            self.listen()
+        elif not (mark == "!" and text.startswith("dropped ")):
+            self._heard.append((mark, text))
 
     def listen(self) -> None:
         self._heard.clear()

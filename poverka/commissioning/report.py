@@ -76,8 +76,8 @@ def _instrument(wired: Wired) -> str:
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(
-        "{path}: отчёт не записывается: {cause}. Укажите другую папку: --archive",
-        "{path}: the report cannot be written: {cause}. Name another folder with --archive",
+        "{path}: отчёт не записывается: {cause}. Другую папку задаёт --archive",
+        "{path}: the report cannot be written: {cause}. --archive names another folder",
         path=path,
         cause=error.strerror,
     )

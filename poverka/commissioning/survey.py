@@ -71,6 +71,32 @@ def tell_what_is_typed(jobs: Sequence[Job], uses: Sequence[Use], findings: Findi
                 findings.add(Finding("typed", always.format(id=key, what=label)))
 
 
+def tell_what_is_undeclared(jobs: Sequence[Job], findings: Findings) -> None:
+    text = Text(
+        "{id}: каналы прибора не проверены: в процедуре {name} у роли «{role}» нет reads",
+        "{id}: the unit's channels are not tried: in the procedure {name} the role '{role}' "
+        "lists no reads",
+    )
+    for job in jobs:
+        for key, wired in job.instruments.items():
+            for role in job.roles_of(key):
+                if role.is_unit and wired.driver and not role.reads:
+                    told = text.format(id=key, name=job.procedure.name, role=role.name)
+                    findings.add(Finding("note", told))
+
+
+def tell_if_the_example_may_mislead(uses: Sequence[Use], findings: Findings) -> None:
+    """The connected unit need not have every sensor that an example has."""
+    failed = {fault.step for fault in findings.faults}
+    if any(use.role.is_unit and use.step in failed for use in uses):
+        text = Text(
+            "каналы взяты из примеров паспортов; если у прибора такого нет, укажите --unit",
+            "the channels are those of the example passports; if the unit lacks one, name its "
+            "passport with --unit",
+        )
+        findings.add(Finding("note", text))
+
+
 def tell_what_is_untried(uses: Sequence[Use], findings: Findings, why: Text) -> None:
     for use in uses:
         if use.driven and not findings.of(use.step):

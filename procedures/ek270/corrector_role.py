@@ -66,7 +66,9 @@ def corrector_exercises(passport: Ek270Passport) -> list[Exercise]:
     left changed would falsify the owner's volume.
     """
     lock = Text("открыть и закрыть замок поставщика", "open and close the supplier's lock")
-    move = Text("сдвинуть границы тревог на {step} и вернуть", "move alarm limits {step} and back")
+    move = Text(
+        "сдвинуть границы тревог на {step} и вернуть", "move alarm limits by {step}, and back"
+    )
     keep = Text(
         "задать настройкам их нынешние значения; драйвер может не посылать такую запись",
         "set settings to the values that they have; a driver may leave such a write out",

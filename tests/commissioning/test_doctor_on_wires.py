@@ -24,6 +24,7 @@ def test_a_sound_bench_passes_and_is_left_as_a_run_leaves_it(bench, tmp_path):
     visit = Visit(bench.station(), tmp_path / "archive", Verifier())
     assert visit.findings.summary().en == "The bench is ready.", visit.faults
     assert not visit.steps("untried")
+    assert visit.seconds < 600
     assert visit.steps("fine") >= {
         "controller set absolute_pressure",
         "dp-controller set differential_pressure",
@@ -54,6 +55,7 @@ def test_three_planted_faults_are_reported_in_one_go(bench, tmp_path):
     wrong_address = 'addresses = { working_volume = "9:999" }, customer_code'
     bench.text = bench.text.replace("{ customer_code", "{ " + wrong_address)
     bench.text = bench.text.replace(", address = 240", ', address = 17, timeout = "0.05 s"')
+    bench.text = re.sub(r'(serial = .*8N1") }', r'\1, timeout = "0.7 s" }', bench.text)
     # A bath whose set point is locked.
     bench.spoil["bath"] = lambda data: re.sub(rb"s=21\.00", b"s=20.00", data)
     visit = Visit(bench.station(), tmp_path, Verifier())

@@ -47,7 +47,9 @@ class WiredBench:
             'supplier_code = "0"', f'supplier_code = "{CODE}"'
         )
         register = (ROOT / "instruments/register.toml").read_text("utf-8")
-        (folder / "register.toml").write_text(register.replace("example = true", ""), "utf-8")
+        # The emulator is of this model, and only a simulated one may differ from its papers.
+        register = register.replace("example = true", "").replace("SDG1025", "SDG1032X")
+        (folder / "register.toml").write_text(register, "utf-8")
         self._far_ends, self._files = {}, []
         for key, wired in self.station().instruments.items():
             if wired.wiring:

@@ -103,7 +103,9 @@ def test_another_project_never_loads_poverka(tmp_path):
     "arguments", [["lab2"], ["sim", "--simulate=tcp"], ["manual"], ["rigs"], ["proving"]]
 )
 def test_the_doctor_passes_the_shipped_stations(shipped, arguments):
-    done = shipped.poverka("doctor", "--lang=en", "--station", *arguments)
+    done = shipped.poverka(
+        "doctor", "--lang=en", "--archive", shipped.scratch, "--station", *arguments
+    )
     assert (done.code, done.output.splitlines()[-1]) == (0, "The bench is ready."), done.output
     assert "note" not in done.output
 
