@@ -46,7 +46,7 @@ class _Phases:
                 yield
         except BaseException as error:
             procedures = self._run.job.laboratory.procedures_folder
-            cause = cause_of(error, procedures, is_the_test=is_the_test)
+            cause = self._run.vouched(cause_of(error, procedures, is_the_test=is_the_test))
             self._run.fail(cause)
             if self._for_engineer and isinstance(error, Exception) and cause is error:
                 raise

@@ -27,7 +27,8 @@ def _test(item: pytest.Item, run: Run) -> None:
     try:
         _call_for_unit(item, run.handout)
     except BaseException as error:
-        cause = cause_of(error, run.job.laboratory.procedures_folder, is_the_test=True)
+        procedures = run.job.laboratory.procedures_folder
+        cause = run.vouched(cause_of(error, procedures, is_the_test=True))
         if cause is error:
             raise
         raise cause from None

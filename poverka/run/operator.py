@@ -14,12 +14,16 @@ from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
 from poverka.operator.prompt import Prompt
 from poverka.quantity import Duration, Quantity
 from poverka.run.journal import Journal
+from poverka.run.papers import Papers
 from poverka.run.plausibility import why_no_measurement
 from poverka.run.readings import Readings, shown, sources_of
 from poverka.run.tape import Tape
 from poverka.text import Text
 
 _MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
+_COMPARED = Text(
+    "Введённые данные сверены с документами и верны", "What was typed agrees with the papers"
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Operator:
         self._journal = journal
         self._readings = readings
         self._clock = clock
+        self._papers = Papers()
 
     def instruct(self, key: str, instruction: Text, *, about: Quantity | str | None = None) -> None:
         """Have something done by hand, and wait until it is.
@@ -112,9 +117,16 @@ class Operator:
         )
         self.require("displays_agree", Text.join("\n    ", [opening, *channels, closing]))
 
-    def _vouch_for(self, numbers: Sequence[int], outcome: Text) -> bool:
-        """Before typed figures condemn a unit, the operator sees them all together."""
-        if self._readings.any_untyped(numbers):
+    def _vouch_for(
+        self,
+        numbers: Sequence[int],
+        outcome: Text,
+        expected: Quantity | str | None = None,
+        *,
+        calculated: bool = True,
+    ) -> bool:
+        """Before anything typed condemns a unit, at the bench or into a file, it is seen again."""
+        if self._readings.any_untyped(self._papers.not_from_the_file(numbers)):
             # A value that has frozen comes in sound frames. Only the display shows it up.
             question = Text(
                 "{outcome}\n  Сравните дисплеи прибора и эталонов с последними записанными "
@@ -124,19 +136,24 @@ class Operator:
             )
             self.require("displays_agree", question.format(outcome=outcome))
         entries = self._readings.typed_figures(numbers)
+        lines = self._papers.behind(numbers, expected, calculated=calculated)
+        if entries:
+            lines.append(Text("Введено у стенда:", "Typed at the bench:"))
+            lines += [Text.of("  ") + entry for entry in entries.values()]
         opening = Text(
-            "{outcome}\n  Прибор будет признан непригодным. Всё ли введено верно?",
-            "{outcome}\n  The unit will be found unfit. Was all this typed rightly?",
+            "{outcome}\n  Прибор будет признан непригодным. Сверьте введённое с документами.",
+            "{outcome}\n  The unit will be found unfit. Compare what was typed with the papers.",
         ).format(outcome=outcome)
-        if not entries or self._dialogue.confirm(
-            "sure", Text.join("\n    ", [opening, *entries.values()])
-        ):
-            return True
-        self._readings.reject(
-            tuple(entries),
-            Text("оператор не подтвердил ввод", "the operator did not confirm the entry"),
-        )
-        return False
+        closing = Text("Всё ли введено верно?", "Was all this typed rightly?")
+        question = Text.join("\n    ", [opening, *lines]) + "\n  " + closing
+        answer = self._dialogue.confirm("papers_agree", question)
+        self._readings.add_answer(OPERATOR, "papers_agree", _COMPARED, answer)
+        if not answer:
+            self._readings.reject(
+                tuple(entries),
+                Text("оператор не подтвердил ввод", "the operator did not confirm the entry"),
+            )
+        return answer
 
     def _operate(
         self, instrument: str, verb: Verb, key: str, text: Text, value: Quantity | str | None = None

@@ -15,6 +15,7 @@ from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure, Role
 from poverka.lab.station import Station, Wired
+from poverka.run.papers import Papers
 from poverka.text import Text
 from poverka.validation import Settings, located, validate
 
@@ -74,6 +75,15 @@ class Job:
     @property
     def needs_a_person(self) -> bool:
         return not (self.all_simulated and self.station.simulated_operator)
+
+    def papers(self) -> Papers:
+        entries = (entry for wired in self.instruments.values() for entry in wired.entries.values())
+        return Papers(
+            self.passport_path.name,
+            self.passport_data,
+            {entry.text(): entry.constants for entry in entries},
+            self.logged_file.path.name if self.logged_file else None,
+        )
 
     def overdue(self, today: date) -> list[Text]:
         wired = self.instruments.values()

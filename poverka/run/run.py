@@ -61,6 +61,10 @@ class Run:
         self._tape, self._safety = services.tape, services.safety
         for barred in past.all("unvouched"):
             services.readings.unvouched[barred["reading"]] = Text(**barred["reason"])
+        services.operator._papers = papers = job.papers()
+        for reading in past.all("reading"):
+            papers.note(reading)
+        self.follow(lambda event, data: papers.note(data) if event == "reading" else None)
         self.verification = Verification(kind, services)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
@@ -154,6 +158,16 @@ class Run:
             if self._operation is None:
                 self._journal.write("problem", {"text": explain(error).words()})
             self._failure = self._failure or error
+
+    def vouched(self, cause: BaseException) -> BaseException:
+        """What a failed `assert` comes to, once the verifier has looked for a slip."""
+        if isinstance(cause, Unfit):
+            try:
+                with interrupts.allowed():
+                    self.verification._vouch_for_an_assert(cause.reason)
+            except (Exception, KeyboardInterrupt) as error:
+                return error
+        return cause
 
     def judge_a_failure(self) -> None:
         """In a batch the operation may end hours later, and a kill must not undo the failure."""

@@ -20,6 +20,7 @@ from poverka.text import Text
 Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
+_BEHIND_AN_ASSERT = 30
 _BLANK: dict[str, Any] = dict.fromkeys(
     (
         "value",
@@ -111,7 +112,8 @@ class Verification:
         # A hold that stands beside the value may have outlasted its stopwatch's range.
         beside = (cell for cell in columns.values() if not isinstance(cell, Duration))
         self._require_sound((value, low, high, *beside), passed)
-        self._record(symbol, title or self._title, passed, subject, behind, fields)
+        exact = low if low is not None and high is not None and low == high else None
+        self._record(symbol, title or self._title, passed, subject, behind, fields, exact)
 
     def check_equal(
         self,
@@ -137,7 +139,7 @@ class Verification:
         }
         behind = [*sources_of(found), *sources_of(expected)]
         passed = isinstance(found, str) and isinstance(expected, str) and same(found, expected)
-        self._record(channel.name, title, passed, subject, behind, fields)
+        self._record(channel.name, title, passed, subject, behind, fields, expected)
 
     def inspect(self, key: str, statement: Text) -> None:
         """Have the operator confirm a statement about the unit."""
@@ -201,6 +203,7 @@ class Verification:
     def _begin(self, title: Text) -> None:
         self._title = title
         self._checks = 0
+        self._readings_before = self._services.readings._count
         self._failure: Unfit | BenchError | None = None
 
     def _record(
@@ -211,6 +214,7 @@ class Verification:
         subject: Subject,
         readings: list[int],
         fields: Mapping[str, object],
+        expected: Quantity | str | None = None,
     ) -> None:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         data["passed"], data["readings"] = passed, sorted(set(readings))
@@ -222,12 +226,9 @@ class Verification:
             line = Text(check_line(check, "ru"), check_line(check, "en"))
             if check["columns"] and title != self._title:
                 line = title + ", " + line
-            vouch = partial(self._services.operator._vouch_for, check["readings"], line)
-            if subject == "unit" and not self._services.tape.call("vouch", vouch):
-                self._failure = self._failure or BenchError(
-                    "в введённых значениях есть ошибка", "there is a slip in the typed values"
-                )
-                raise self._failure
+            if subject == "unit":
+                calculated = expected is None and not isinstance(check["value"], str | bool)
+                self._rule_out_a_slip(check["readings"], line, expected, calculated=calculated)
             failure = Unfit(line) if subject == "unit" else BenchError("{c}", "{c}", c=line)
             # Kept here too, so that a procedure that catches it changes nothing.
             self._failure = self._failure or failure
@@ -236,6 +237,37 @@ class Verification:
         self._display.check(check)
         if failure:
             raise failure
+
+    def _rule_out_a_slip(
+        self,
+        readings: Sequence[int],
+        outcome: Text,
+        expected: Quantity | str | None = None,
+        *,
+        calculated: bool = True,
+    ) -> None:
+        ask = self._services.operator._vouch_for
+        vouch = partial(ask, readings, outcome, expected, calculated=calculated)
+        try:
+            if not self._services.tape.call("vouch", vouch):
+                raise BenchError(
+                    "в введённых значениях есть ошибка. Если она в файле, исправьте его и начните "
+                    "поверку заново. Не сошлось: {outcome}",
+                    "there is a slip in the typed values. If it is in a file, mend that and start "
+                    "anew. What failed: {outcome}",
+                    outcome=outcome,
+                )
+        except BenchError as error:
+            self._failure = self._failure or error
+            raise
+
+    def _vouch_for_an_assert(self, reason: Text) -> None:
+        """It cites no readings, so the operation's last ones stand for them."""
+        if self._failure is None:
+            last = self._services.readings._count
+            first = max(self._readings_before, last - _BEHIND_AN_ASSERT)
+            with self._services.tape.off():
+                self._rule_out_a_slip(range(first + 1, last + 1), reason)
 
     def _require_sound(self, values: Iterable[object], passed: bool) -> None:
         """A standard outside its range, or misread bytes, neither pass a unit nor condemn it."""

@@ -25,6 +25,8 @@ from poverka.simulation.model import BenchModel, Fault
 
 # Faults that any bench can have.
 _WRONG_SERIAL = Fault("wrong-serial", of_bench=True)
+#: Asked to compare the files with the papers, the verifier finds a difference.
+SLIP_IN_FILE = Fault("slip-in-file", of_bench=True)
 
 
 def _find(laboratory: Laboratory, module: str, name: str) -> Any:
@@ -60,7 +62,7 @@ def model_class(laboratory: Laboratory, procedure: str) -> type[BenchModel[Any]]
 
 
 def known_faults(model: type[BenchModel[Any]]) -> list[Fault]:
-    return [*model.known_faults, _WRONG_SERIAL, *LINK_FAULTS]
+    return [*model.known_faults, _WRONG_SERIAL, SLIP_IN_FILE, *LINK_FAULTS]
 
 
 def open_real(wired: Wired, wiring: Wiring) -> Link | ModbusLink:
