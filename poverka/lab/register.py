@@ -1,7 +1,7 @@
 """The register of the laboratory's equipment: what each piece is, apart from where it is wired."""
 
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import Field, JsonValue, field_validator, model_validator
 
@@ -11,6 +11,8 @@ from poverka.quantity import Percent, Quantity, parse_any_kind
 from poverka.record_format import StandardKind
 from poverka.text import Text
 from poverka.validation import Day, Phrase, Settings, validate
+
+Q = TypeVar("Q", bound=Quantity)
 
 
 class Range(Settings):
@@ -42,12 +44,17 @@ class Range(Settings):
     def _relative_terms(self) -> tuple[Percent | None, Percent | None]:
         return self.error_of_reading, self.error_of_span
 
-    def limits(self, kind: type[Quantity]) -> tuple[Quantity, Quantity]:
+    def limits(self, kind: type[Q]) -> tuple[Q, Q]:
         return kind.parse(self.low), kind.parse(self.high)
 
     def covers(self, value: Quantity) -> bool:
         low, high = self.limits(type(value))
         return low <= value <= high
+
+    def nearest(self, value: Q) -> Q:
+        """The value itself if it is covered, or else the nearer end."""
+        low, high = self.limits(type(value))
+        return min(max(value, low), high)
 
     def is_of_rank(self, rank: int | None) -> bool:
         """Of that rank or better. The first rank is better than the second."""

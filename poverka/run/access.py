@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from poverka.driver import Action, Channel, Driver, V, Verb
 from poverka.errors import BenchError
 from poverka.interrupts import Held
 from poverka.lab.adequacy import serving
 from poverka.lab.procedure import Role
+from poverka.lab.register import Range
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, require_kind
 from poverka.run.crew import Member, Need
@@ -53,6 +54,34 @@ class Access:
             lambda: not ranges or any(span.covers(value) for _, span in ranges),
         )
 
+    def range_near(self, channel: Channel[Any], value: Quantity) -> Range | None:
+        """That of the serving module which covers the value, or else comes closest."""
+        module = self.serving.get(channel.name)
+        spans = (span for key, span in self.wired.ranges(channel.name) if module in (None, key))
+        return min(spans, key=lambda span: span.nearest(value).distance(value), default=None)
+
+    def error_near(self, channel: Channel[Any], value: Quantity) -> Quantity | None:
+        """A vented line may lie outside the range: the error is then that of its nearer end."""
+        span, module = self.range_near(channel, value), self.serving.get(channel.name)
+        if span is None:
+            return None
+        inside = span.nearest(value)
+        return self.wired.error_at(channel.name, inside, module) or span.error_at(inside)
+
+    def zero(self, channel: Channel[Any]) -> Quantity | None:
+        return self.services.readings.zeros.get((self.wired.id, channel.name))
+
+    def corrected(self, channel: Channel[V], value: V) -> V:
+        if not isinstance(value, Quantity) or (zero := self.zero(channel)) is None:
+            return value
+        return cast(V, type(value)((value - zero).value, value.unit, sources=value.sources))
+
+    def uncorrected(self, channel: Channel[V], value: V) -> V:
+        """What its display shows when the true value is this."""
+        if not isinstance(value, Quantity) or (zero := self.zero(channel)) is None:
+            return value
+        return cast(V, value + zero)
+
     def driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
         """None if it falls to the operator."""
         driver = self._connection.driver
@@ -79,25 +108,46 @@ class Access:
         settling: bool = False,
         repeat: bool = False,
     ) -> V:
-        readings = self.services.readings
+        def expected(raw: V) -> bool:
+            inside = self.covers(channel, raw)
+            return inside and (plausible is None or plausible(self.corrected(channel, raw)))
+
+        raw = self._raw(channel, expected, from_display, settling, repeat)
+        value = self.corrected(channel, raw)
+        if isinstance(raw, Quantity) and isinstance(value, Quantity):
+            self.services.readings.weigh(self.wired, channel, raw)
+            if value is not raw:
+                self.services.readings.correct(value, self.zero(channel))
+        return value
+
+    def read_vented(self, channel: Channel[Any]) -> Quantity:
+        """With no zero taken off. It may lie outside the range, since no check rests on it."""
+        return cast(Quantity, self._raw(channel, None, False, True, False))
+
+    def _raw(
+        self,
+        channel: Channel[V],
+        plausible: Callable[[V], bool] | None,
+        from_display: bool,
+        settling: bool,
+        repeat: bool,
+    ) -> V:
         if from_display or self.driver_for("read", channel.name) is None:
-            value = self.services.operator._take(
+            return self.services.operator._take(
                 self.wired,
                 channel,
                 self.named_for(channel) + ": " + channel.label,
-                lambda v: self.covers(channel, v) and (plausible is None or plausible(v)),
+                plausible,
                 settling=settling,
                 repeat=repeat,
                 module=self._module_for(channel),
             )
-        else:
-            with Held():
-                value = self._connection.read(channel)
-                value = readings.add(self.wired.id, channel, value, typed=False, settling=settling)
-                if why := why_no_measurement(self.wired, channel, value):
-                    raise readings.fault(value, why)
-        if isinstance(value, Quantity):
-            readings.weigh(self.wired, channel, value)
+        readings = self.services.readings
+        with Held():
+            value = self._connection.read(channel)
+            value = readings.add(self.wired.id, channel, value, typed=False, settling=settling)
+            if why := why_no_measurement(self.wired, channel, value):
+                raise readings.fault(value, why)
         return value
 
     def confirmed(self, channel: Channel[V], value: V, *, from_display: bool = False) -> V:
@@ -120,8 +170,12 @@ class Access:
             what=channel.label,
         )
 
-    def set(self, channel: Channel[V], value: V) -> None:
+    def set(self, channel: Channel[V], value: V, by: "Access | None" = None) -> None:
         require_kind(channel, value)
+        driver = self.driver_for("set", channel.name)
+        # A controller steers by its own display, and a person by the standard's.
+        shows = (self if driver or by is None else by).uncorrected(channel, value)
+        value = shows if self.covers(channel, shows) else value
         # A gauge set point differs a little from unit to unit, as their barometer readings do.
         asked, key = value, (self.wired.id, channel.name)
         value = self._member.meet(Need.MOVE, key, lambda: asked)
@@ -132,7 +186,6 @@ class Access:
                 name=self.wired,
                 value=value,
             )
-        driver = self.driver_for("set", channel.name)
         self._journal_command(described(channel, value), typed=driver is None)
         if driver:
             self._send(channel.name, partial(self._connection.set, channel, value))

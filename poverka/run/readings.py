@@ -56,6 +56,10 @@ class Readings:
         self._count = len(earlier)
         #: Those on which no check may rest, with the reason.
         self.unvouched: dict[int, Text] = {}
+        #: The zero in force, by instrument and channel.
+        self.zeros: dict[tuple[str, str], Quantity] = {}
+        #: The reading of the zero that was taken off each reading.
+        self._zeroed_by: dict[int, int] = {}
         self._measured: dict[int, tuple[Wired, Channel[Any], Quantity]] = {}
         self._typed = {each["id"] for each in earlier if each["typed"]}
         self._figures: dict[int, Text] = {
@@ -99,6 +103,16 @@ class Readings:
                 self._typed.add(number)
         return number
 
+    def correct(self, value: Quantity, zero: Quantity | None) -> None:
+        """Journal what a reading that was just added counts as."""
+        (number,) = value.sources
+        zeroed_by = zero.sources[0] if zero else None
+        self._journal.write(
+            "corrected", {"reading": number, "corrected": value.value, "zero": zeroed_by}
+        )
+        if zeroed_by:
+            self._zeroed_by[number] = zeroed_by
+
     def reject(self, numbers: tuple[int, ...], reason: Text) -> None:
         for number in numbers:
             self._journal.write("rejected", {"reading": number, "reason": reason.words()})
@@ -141,4 +155,6 @@ class Readings:
         return not self._typed.issuperset(numbers)
 
     def typed_figures(self, numbers: Iterable[int]) -> dict[int, Text]:
+        """With the zeros behind them: a slip in one is a slip in each."""
+        numbers = [n for each in numbers for n in (self._zeroed_by.get(each, each), each)]
         return {number: self._figures[number] for number in numbers if number in self._figures}

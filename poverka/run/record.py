@@ -135,6 +135,8 @@ class _Tally:
                 self._current()["exhibits"].append(data)
             case "note":
                 self._current()["notes"].append(data["text"])
+            case "clock":
+                self._operation_at_hand()["notes"].append(data["text"])
             case "finish" | "judged" as name:
                 done = self._current()
                 done["finished"], done["status"], done["reason"] = (
@@ -202,6 +204,12 @@ class _Tally:
 
     def _current(self) -> Operation:
         return self.operations[self._clause or ""]
+
+    def _operation_at_hand(self) -> Operation:
+        """The one under way; else the last that was, or the first that will be."""
+        due = [op for op in self.operations.values() if op["status"] != "not_applicable"]
+        begun = [op for op in due if op["started"]] or due[:1] or list(self.operations.values())
+        return self._current() if self._clause else begun[-1]
 
     def _reasons(self, status: str) -> list[Words]:
         layout = Text("п. {clause}: {reason}", "clause {clause}: {reason}")

@@ -13,6 +13,7 @@ from poverka.run.readings import Readings
 from poverka.run.safety import SafeState
 from poverka.run.stalls import Stalls
 from poverka.run.tape import Tape
+from poverka.run.timeline import Sleeps
 
 
 class Services:
@@ -30,11 +31,12 @@ class Services:
         self.journal, self.clock, self.member = journal, clock, member
         self.display = dialogue.display
         self.readings = Readings(journal, past.all("reading"))
-        self.stalls = Stalls()
+        self.stalls, self.sleeps = Stalls(), Sleeps()
         if facts is None:  # a replay judges no reading again
-            for event in past.events:
-                self.stalls.take(event["event"], event["data"], event["seconds"])
-            journal.listeners.append(self.stalls.take)
+            for take in (self.stalls.take, self.sleeps.take):
+                for event in past.events:
+                    take(event["event"], event["data"], event["seconds"])
+                journal.listeners.append(take)
         dialogue.before_prompt = journal.sync
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, past.last_duty)
