@@ -45,6 +45,10 @@ class Reading(TypedDict):
     settling: bool
     #: Why it was not used, if it was set aside.
     rejected: Words | None
+    #: What it counted as, in the same unit, after its certificate's correction and its zero.
+    corrected: NotRequired[float]
+    #: The `id` of the reading on the vented line that was taken off it.
+    zero: NotRequired[int | None]
 
 
 class Command(TypedDict):

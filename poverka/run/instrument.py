@@ -2,21 +2,33 @@
 
 import json
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
 
 from poverka.driver import Action, Channel, S, V
 from poverka.errors import BenchError
 from poverka.lab.procedure import Role
-from poverka.quantity import Quantity
+from poverka.quantity import AbsolutePressure, DifferentialPressure, GaugePressure, Quantity
 from poverka.run.access import Access
 from poverka.run.connection import Connection
 from poverka.run.safety import Until
 from poverka.run.services import Services
 from poverka.run.undoing import Undoing
 from poverka.run.values import encode
+from poverka.run.venting import read_against_barometer, read_zero
 from poverka.text import Text
 
 T = TypeVar("T")
+Relative = TypeVar("Relative", GaugePressure, DifferentialPressure)
+
+
+@dataclass(frozen=True)
+class Vented:
+    """An absolute standard beside the barometer."""
+
+    atmosphere: AbsolutePressure
+    #: The standard's reading less the barometer's.
+    gap: AbsolutePressure
 
 
 class Instrument:
@@ -48,10 +60,16 @@ class Instrument:
     def error_at(self, channel: Channel[Any], value: Quantity) -> Quantity:
         """Its absolute error or expanded uncertainty at a value, by the register."""
         access = self._access
-        error = access.fact(
-            f"error of {channel.name} at {value!r} {value.sources}",
-            lambda: access.wired.error_at(channel.name, value, access.serving.get(channel.name)),
-        )
+
+        def live() -> Quantity | None:
+            own = access.wired.error_at(channel.name, value, access.serving.get(channel.name))
+            if own is None or (zero := access.zero(channel)) is None:
+                return own
+            # As much of the zero as may have been the error at that point, and no drift.
+            doubt = min(abs(zero), access.error_near(channel, zero * 0) or own)
+            return own + type(own)(doubt.value, doubt.unit)
+
+        error = access.fact(f"error of {channel.name} at {value!r} {value.sources}", live)
         if error is None:
             raise BenchError(
                 "{name}: в реестре нет погрешности для {value}",
@@ -95,9 +113,61 @@ class Instrument:
 
         return self._taped(f"read {channel.name}", live)
 
-    def set(self, channel: Channel[V], value: V) -> None:
-        """A value beyond the range in the register is refused before it is sent."""
-        self._taped(f"set {channel.name}", lambda: self._access.set(channel, value))
+    def take_zero(self, channel: Channel[Relative]) -> Relative:
+        """Read a gauge or differential standard on a line that you have vented.
+
+        Every later reading of the channel has that zero taken off. One too large to be a drift
+        leaves the run incomplete.
+        """
+        access = self._access
+        if access.role.is_unit or channel.kind not in (GaugePressure, DifferentialPressure):
+            raise TypeError("only a standard of gauge or differential pressure has its zero taken")
+        zero = self._taped(f"zero {channel.name}", lambda: read_zero(access, channel))
+        access.services.readings.zeros[access.wired.id, channel.name] = zero
+        taken = {"instrument": access.wired.id, "channel": channel.name, "zero": encode(zero)}
+        access.services.journal.write("zero", taken)
+        note = Text(
+            "{name}: на сброшенной линии {zero}. Этот нуль вычтен из дальнейших показаний.",
+            "{name}: {zero} on the vented line. This zero is taken off the readings that follow.",
+        )
+        self._note(note.format(name=self.named_for(channel), zero=zero))
+        return cast(Relative, zero)
+
+    def compare_vented(
+        self,
+        channel: Channel[AbsolutePressure],
+        barometer: "Instrument",
+        atmospheric: Channel[AbsolutePressure],
+    ) -> Vented:
+        """Hold an absolute standard, on a line that you have vented, against a barometer.
+
+        A disagreement beyond the sum of their errors leaves the run incomplete.
+        """
+        readings = self._taped(
+            f"vented {channel.name}",
+            lambda: read_against_barometer(self._access, channel, barometer._access, atmospheric),
+        )
+        shown, atmosphere, allowed = (cast(AbsolutePressure, r).in_unit("kPa") for r in readings)
+        note = Text(
+            "{name}: на сброшенной линии {shown}; {barometer}: {atmosphere}. Расхождение в "
+            "пределах суммы их погрешностей, {allowed}.",
+            "{name}: {shown} on the vented line; {barometer}: {atmosphere}. They agree within the "
+            "sum of their errors, {allowed}.",
+        )
+        names = {"name": self.named_for(channel), "barometer": barometer.name}
+        self._note(
+            note.format(**names, shown=shown, atmosphere=atmosphere, allowed=allowed.rounded(4))
+        )
+        return Vented(atmosphere, shown - atmosphere)
+
+    def set(self, channel: Channel[V], value: V, *, by: "Instrument | None" = None) -> None:
+        """A value beyond the range in the register is refused before it is sent.
+
+        `by` is the standard that a person watches while setting it by hand: they are told what
+        its display must show.
+        """
+        watched = by._access if by else None
+        self._taped(f"set {channel.name}", lambda: self._access.set(channel, value, watched))
 
     def do(self, action: Action) -> None:
         self._taped(f"do {action.name}", lambda: self._access.do(action))
@@ -136,6 +206,9 @@ class Instrument:
             setting = encode([self._access.role.name, channel, found])
             self._access.services.journal.write("found", {"setting": setting})
         return now
+
+    def _note(self, text: Text) -> None:
+        self._access.services.journal.write("note", {"text": text.words()})
 
     def _taped(self, name: str, live: Callable[[], T]) -> T:
         return self._access.services.tape.call(f"{self._access.role.name} {name}", live)

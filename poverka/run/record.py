@@ -116,6 +116,10 @@ class _Tally:
                 self.lists[f"{name}s"].append({"time": time, "clause": self._clause, **data})
             case "rejected":
                 self.lists["readings"][data["reading"] - 1]["rejected"] = data["reason"]
+            case "corrected":
+                self.lists["readings"][data["reading"] - 1].update(
+                    corrected=data["corrected"], zero=data["zero"]
+                )
             case "change":
                 self.lists["changes"].append({"clause": self._clause, **data, "restored": None})
             case "restored":

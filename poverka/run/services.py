@@ -13,6 +13,7 @@ from poverka.run.readings import Readings
 from poverka.run.safety import SafeState
 from poverka.run.stalls import Stalls
 from poverka.run.tape import Tape
+from poverka.run.values import decode
 from poverka.run.timeline import Sleeps
 
 
@@ -31,6 +32,8 @@ class Services:
         self.journal, self.clock, self.member = journal, clock, member
         self.display = dialogue.display
         self.readings = Readings(journal, past.all("reading"))
+        for taken in past.all("zero"):
+            self.readings.zeros[taken["instrument"], taken["channel"]] = decode(taken["zero"])
         self.stalls, self.sleeps = Stalls(), Sleeps()
         if facts is None:  # a replay judges no reading again
             for take in (self.stalls.take, self.sleeps.take):
