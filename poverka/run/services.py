@@ -13,8 +13,8 @@ from poverka.run.readings import Readings
 from poverka.run.safety import SafeState
 from poverka.run.stalls import Stalls
 from poverka.run.tape import Tape
-from poverka.run.values import decode
 from poverka.run.timeline import Sleeps
+from poverka.run.values import decode
 
 
 class Services:
