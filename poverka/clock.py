@@ -3,24 +3,45 @@
 import time
 from datetime import datetime, timedelta
 
+from poverka.power import MONOTONIC_COUNTS_SLEEP, seconds_asleep
+
+_SHORTEST_SLEEP_SECONDS = 1
+# A wait that ends this late was not running: a standby in which the system's clocks go on.
+_SUSPENDED_SECONDS = 30
+
 
 class Clock:
     """Real time. Intervals are monotonic, so setting the computer's clock shortens no wait."""
 
+    _slept = 0.0
+
     def __init__(self) -> None:
-        self._origin = time.monotonic()
+        self._origin, self._asleep = time.monotonic(), seconds_asleep()
 
     def seconds(self) -> float:
-        """Bench seconds since the clock was made."""
+        """Bench seconds since the clock was made, a sleep of the computer included."""
+        if (more := seconds_asleep() - self._asleep) > _SHORTEST_SLEEP_SECONDS:
+            self._asleep += more
+            self._slept += more
+            self._origin -= 0 if MONOTONIC_COUNTS_SLEEP else more
         return time.monotonic() - self._origin
 
+    def slept(self) -> float:
+        """For how many of those seconds the computer was asleep."""
+        self.seconds()
+        return self._slept
+
     def now(self) -> datetime:
+        """By the computer's clock, which anyone may set."""
         return datetime.now().astimezone()
 
     def sleep(self, seconds: float) -> None:
         end = self.seconds() + seconds
         while (left := end - self.seconds()) > 0:
+            due, slept = time.perf_counter() + left, self._slept
             time.sleep(left)
+            if (late := time.perf_counter() - due) > _SUSPENDED_SECONDS and self.slept() == slept:
+                self._slept += late
 
     @property
     def instant(self) -> bool:

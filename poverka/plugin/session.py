@@ -17,6 +17,7 @@ from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.options import is_for_engineer
 from poverka.plugin.refusals import refuse_foreign_options
 from poverka.plugin.request import Request, chosen_station, understand
+from poverka.power import kept_awake
 from poverka.run.failures import located_fault
 from poverka.run.locks import holding
 from poverka.run.outlook import is_a_rehearsal
@@ -51,7 +52,7 @@ class VerificationSession:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         self._release_the_terminal()
-        with interrupts.watching(), ExitStack() as locks:
+        with interrupts.watching(), kept_awake(), ExitStack() as locks:
             locks.enter_context(self._held)
             try:
                 request = self._understand(session, locks)

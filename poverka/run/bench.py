@@ -52,7 +52,8 @@ class Bench:
         )
 
     def now(self) -> datetime:
-        return self._services.tape.call("now", self._clock.now)
+        """The run's own time. It only advances, whatever is done to the computer's clock."""
+        return self._services.tape.call("now", self._services.journal.timeline.now)
 
     def agree(self, name: str, choice: T) -> T:
         """In a batch, the choice of the first unit among those that share the bench now."""

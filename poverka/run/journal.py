@@ -11,6 +11,7 @@ import time
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from pydantic_core import from_json, to_json
 from poverka.clock import Clock
 from poverka.errors import BenchError, InputError
 from poverka.interrupts import Held
+from poverka.run.timeline import UPSET, Timeline
 from poverka.text import Text
 
 JOURNAL = "journal.jsonl"
@@ -27,6 +29,8 @@ Listener = Callable[[str, Mapping[str, Any], float], None]
 
 _FIELDS = {"event", "time", "seconds", "data", "previous"}
 _SECONDS_BETWEEN_LOOKS = 1
+# Nothing comes before these lines.
+_OPENINGS = ("start", "resume", UPSET)
 
 
 def _encode(event: Mapping[str, object]) -> bytes:
@@ -42,7 +46,10 @@ def _encode(event: Mapping[str, object]) -> bytes:
 
 
 class Journal:
-    def __init__(self, folder: Path, clock: Clock, *, resume: bool = False) -> None:
+    def __init__(
+        self, folder: Path, clock: Clock, *, resume: bool = False, since: datetime | None = None
+    ) -> None:
+        """No line will be dated before `since`."""
         self.folder = folder
         #: They hear of each event once it is written, with its `seconds`.
         self.listeners: list[Listener] = []
@@ -61,6 +68,7 @@ class Journal:
             os.truncate(self._path, sum(len(line) + 1 for line in lines))
             for line in lines:
                 self._keep(line)
+        self.timeline = Timeline(clock, since)
         self._file = self._path.open("ab" if resume else "xb", buffering=0)
         if not clock.instant:
             _sync_folders(folder)
@@ -74,6 +82,9 @@ class Journal:
         self.best_effort = False
 
     def write(self, event: str, data: Mapping[str, object]) -> None:
+        if event not in _OPENINGS:
+            for upset in self.timeline.upsets():
+                self.write(UPSET, upset)
         seconds = round(self._clock.seconds() - self._origin, 3)
         with Held():
             self._write(event, data, seconds)
@@ -84,7 +95,7 @@ class Journal:
         line = _encode(
             {
                 "event": event,
-                "time": self._clock.now().isoformat(timespec="milliseconds"),
+                "time": self.timeline.now().isoformat(timespec="milliseconds"),
                 "seconds": seconds,
                 "data": data,
                 "previous": self._previous,

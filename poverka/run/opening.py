@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from poverka import interrupts
@@ -213,7 +214,7 @@ class Opening:
         elif not job.simulated:
             pattern = job.station.letterhead.protocol_number
             facts["number"] = take_number(self.choices.archive, pattern, clock.now().year, folder)
-        journal = _open_journal(folder, clock, resume=bool(unit.then))
+        journal = _open_journal(folder, clock, past.ended)
         undo.callback(journal.close)
         if unit.then:
             torn = journal.torn.decode(errors="backslashreplace")
@@ -224,11 +225,11 @@ class Opening:
         return journal
 
 
-def _open_journal(folder: Path, clock: Clock, *, resume: bool) -> Journal:
+def _open_journal(folder: Path, clock: Clock, broke_off: datetime | None) -> Journal:
     try:
-        if resume:
+        if broke_off:
             withdraw_results(folder)
-        return Journal(folder, clock, resume=resume)
+        return Journal(folder, clock, resume=bool(broke_off), since=broke_off)
     except OSError as error:
         raise InputError(
             "{path}: не записывается: {cause}. Если файл открыт, закройте его",

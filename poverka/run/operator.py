@@ -84,6 +84,7 @@ class Operator:
     def _ask_time(self, key: str, question: Text) -> tuple[datetime, tuple[int, ...]]:
         prompt = Prompt("time", key, question)
         moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
+        moment = self._journal.timeline.of(moment)
         stamp = moment.isoformat()
         channel = Channel(key, str, question, choices={stamp: Text.of(moment)})
         typed = self._readings.add(OPERATOR, channel, stamp, typed=True)

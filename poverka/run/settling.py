@@ -16,6 +16,7 @@ Q = TypeVar("Q", bound=Quantity)
 _POLLS_PER_HOLD = 6
 _SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 2.0, 120.0
 _MOST_TYPED_ATTEMPTS = 10
+_SLEPT = Text("во время выдержки компьютер спал", "the computer slept during the hold")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,18 +89,21 @@ class Settler:
     def _now(self) -> float:
         return self.services.clock.seconds()
 
+    def _awake(self) -> float:
+        return self._now() - self.services.clock.slept()
+
     @property
     def _poll(self) -> float:
         return max(self.hold.to("s") / _POLLS_PER_HOLD, _SHORTEST_POLL_SECONDS)
 
     def _unattended(self, watches: Sequence[Watch[Any]], timer: Timer | None) -> Settled:
-        deadline = self._now() + self.timeout.to("s")
+        deadline = self._awake() + self.timeout.to("s")
         last: tuple[float, float] | None = None
         while True:
             settled, began = Settled(), self._now()
             if (breach := self._attempt(watches, timer, settled)) is None:
                 return settled
-            if self._now() >= deadline:
+            if self._awake() >= deadline:
                 raise _unsettled(breach)
             # Still on its way. A slow instrument's reading may itself take longer than a poll.
             if self._now() - began < self._poll or _way_left(settled) > 0:
@@ -111,15 +115,17 @@ class Settler:
         self, watches: Sequence[Watch[Any]], timer: Timer | None, settled: Settled
     ) -> Text | None:
         """One hold. Returns what broke it."""
+        slept = self.services.clock.slept()
         if breach := self._sample(watches, settled):
             return breach
         if timer:
             timer.start()
         self.services.member.timed = timer is not None
         try:
-            return self._hold(watches, timer, settled)
+            breach = self._hold(watches, timer, settled)
         finally:
             self.services.member.timed = False
+        return breach or (_SLEPT if self.services.clock.slept() > slept else None)
 
     def _hold(
         self, watches: Sequence[Watch[Any]], timer: Timer | None, settled: Settled

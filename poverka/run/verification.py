@@ -283,9 +283,9 @@ class Verification:
         raise error
 
     def _require_live(self, readings: list[int], passed: bool) -> None:
-        """A frozen value neither passes a unit nor condemns it."""
+        """A frozen value, or one from before a sleep, neither passes a unit nor condemns it."""
         services, stalls = self._services, self._services.stalls
-        stale = stalls.stale(readings)
+        stale = stalls.stale(readings) | services.sleeps.across(readings)
         # A failure has a question of its own.
         doubtful = stale or (stalls.standing_still(readings) if passed else {})
         if not doubtful:
