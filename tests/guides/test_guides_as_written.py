@@ -84,7 +84,9 @@ def test_the_drivers_transcript_is_cut_from_its_run(reader):
     traffic = re.compile(r"^\S+ (gauge [<>] .*)$", re.M)
     printed = traffic.findall(DRIVER)
     assert len(printed) == 4
-    assert traffic.findall((run.folder / "wire.log").read_text("utf-8"))[:4] == printed
+    logged = traffic.findall((run.folder / "wire.log").read_text("utf-8"))
+    del logged[2:4]  # the reading that is taken before anything moves
+    assert logged[:4] == printed
 
 
 def test_the_transcript_test_passes_until_the_driver_changes(reader):
