@@ -69,6 +69,7 @@ def verify(requirement: str | Path, scratch: Path) -> None:
         sys.exit(f"the verdict is {verdict}")
     if not record.with_name("protocol.pdf").is_file():
         sys.exit("there is no protocol")
+    run(scripts / "poverka", "recheck", "--as-archived", record.parent, folder=scratch)
     run(scripts / "pytest", "--collect-only", folder=lab)
     run(scripts / "poverka", "init", "--update", folder=lab)
 

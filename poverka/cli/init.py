@@ -33,6 +33,10 @@ _HEADINGS = {
         "Стенды и реестр не обновляются; новые примеры в {offered}",
         "Stations and the register are never updated; new examples are in {offered}",
     ),
+    Fate.KEPT: Text(
+        "Прежние процедуры сохранены для poverka recheck",
+        "The outgoing procedures are kept for poverka recheck",
+    ),
 }
 _CREATED = Text(
     "Лаборатория создана: {folder}\nПрочтите README.md и выполните в этой папке: {command}",

@@ -1,10 +1,15 @@
 """A pytest session that feeds a procedure from a journal instead of a bench."""
 
 import contextlib
+import importlib
 import io
-from collections.abc import Generator
+import runpy
+import sys
+from collections.abc import Collection, Generator, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import ModuleType
 
 import pytest
 
@@ -18,10 +23,58 @@ from poverka.run.replay import Replay
 from poverka.text import Text
 
 
-def recheck(laboratory: Laboratory, folder: Path, record: Record) -> list[Text]:
-    """What differs from the record."""
+def recheck_unpacked(
+    root: Path, folder: Path, record: Record, clauses: Collection[str]
+) -> list[Text]:
+    """By the kept source that lies in `root`, and by no file or setting above it."""
+    conftest = root / "conftest.py"
+    with _imports_from(root):
+        try:
+            found = runpy.run_path(str(conftest)).get("laboratory") if conftest.is_file() else None
+        except Exception as error:
+            raise refusal([located_fault(error)]) from None
+        if not isinstance(found, Laboratory):
+            raise InputError(
+                "в сохранённом исходном коде нет conftest.py лаборатории",
+                "the kept source has no laboratory's conftest.py",
+            )
+        (root / "pytest.ini").write_text("[pytest]\naddopts = -p no:hypothesispytest\n")
+        return _recheck(replace(found, root=root), folder, record, clauses)
+
+
+def recheck(
+    laboratory: Laboratory, folder: Path, record: Record, clauses: Collection[str]
+) -> list[Text]:
+    """What differs from the record in those clauses."""
+    with _imports_from(laboratory.root):
+        return _recheck(laboratory, folder, record, clauses)
+
+
+@contextlib.contextmanager
+def _imports_from(root: Path) -> Iterator[None]:
+    """Two versions of a laboratory have modules of the same names."""
+    names = {path.stem for path in root.glob("*.py")}
+    names |= {path.parent.name for path in root.glob("*/*.py")} - {"poverka"}
+
+    def take_out() -> dict[str, ModuleType]:
+        return {n: sys.modules.pop(n) for n in list(sys.modules) if n.split(".")[0] in names}
+
+    others, path = take_out(), list(sys.path)
+    sys.path.insert(0, str(root))
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        take_out()
+        sys.modules.update(others)
+        sys.path[:] = path
+
+
+def _recheck(
+    laboratory: Laboratory, folder: Path, record: Record, clauses: Collection[str]
+) -> list[Text]:
     source = laboratory.procedures_folder / record["procedure"]
-    plugin, output = _Recheck(laboratory, folder.resolve(), record), io.StringIO()
+    plugin, output = _Recheck(laboratory, folder.resolve(), record, clauses), io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
         pytest.main([str(source), "-q", "--tb=line", "-pno:cacheprovider"], [plugin])
     if plugin.error:
@@ -39,7 +92,10 @@ def recheck(laboratory: Laboratory, folder: Path, record: Record) -> list[Text]:
 class _Recheck:
     __name__ = "poverka-recheck"
 
-    def __init__(self, laboratory: Laboratory, folder: Path, record: Record) -> None:
+    def __init__(
+        self, laboratory: Laboratory, folder: Path, record: Record, clauses: Collection[str]
+    ) -> None:
+        self._clauses = clauses
         self._laboratory, self._folder, self._record = laboratory, folder, record
         self._failures: list[BaseException] = []
         self.differences: list[Text] | None = None
@@ -61,7 +117,8 @@ class _Recheck:
         if (procedure := self._laboratory.procedure_in(session.items[0].path.parent)) is None:
             return
         items = {getattr(item, "function", None): item for item in session.items}
-        with contextlib.closing(Replay(self._folder, self._record, procedure, scratch)) as replay:
+        replay = Replay(self._folder, self._record, procedure, scratch, self._clauses)
+        with contextlib.closing(replay):
             roles = (role.name for role in replay.roles)
             session.config.pluginmanager.register(fixture_plugin(roles, lambda: replay.handout))
             judged = list(filter(replay.was_judged, procedure.operations))

@@ -10,7 +10,7 @@ from pathlib import Path
 from poverka.errors import InputError
 from poverka.run.journal import JOURNAL
 
-PASSPORT, READINGS = "passport", "readings"
+PASSPORT, READINGS, SOURCE = "passport", "readings", "source"
 _SIMULATED = "simulated"
 
 
@@ -73,12 +73,15 @@ def new_folder(archive: Path, procedure: str, serial: str, now: datetime, simula
 
 
 def keep_copy(path: Path, content: bytes) -> None:
+    """Whole or not at all."""
+    partial = path.with_name(".part")
     try:
-        path.parent.mkdir()
-        with path.open("xb") as file:
+        path.parent.mkdir(exist_ok=True)
+        with partial.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        partial.replace(path)
     except OSError as error:
         raise _unwritable(path.parent, error) from None
 

@@ -49,6 +49,7 @@ class Bench:
         return self._services.tape.call(
             f"take {channel.name}",
             lambda: self._services.readings.add(FILE, channel, row[field], typed=False),
+            {"row": row.number, "value": row[field]},
         )
 
     def now(self) -> datetime:
@@ -58,7 +59,7 @@ class Bench:
     def agree(self, name: str, choice: T) -> T:
         """In a batch, the choice of the first unit among those that share the bench now."""
         meet = partial(self._services.member.meet, Need.MOVE, name, lambda: choice)
-        return self._services.tape.call(f"agree {name}", meet)
+        return self._services.tape.call(f"agree {name}", meet, {"choice": choice})
 
     def other_units(self) -> Sequence[str]:
         """The serial numbers of the batch's units that take no part in this step."""
@@ -75,7 +76,9 @@ class Bench:
         """Wait, with a countdown."""
         seconds = duration.to("s")
         end = self._clock.seconds() + seconds
-        self._services.tape.call("wait", lambda: self._pause(seconds, what, end))
+        self._services.tape.call(
+            "wait", partial(self._pause, seconds, what, end), {"duration": duration}
+        )
 
     def settle(
         self, *watches: Watch[Any], hold: Duration, timeout: Duration, timer: Timer | None = None
@@ -94,7 +97,16 @@ class Bench:
                 self._services.member.settling = False
             return [settled[watch] for watch in watches]
 
-        return Settled(dict(zip(watches, self._services.tape.call("settle", live), strict=True)))
+        asked: dict[str, object] = {"hold": hold, "timeout": timeout, "timer": timer is not None}
+        for number, watch in enumerate(watches, 1):
+            asked |= {
+                f"watch {number}": f"{watch.instrument._access.role.name} {watch.channel.name}",
+                f"band {number}": watch.band,
+                f"near {number}": watch.near,
+                f"within {number}": watch.within,
+            }
+        readings = self._services.tape.call("settle", live, asked)
+        return Settled(dict(zip(watches, readings, strict=True)))
 
     @contextmanager
     def point(self, name: Text) -> Iterator[None]:

@@ -9,6 +9,7 @@ from typing import cast
 
 from poverka.lab.passport import Passport, StandardUse
 from poverka.lab.register import Entry
+from poverka.lab.source import code_checksum, code_folders
 from poverka.quantity import russian_unit_names
 from poverka.record_format import (
     AsStandard,
@@ -141,9 +142,10 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
 def _provenance(job: Job) -> Provenance:
     drivers = (wired.driver for wired in job.instruments.values() if wired.driver)
     folders = {Path(cast(str, sys.modules[d.__module__].__file__)).parent for d in drivers}
+    own = code_folders(job.laboratory.root, job.laboratory.procedures, job.procedure.name)
     provenance: Provenance = {
         "framework": _code("poverka", VERSION, [Path(__file__).parents[1]]),
-        "procedure": _code(job.procedure.name, job.procedure.version, job.code_folders),
+        "procedure": _code(job.procedure.name, job.procedure.version, own),
         "drivers": _code(", ".join(sorted(f.name for f in folders)) or "—", None, sorted(folders)),
         "station": _file(job.station.path, job.station.version),
         "register": _file(job.station.register_path, None),
@@ -161,11 +163,4 @@ def _file(path: Path, version: str | None) -> Source:
 
 
 def _code(name: str, version: str | None, folders: Iterable[Path]) -> Source:
-    """The same on every platform: names are sorted as text, and CR LF counts as LF."""
-    digest = hashlib.sha256()
-    for folder in folders:
-        files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*.py")}
-        for relative in sorted(files):
-            content = files[relative].read_bytes().replace(b"\r\n", b"\n")
-            digest.update(relative.encode() + b"\0" + content + b"\0")
-    return {"name": name, "version": version, "sha256": digest.hexdigest()}
+    return {"name": name, "version": version, "sha256": code_checksum(folders)}

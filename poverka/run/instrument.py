@@ -10,6 +10,7 @@ from poverka.errors import BenchError
 from poverka.lab.procedure import Role
 from poverka.quantity import AbsolutePressure, DifferentialPressure, GaugePressure, Quantity
 from poverka.run.access import Access
+from poverka.run.arguments import used_by
 from poverka.run.connection import Connection
 from poverka.run.safety import Until
 from poverka.run.services import Services
@@ -211,4 +212,6 @@ class Instrument:
         self._access.services.journal.write("note", {"text": text.words()})
 
     def _taped(self, name: str, live: Callable[[], T]) -> T:
-        return self._access.services.tape.call(f"{self._access.role.name} {name}", live)
+        """The variables that `live` uses are journalled, by name, as the call's arguments."""
+        call = f"{self._access.role.name} {name}"
+        return self._access.services.tape.call(call, live, used_by(live))

@@ -31,6 +31,7 @@ from poverka.run.record import record_of
 from poverka.run.results import seal_results, withdraw_results
 from poverka.run.resuming import require_the_same, unfinished_business
 from poverka.run.run import Run
+from poverka.run.versions import keep_source
 from poverka.run.voice import Voice, numbered
 from poverka.simulation.operator import SimulatedOperator, Trainee
 from poverka.text import Text
@@ -92,6 +93,9 @@ class Opening:
             with interrupts.allowed():
                 units = self._connect(entrants, pasts, assembly)
                 verifier, kinds = self._ask(units)
+                for unit in units:  # another bench may have taken the file during the questions
+                    if not unit.then:
+                        unit.job.require_own_readings(self.choices.archive)
             folders = [unit.past.folder or self._make_folder(unit.job, clock) for unit in units]
             runs: list[Run] = []
             for unit, folder, kind in zip(units, folders, kinds, strict=True):
@@ -190,6 +194,8 @@ class Opening:
         for unit in units:
             if unit.then:
                 interview.confirm_undisturbed(unit.dialogue)
+            else:
+                interview.confirm_readings(unit.job, unit.dialogue)
             kinds.append(unit.then["kind"] if unit.then else interview.ask_kind(unit.dialogue))
         interview.confirm_unidentified(((u.job, u.connections) for u in units), everyone)
         return verifier, kinds
@@ -216,12 +222,15 @@ class Opening:
             facts["number"] = take_number(self.choices.archive, pattern, clock.now().year, folder)
         journal = _open_journal(folder, clock, past.ended)
         undo.callback(journal.close)
+        source = keep_source(job, folder, self.display.warn)
         if unit.then:
             torn = journal.torn.decode(errors="backslashreplace")
-            place = {"passed": past.passed, "selected": sorted(self.selected), "torn": torn}
+            place: dict[str, object] = {"passed": past.passed, "selected": sorted(self.selected)}
+            place |= {"torn": torn, "source": source}
             journal.write("resume", {"heading": facts, "stopped": past.events[-1]["time"], **place})
         else:
-            journal.write("start", {"heading": facts, "plan": _plan(job, self.selected)})
+            plan = _plan(job, self.selected)
+            journal.write("start", {"heading": facts, "plan": plan, "source": source})
         return journal
 
 

@@ -53,7 +53,9 @@ class Operator:
 
         `about` repeats, for the simulated operator, a value that the instruction names.
         """
-        self._tape.call(f"instruct {key}", lambda: self._instruct(key, instruction, about))
+        self._tape.call(
+            f"instruct {key}", lambda: self._instruct(key, instruction, about), {"about": about}
+        )
 
     def _instruct(self, key: str, instruction: Text, about: Quantity | str | None) -> None:
         self._dialogue.ask(Prompt("instruction", key, instruction, value=about), str)

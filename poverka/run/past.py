@@ -1,13 +1,25 @@
 """What a journal holds for the process that comes after it: results, whole points, open duties."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from poverka.record_format import Source
+from poverka.run.arguments import Call, inferred
 from poverka.run.journal import Event, read_journal
-from poverka.run.tape import Call, Point
+from poverka.run.tape import Point
+
+
+@dataclass(frozen=True)
+class Version:
+    """The code by which a run was begun or resumed."""
+
+    procedure: Source
+    #: The checksum of the copy in its folder, which covers the procedure's imports too.
+    source: str | None
 
 
 @dataclass
@@ -23,6 +35,14 @@ class Past:
     #: Duties that were never done, by number, in the order in which they arose.
     duties: dict[int, dict[str, Any]] = field(default_factory=dict)
     last_duty: int = 0
+    versions: list[Version] = field(default_factory=list)
+    #: Of each operation's last attempt.
+    version_of: dict[str, Version] = field(default_factory=dict)
+
+    def clauses_by_version(self) -> list[tuple[Version, list[str]]]:
+        used = [v for i, v in enumerate(self.versions) if v not in self.versions[:i]]
+        shares = [(v, [c for c, each in self.version_of.items() if each == v]) for v in used]
+        return [share for share in shares if share[1]] or shares[:1]
 
     def all(self, name: str) -> list[dict[str, Any]]:
         return [event["data"] for event in self.events if event["event"] == name]
@@ -35,14 +55,16 @@ class Past:
 def past_of(folder: Path) -> Past:
     past, clause = Past(folder, read_journal(folder)[0]), ""
     passed: set[str] = set()
-    for event in past.events:
-        data = event["data"]
-        match event["event"]:
-            case "resume":
-                passed = set(data["passed"])
+    for name, data in _with_arguments(past):
+        match name:
+            case "start" | "resume":
+                passed = set(data.get("passed", ()))
+                procedure = data["heading"]["provenance"]["procedure"]
+                past.versions.append(Version(procedure, data.get("source")))
             case "begin":
                 clause = data["clause"]
                 past.calls[clause], past.kept[clause] = [], []
+                past.version_of[clause] = past.versions[-1]
             case "call":
                 past.calls[clause].append(data)
             case "kept":
@@ -65,3 +87,34 @@ def past_of(folder: Path) -> Past:
     # What was measured beyond a gap was measured out of order.
     past.points = {c: points for c, points in past.points.items() if c in applicable[:1]}
     return past
+
+
+def _with_arguments(past: Past) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Its events. A start or resume with no `source` field wrote its calls without arguments."""
+    events = past.events
+    batch = next(iter(past.all("batch")), None)
+    heading = events[0]["data"]["heading"]
+    # What a batch shares was set as its first unit asked, which is not quite what the others did.
+    follows = batch and batch["runs"][0] != heading["id"]
+    own = {key for key, each in heading["instruments"].items() if each["is_unit"] or not follows}
+    bare, since = False, 0.0
+    commands: dict[str, dict[str, Any]] = {}
+    points: deque[Point] = deque()
+    played_back: deque[Call] = deque()
+    for event in events:
+        name, data = event["event"], event["data"]
+        if name in ("start", "resume"):
+            bare = "source" not in data
+        elif bare and name == "begin":
+            points, played_back = deque(past.points.get(data["clause"], ())), deque()
+        elif bare and name == "note" and points:
+            if data["text"]["en"] == f"{points[0].name}: measured before the break.":
+                played_back = deque(points.popleft().calls)
+        elif bare and name == "command" and data["instrument"] in own:
+            commands[data["channel"]] = data
+        elif bare and name == "call":
+            seconds = event["seconds"] - since
+            data = played_back.popleft() if played_back else inferred(data, commands, seconds)
+        if name in ("begin", "call"):
+            commands, since = {}, event["seconds"]
+        yield name, data

@@ -1,7 +1,6 @@
 """A procedure run again on the calls of a journal, with no instruments, and what then differs."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
 from pathlib import Path
@@ -18,6 +17,7 @@ from poverka.operator.dialogue import Dialogue, no_answer
 from poverka.operator.prompt import Prompt
 from poverka.record_format import Check, Record
 from poverka.run.archive import PASSPORT, READINGS, kept_copy
+from poverka.run.arguments import changed, same_figure
 from poverka.run.bench import Bench
 from poverka.run.connection import Connection
 from poverka.run.crew import Member
@@ -27,13 +27,12 @@ from poverka.run.instrument import Instrument
 from poverka.run.journal import Event, Journal, read_journal
 from poverka.run.past import past_of
 from poverka.run.services import Services
+from poverka.run.values import decode
 from poverka.run.verification import Verification
 from poverka.text import Text
 from poverka.validation import Settings, validate
 
 _RESULTS = ("check", "exhibit", "kept", "conclusion")
-# Another platform's logarithms and powers may differ in their last bits.
-_RELATIVE, _ABSOLUTE = 1e-9, 1e-12
 _MOST_LINES = 5
 
 
@@ -54,15 +53,24 @@ class _Nobody:
 
 
 class Replay:
-    """Its own journal goes to `scratch`. The run's folder is only read."""
+    """Its own journal goes to `scratch`. The run's folder is only read.
+
+    Only `clauses` are played. What the others handed on is taken from the journal.
+    """
 
     def __init__(
-        self, folder: Path, record: Record, procedure: Procedure[Any, Any], scratch: Path
+        self,
+        folder: Path,
+        record: Record,
+        procedure: Procedure[Any, Any],
+        scratch: Path,
+        clauses: Collection[str],
     ) -> None:
         self._past, self._scratch = past_of(folder), scratch
         self._statuses = {op["clause"]: op["status"] for op in record["operations"]}
         self._outcomes: dict[str, tuple[str, Text | None]] = {}
-        self._procedure = procedure
+        self._procedure, self._clauses = procedure, clauses
+        self._other_calls: dict[str, list[Text]] = {}
         path, file = kept_copy(folder, PASSPORT), kept_copy(folder, READINGS)
         if path is None:
             raise InputError("{p}: нет копии паспорта", "{p}: the passport is missing", p=folder)
@@ -85,23 +93,31 @@ class Replay:
 
     def was_judged(self, operation: Operation) -> bool:
         """One that ended in an error has no result to compare."""
-        return self._statuses.get(operation.clause) in ("passed", "failed")
+        status = self._statuses.get(operation.clause)
+        return operation.clause in self._clauses and status in ("passed", "failed")
 
     @contextmanager
     def playing(self, operation: Operation, failures: Sequence[BaseException]) -> Iterator[None]:
         """`failures` holds, by the end of the block, whatever the operation raised."""
         verification, clause = self.handout.verification, operation.clause
-        earlier = list(self._statuses.values())[: list(self._statuses).index(clause)]
-        verification._passed_so_far = set(earlier) <= {"passed", "not_applicable"}
+        earlier = list(self._statuses)[: list(self._statuses).index(clause)]
+        statuses = {self._statuses[each] for each in earlier}
+        verification._passed_so_far = statuses <= {"passed", "not_applicable"}
+        for other in (each for each in earlier if each not in self._clauses):
+            for kept in self._past.kept.get(other, ()):
+                verification._kept[kept["key"]] = decode(kept["value"])
         verification._begin(operation.title)
         self._journal.write("begin", {"clause": clause})
-        with self._tape.play(self._past.calls[clause], to_the_end=False):
+        self._tape.differences = self._other_calls[clause] = []
+        with self._tape.play(self._past.calls[clause]) as unasked:
             yield
         if failure := verification._failure or next(iter(failures), None):
             status = "failed" if isinstance(failure, Unfit) else "error"
             self._outcomes[clause] = status, explain(failure)
         else:
             self._outcomes[clause] = "passed", None
+            if unasked:
+                self._other_calls[clause].append(changed(unasked[0], "—"))
 
     def close(self) -> None:
         self._journal.close()
@@ -111,18 +127,20 @@ class Replay:
         plan = self._procedure.operations
         due = [op.clause for op in plan if not op.not_applicable(self._passport)]
         if due != (was := [c for c, s in self._statuses.items() if s != "not_applicable"]):
-            yield Text("операции: ", "operations: ") + _changed(", ".join(was), ", ".join(due))
+            yield Text("операции: ", "operations: ") + changed(", ".join(was), ", ".join(due))
         for clause, (status, reason) in self._outcomes.items():
             place = Text("п. {c}: ", "clause {c}: ").format(c=clause)
+            for difference in list(dict.fromkeys(self._other_calls[clause]))[:_MOST_LINES]:
+                yield place + difference
             if status != self._statuses[clause]:
                 why = Text.of(" (") + reason + ")" if reason else ""
-                yield place + _changed(self._statuses[clause], status) + why
+                yield place + changed(self._statuses[clause], status) + why
             for old, new in zip_longest(then[clause], _in_order_of(then[clause], now[clause])):
                 if old is None or new is None:
-                    yield place + _changed(*(_name(each) if each else "—" for each in (old, new)))
+                    yield place + changed(*(_name(each) if each else "—" for each in (old, new)))
                     break
                 for path, one, other in list(_unequal(old, new, ""))[:_MOST_LINES]:
-                    yield place + _name(old) + f" {path}: " + _changed(one, other)
+                    yield place + _name(old) + f" {path}: " + changed(one, other)
 
 
 def _results(events: Sequence[Event]) -> dict[str, list[dict[str, Any]]]:
@@ -164,11 +182,6 @@ def _name(result: dict[str, Any]) -> Text:
     )
 
 
-def _changed(old: object, new: object) -> Text:
-    text = Text("в архиве {old}, сейчас {new}", "archived {old}, now {new}")
-    return text.format(old=old, new=new)
-
-
 def _unequal(old: Any, new: Any, path: str) -> Iterator[tuple[str, str, str]]:
     """Figures and outcomes. Labels may be reworded, and a later release may add fields."""
     if isinstance(old, dict) and isinstance(new, dict):
@@ -178,7 +191,7 @@ def _unequal(old: Any, new: Any, path: str) -> Iterator[tuple[str, str, str]]:
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from _unequal(*pair, path=f"{path}[{index}]")
     elif isinstance(old, float) and isinstance(new, float):
-        if not math.isclose(old, new, rel_tol=_RELATIVE, abs_tol=_ABSOLUTE):
+        if not same_figure(old, new):
             yield path, repr(old), repr(new)
     elif old != new:
         yield path, str(old)[:200], str(new)[:200]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from poverka.errors import InputError
-from poverka.run.archive import PASSPORT, READINGS, is_there, kept_copy
+from poverka.run.archive import PASSPORT, READINGS, SOURCE, is_there, kept_copy
 from poverka.run.journal import JOURNAL, Journal
 from poverka.run.record import RECORD, record_of
 from poverka.text import Text
@@ -39,6 +39,9 @@ class Spare:
             with suppress(OSError):  # the journal will tell of it
                 if path := kept_copy(journal.folder, kind):
                     self._files[Path(kind, path.name)] = path.read_bytes()
+        with suppress(OSError):
+            for path in (journal.folder / SOURCE).glob("*.zip"):
+                self._files[Path(SOURCE, path.name)] = path.read_bytes()
 
     def is_needless(self) -> bool:
         return all(is_there(self.journal.folder / name) for name in (JOURNAL, RECORD))

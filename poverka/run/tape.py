@@ -12,12 +12,12 @@ from typing import Any, TypeVar, cast
 
 from poverka import interrupts
 from poverka.errors import BenchError, LinkError
+from poverka.run.arguments import Arguments, Call, differences, stored
 from poverka.run.journal import Journal
 from poverka.run.values import decode, encode
 from poverka.text import Text
 
 T = TypeVar("T")
-Call = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Tape:
         self._inside_a_call = False
         self._playing: deque[Call] | None = None
         self._calls = 0
+        #: In a recheck, the calls that were made with other arguments.
+        self.differences: list[Text] = []
         self.begin((), lambda: None)
 
     def begin(self, whole_points: Sequence[Point], vouch: Callable[[], None]) -> None:
@@ -53,21 +55,27 @@ class Tape:
     def playing(self) -> bool:
         return self._playing is not None
 
-    def call(self, name: str, live: Callable[[], T]) -> T:
-        """The calls that `live` makes in its turn are not taped."""
+    def call(self, name: str, live: Callable[[], T], arguments: Arguments | None = None) -> T:
+        """The calls that `live` makes in its turn are not taped.
+
+        `arguments` must be the same on playback. Their names are part of the journal's format.
+        """
         if self._inside_a_call:
             return live()
         interrupts.check()
         if self._playing is not None:
-            return cast(T, self._play(self._playing, name))
+            return cast(T, self._play(self._playing, name, arguments or {}))
+        call: Call = {"call": name}
+        if arguments and (kept := stored(arguments)):
+            call["with"] = kept
         try:
             with self.off():
                 value = live()
         except BenchError as error:
             link = isinstance(error, LinkError)
-            self._write({"call": name, "error": error.message.words(), "link": link})
+            self._write(call | {"error": error.message.words(), "link": link})
             raise
-        self._write({"call": name, "value": encode(value)})
+        self._write(call | {"value": encode(value)})
         return value
 
     def fact(self, name: str, live: Callable[[], T]) -> T:
@@ -92,14 +100,16 @@ class Tape:
             self._inside_a_call = before
 
     @contextmanager
-    def play(self, calls: Sequence[Call], *, to_the_end: bool = True) -> Iterator[None]:
+    def play(self, calls: Sequence[Call]) -> Iterator[list[str]]:
+        """What it yields holds, by the end of the block, the calls that were not asked for."""
         self._playing = left = deque(calls)
+        unasked: list[str] = []
         try:
-            yield
+            yield unasked
         finally:
             self._playing = None
-        if left and to_the_end:
-            raise _diverged("—", left[0]["call"])
+        names = (call["call"] for call in left)
+        unasked += (n for n in names if self._archived_facts is None or not _is_a_question(n))
 
     @contextmanager
     def point(self, name: Text) -> Iterator[bool]:
@@ -113,8 +123,10 @@ class Tape:
             del self._whole[index:]
         try:
             if index < len(self._whole):
-                with self.play(self._whole[index].calls):
+                with self.play(self._whole[index].calls) as unasked:
                     yield True
+                if unasked:
+                    raise _diverged("—", unasked[0])
                 return
             try:
                 yield False
@@ -131,7 +143,7 @@ class Tape:
         self._calls += 1
         self._journal.write("call", call)
 
-    def _play(self, calls: deque[Call], name: str) -> Any:
+    def _play(self, calls: deque[Call], name: str, arguments: Arguments) -> Any:
         if self._archived_facts is not None:
             # A changed formula may raise a question back, or settle one. The figures matter.
             while calls and calls[0]["call"] != name and _is_a_question(calls[0]["call"]):
@@ -140,6 +152,17 @@ class Tape:
                 return True
         if not calls or calls[0]["call"] != name:
             raise _diverged(name, calls[0]["call"] if calls else "—")
+        for difference in differences(calls[0], arguments):
+            if self._archived_facts is None:
+                raise BenchError(
+                    "точка до перерыва измерена иначе: {name}, {what}. "
+                    "Повторите --resume: точки этой операции будут измерены заново",
+                    "a point was measured otherwise before the break: {name}, {what}. "
+                    "Use --resume again, and this operation's points will be measured anew",
+                    name=name,
+                    what=difference,
+                )
+            self.differences.append(Text.of(f"{name}, ") + difference)
         self._write(call := calls.popleft())
         if "error" in call:
             kind = LinkError if call["link"] else BenchError

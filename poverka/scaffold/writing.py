@@ -9,6 +9,7 @@ from enum import Enum, auto
 from pathlib import Path
 
 from poverka.errors import InputError
+from poverka.lab.kept_versions import all_procedures, place_for
 from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_manifest
 
 OFFERED = ".poverka/new"
@@ -26,6 +27,7 @@ class Fate(Enum):
     DELETED = auto()
     CHANGED_AND_DROPPED = auto()
     OWN = auto()
+    KEPT = auto()
 
 
 def create(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str, Fate]:
@@ -70,6 +72,7 @@ def update(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str
             theirs=manifest.version,
             ours=version,
         )
+    kept = _keep_outgoing(folder, starter, manifest)
     # Said beforehand, so that what an interrupted update wrote never passes for a local change.
     for name, content in starter.items():
         if not manifest.gave(name, fingerprint(content)):
@@ -86,7 +89,22 @@ def update(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str
     manifest.pending = {}
     manifest.files = dict(sorted(manifest.files.items()))
     _write(folder / MANIFEST, manifest.stored())
-    return fates
+    return fates | kept
+
+
+def _keep_outgoing(
+    folder: Path, starter: Mapping[str, bytes], manifest: Manifest
+) -> dict[str, Fate]:
+    """The procedures as they stand, local changes included, if the update is to alter them."""
+    source = all_procedures(folder)
+    found = {name: fingerprint(content) for name, content in source.files.items()}
+    new = {name: fingerprint(content) for name, content in starter.items()}
+    replaced = any(manifest.gave(n, each) and each != new.get(n) for n, each in found.items())
+    added = any(n.startswith("procedures/") for n in new.keys() - found.keys() - {*manifest.files})
+    if not (found and (replaced or added)) or not (path := place_for(source, folder)):
+        return {}
+    _write(path, source.zipped())
+    return {path.relative_to(folder).as_posix(): Fate.KEPT}
 
 
 def _release(version: str) -> list[int]:
