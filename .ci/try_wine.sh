@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Try this checkout on Windows Python under Wine: install it with no network, verify a simulated
-# unit, and run the tests of killing, resuming, locks and streams.
+# Try this checkout on Windows Python under Wine: install it with no network, verify simulated
+# units, and run the tests of killing, resuming, locks and streams.
 #
 #   .ci/try_wine.sh [FOLDER [PYTEST ARGUMENTS]]
 #
@@ -96,11 +96,12 @@ install_poverka() {
     windows "${install[@]}" poverka "${for_tests[@]}"
 }
 
-verify_a_unit() {
+verify_units() {
     rm -rf "$drive/Моя лаборатория"
     windows poverka init 'C:\Моя лаборатория'
     cd "$drive/Моя лаборатория"
-    windows pytest procedures/ek270 --station=lab2 | tail -n 5
+    windows pytest procedures --station=sim | tail -n 5
+    windows pytest procedures/ek270 --station=lab2 --simulate=tcp | tail -n 5
     windows poverka verify reports/archive
 }
 
@@ -123,8 +124,8 @@ add_random_numbers
 [[ -e $folder/python-is-installed ]] || install_python
 step "Installing with no network"
 install_poverka
-step "A simulated verification"
-verify_a_unit
+step "Simulated verifications"
+verify_units
 step "Tests"
 cd "$drive/checkout"
 windows python -m pytest -q -rsfE --tb=short "${tests[@]}"
