@@ -9,13 +9,18 @@ from typing import Any
 from poverka.errors import InputError, refusal
 from poverka.text import Text
 
+MEGABYTE = 2**20
+#: Of a station, a register, a passport or any other TOML file.
+MOST_BYTES = 2 * MEGABYTE
+
 # Strings and comments are matched first, so that nothing in them is touched.
 _QUOTED = r'"""(?:\\.|[^\\])*?"{3,5}|' r"'''.*?'{3,5}|" r'"(?:\\.|[^"\\\n])*"|' r"'[^'\n]*'|#[^\n]*"
 _ODD_SPACES = re.compile(_QUOTED + r"|(?P<space>[\u00a0\u2009\u200b\u202f\ufeff])", re.DOTALL)
-# Neither is valid TOML, so no valid file changes its meaning. Within brackets a comma separates.
+# No valid file changes its meaning by these. Within brackets a comma separates.
 _AS_TYPED = re.compile(
     _QUOTED
     + r"|=[ \t]*(?P<day>\d\d?\.\d\d?\.\d+)(?=[ \t]*(?:[,}#]|$))"
+    + r"|=[ \t]*(?P<flag>(?i:true|false))(?=[ \t]*(?:[,}#]|$))"
     + r"|(?P<decimal>^[ \t]*[\w.-]+[ \t]*=[ \t]*[-+]?\d+,\d+(?:[eE][-+]?\d+)?)(?=[ \t]*(?:#|$))",
     re.DOTALL | re.MULTILINE,
 )
@@ -59,9 +64,22 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise refusal([Text.join(": ", [path, _not_toml(str(error), text)])]) from None
 
 
+def too_large(path: Path, most: int) -> InputError:
+    return InputError(
+        "{path}: файл больше {size} МБ; проверьте, тот ли это файл",
+        "{path}: the file is larger than {size} MB; check that it is the right one",
+        path=path,
+        size=most // MEGABYTE,
+    )
+
+
 def _read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes())
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise too_large(path, MOST_BYTES)
+        return decode(content)
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(error.encoding.replace("charmap", "cp1251"))
         raise InputError(
@@ -70,6 +88,8 @@ def _read_text(path: Path) -> str:
             line=before.count("\n") + 1,
             path=path,
         ) from None
+    except InputError:
+        raise
     except (FileNotFoundError, ValueError):  # the latter for a name that no file can have
         raise InputError("{path}: нет такого файла", "{path}: no such file", path=path) from None
     except OSError as error:
@@ -87,6 +107,8 @@ def _as_toml(found: re.Match[str]) -> str:
             return " "
         case "day":
             return f'= "{found["day"]}"'
+        case "flag":
+            return found[0].lower()
         case "decimal":
             return found[0].replace(",", ".")
     return found[0]

@@ -4,24 +4,30 @@ import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    ModelWrapValidatorHandler,
     PlainValidator,
     ValidationError,
+    model_validator,
 )
 from pydantic_core import ErrorDetails
 
 from poverka.errors import InputError, PoverkaError, refusal
+from poverka.spelling import respelt
 from poverka.text import Text
 
 
 class Settings(BaseModel):
-    """A table of a TOML file. It is frozen, and a key that it does not know is an error."""
+    """A table of a TOML file. It is frozen, and a key that it does not know is an error.
+
+    A choice takes any letter case, and a whole number may be quoted.
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -31,6 +37,21 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         defer_build=True,
     )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_people_spell_it(cls, data: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        """As it is written first, since a model's own validator may give a spelling its meaning."""
+        try:
+            return check(data)
+        except ValidationError as failure:
+            if not isinstance(data, dict):
+                raise
+            faulty = {key for error in failure.errors() for key in error["loc"][:1]} or data
+            spelt = data | respelt(cls, {key: data[key] for key in faulty if key in data})
+            if spelt == data:
+                raise
+        return check(spelt)
 
 
 T = TypeVar("T")

@@ -1,13 +1,16 @@
 """Several passports at once: a table with one to a row."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_origin
 
 from poverka.errors import InputError, refusal
+from poverka.files import too_large
 from poverka.lab.batch_passports import MOST_UNITS, write_passport
 from poverka.lab.passport import Passport
 from poverka.logged import LoggedFile
+from poverka.logged.limits import FILE_BYTES
 from poverka.logged.sheet import Column, Line, Place
 from poverka.text import Text
 from poverka.validation import validate
@@ -15,6 +18,9 @@ from poverka.validation import validate
 
 def passports_in_table(path: Path, model: type[Passport], scratch: Path) -> list[Path]:
     """Each row becomes a passport file in `scratch`. The headings are a passport's keys."""
+    with suppress(OSError):  # the reader says why
+        if path.stat().st_size > FILE_BYTES:
+            raise too_large(path, FILE_BYTES)
     place, file = Place(path), LoggedFile(path)
     try:
         sheets = [(sheet.lines, _header(sheet.lines)) for sheet in file._sheets()]
