@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from poverka.archive.mistakes import SUFFIX, Declaration, declaration_folder, read_declaration
 from poverka.archive.numbers import NUMBERS, claim_path, claimed_numbers, read_claim
 from poverka.archive.seal import SEAL, Seal, differences, read_seal
 from poverka.errors import InputError
@@ -32,6 +33,7 @@ _UNCLAIMED = Text(
     "запись о выдаче номера {number} потеряна или изменена",
     "the entry that gave out number {number} is lost or changed",
 )
+_NO_RUN = Text("рядом нет поверки {id}", "the run {id} that it is about is not beside it")
 _NO_ORIGINAL = Text("нет заменённого документа {id}", "the replaced document {id} is missing")
 
 
@@ -46,6 +48,8 @@ class Audit:
     id: str | None = None
     number: str | None = None
     replaces: str | None = None
+    #: Set if the folder is no run, but declares one mistaken.
+    declaration: Declaration | None = None
 
 
 def _about(path: object, what: Text) -> Text:
@@ -56,11 +60,37 @@ def run_folders(root: Path) -> Iterator[Path]:
     """A folder that has lost its journal is still found. One that cannot be listed is given too."""
     closed: list[OSError] = []
     for parent, folders, files in os.walk(root, onerror=closed.append):
-        folders.sort()
+        folders[:] = sorted(name for name in folders if not name.endswith(SUFFIX))
         if {JOURNAL, SEAL, RECORD} & set(files):
             folders.clear()
             yield Path(parent)
     yield from (Path(error.filename) for error in closed)
+
+
+def audit_declarations(root: Path, runs: Sequence[Audit], signers: Collection[str]) -> list[Audit]:
+    """Those under `root` or, if that is one run, the one on it."""
+    if runs and runs[0].folder == root:
+        places = [declaration_folder(root, runs[0].id or root.name)]
+    else:
+        shelves = {root, *root.glob("*/"), *(run.folder.parent for run in runs)}
+        shelves -= {run.folder for run in runs}
+        places = sorted(place for shelf in shelves for place in shelf.glob(f"*{SUFFIX}"))
+    audits = [Audit(place) for place in places if place.is_dir()]
+    ids = {run.id for run in runs}
+    for audit in audits:
+        try:
+            audit.declaration = declaration = read_declaration(audit.folder)
+            audit.number, audit.seal = declaration["number"], read_seal(audit.folder)
+        except InputError as error:
+            audit.problems.append(error.message)
+            continue
+        signer = audit.seal and audit.seal.signer
+        if signers and signer not in signers:
+            audit.problems.append(_about(audit.folder / SEAL, _STRANGER if signer else _UNSIGNED))
+        elsewhere = declaration_folder(audit.folder, declaration["run"]) != audit.folder
+        if elsewhere or (declaration["run"] not in ids and audit.folder.is_relative_to(root)):
+            audit.problems.append(_about(audit.folder, _NO_RUN.format(id=declaration["run"])))
+    return audits
 
 
 def audit_run(folder: Path, signers: Collection[str] = ()) -> Audit:

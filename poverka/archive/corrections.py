@@ -8,12 +8,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from poverka.archive.numbers import read_claim, take_number
+from poverka.archive.mistakes import require_not_mistaken
+from poverka.archive.numbers import pattern_for, take_number
 from poverka.archive.seal import Seal, require_unbroken
 from poverka.archive.signing import load_key
 from poverka.clock import Clock
-from poverka.errors import InputError
-from poverka.lab.number_pattern import DEFAULT_PATTERN
+from poverka.errors import InputError, refusal
+from poverka.lab.placeholders import placeholders_in
 from poverka.lab.station import Station
 from poverka.record_format import Record
 from poverka.run.journal import Journal
@@ -61,10 +62,15 @@ def correct(
     folder = folder.resolve()
     seal = require_unbroken(folder)
     record = record_of(folder)
+    require_not_mistaken(folder, record["id"])
+    for name, value in values.items():
+        place = ".".join(CLERICAL[name].place)
+        if not record["simulated"] and (found := placeholders_in(folder, {place: value})):
+            raise refusal(found)
     key = load_key(station.signing_key) if station and station.signing_key else None
     seal = _require_correctable(record, seal, can_sign=key is not None)
     amendments = _amendments(record, values)
-    pattern = None if record["simulated"] else _pattern(folder, record, station)
+    pattern = None if record["simulated"] else pattern_for(folder, record, station)
     new = _successor(folder, record)
     with holding(new, "poverka correct"):
         try:
@@ -131,21 +137,6 @@ def _amendments(record: Record, values: Mapping[str, Words | str | int]) -> list
             options=", ".join(f"--{name}" for name in CLERICAL),
         )
     return amendments
-
-
-def _pattern(folder: Path, record: Record, station: Station | None) -> str:
-    number = record.get("number")
-    claim = read_claim(folder.parent.parent, number) if number else None
-    if number and not (claim and folder.parent.parent / claim.folder == folder):
-        raise InputError(
-            "{path} лежит не в том архиве, где выдан номер {number}; исправляйте подлинник",
-            "{path} is not in the archive that gave it number {number}; correct the original",
-            path=folder,
-            number=number,
-        )
-    if station:
-        return station.letterhead.protocol_number
-    return claim.pattern if claim else DEFAULT_PATTERN
 
 
 def _successor(folder: Path, record: Record) -> Path:

@@ -1,6 +1,6 @@
 """The SQLite index of an archive: a cache, which every question first checks against the folders.
 
-Runs know nothing of it. Where it cannot be used, the answer is worked out in memory.
+Runs do not write to it. Where it cannot be used, the answer is worked out in memory.
 """
 
 import json
@@ -14,9 +14,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
+from poverka.archive.mistakes import SUFFIX
 from poverka.archive.summary import folded, read_record, senseless, summary_of
 from poverka.errors import InputError, PoverkaError
 from poverka.record_format import Record
+from poverka.run.archive import READINGS, kept_copy
 from poverka.run.journal import JOURNAL
 from poverka.run.record import RECORD
 from poverka.text import Text
@@ -26,7 +28,7 @@ INDEX = "index.sqlite"
 
 _Answer = TypeVar("_Answer")
 # Another release may read a journal otherwise, so it starts afresh. So does a change of the tables.
-_VERSION = f"1 {VERSION}"
+_VERSION = f"2 {VERSION}"
 _TABLES = (
     "meta(version)",
     "shelves(shelf PRIMARY KEY, modified)",
@@ -35,6 +37,8 @@ _TABLES = (
     " moment, serial, owner, replaces)",
     "summaries(folder PRIMARY KEY, summary)",
     "standards(folder, name, PRIMARY KEY (folder, name)) WITHOUT ROWID",
+    "readings(folder PRIMARY KEY, sha256, figures)",
+    "declarations(folder PRIMARY KEY) WITHOUT ROWID",
 )
 _KEYS = ("runs(moment, folder)", "runs(replaces)", "standards(name)")
 _PATIENCE_SECONDS = 1
@@ -124,6 +128,8 @@ class _Rows:
     run: tuple[object, ...]
     summary: str
     standards: set[str]
+    #: For a real run with a file of readings, its SHA-256 and the numbers of its lines.
+    readings: tuple[str, str] | None
 
 
 def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
@@ -133,6 +139,7 @@ def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
     now_shelves: dict[str, int] = {}
     fresh: dict[str, _Rows] = {}
     problems: list[Text] = []
+    declared: set[str] = set()
     gone, waiting = set(known), [""]
     while waiting:
         shelf = waiting.pop()
@@ -159,6 +166,8 @@ def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
             elif not _is_text(name):
                 text = Text("{path}: переименуйте папку", "{path}: rename this folder")
                 problems.append(text.format(path=ascii(folder)))
+            elif name.endswith(SUFFIX):
+                declared.add(folder)
             elif stamp := _stamp(path := f"{archive}/{folder}"):
                 try:
                     if not row or row[1] != stamp:
@@ -168,8 +177,9 @@ def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
                     problems.append(error.message)
             elif folder.count("/") < _DEPTH:
                 waiting.append(folder + "/")
-    if fresh or gone or now_shelves != shelves:
-        _store(database, fresh, gone, now_shelves)
+    were_declared = {folder for (folder,) in database.execute("SELECT folder FROM declarations")}
+    if fresh or gone or now_shelves != shelves or declared != were_declared:
+        _store(database, fresh, gone, now_shelves, declared)
     return problems
 
 
@@ -192,14 +202,27 @@ def _stamp(path: str) -> str:
 def _rows(folder: Path, stamp: str) -> _Rows:
     record = read_record(folder)
     try:
-        return _rows_of(record, stamp)
+        return _rows_of(record, stamp, _readings(folder, record))
     except PoverkaError as error:
         raise InputError("{path}: {cause}", "{path}: {cause}", path=folder, cause=error) from None
     except (LookupError, TypeError, ValueError, AttributeError):
         raise senseless(folder) from None
 
 
-def _rows_of(record: Record, stamp: str) -> _Rows:
+def _readings(folder: Path, record: Record) -> tuple[str, str] | None:
+    if record["simulated"] or "readings" not in record.get("provenance", {}):
+        return None
+    from poverka.logged import LoggedFile
+    from poverka.logged.likeness import packed, written
+
+    figures = ""
+    with suppress(InputError):  # a copy that is lost is still known by its hash
+        if copy := kept_copy(folder, READINGS):
+            figures = packed(written(LoggedFile(copy)))
+    return record["provenance"]["readings"]["sha256"], figures
+
+
+def _rows_of(record: Record, stamp: str, readings: tuple[str, str] | None) -> _Rows:
     unit, summary = record["unit"], summary_of(record)
     standards: list[Any] = record["standards"]
     started, finished = map(datetime.fromisoformat, (record["started"], record["finished"]))
@@ -223,15 +246,20 @@ def _rows_of(record: Record, stamp: str) -> _Rows:
         run=run,
         summary=json.dumps(summary),
         standards={folded(each[key]) for each in standards for key in names if each[key]},
+        readings=readings,
     )
 
 
 def _store(
-    database: sqlite3.Connection, fresh: dict[str, _Rows], gone: set[str], shelves: dict[str, int]
+    database: sqlite3.Connection,
+    fresh: dict[str, _Rows],
+    gone: set[str],
+    shelves: dict[str, int],
+    declared: set[str],
 ) -> None:
     """The folders were read beforehand, so that the lock is short."""
     database.execute("BEGIN IMMEDIATE")
-    for table in ("folders", "runs", "summaries", "standards"):
+    for table in ("folders", "runs", "summaries", "standards", "readings"):
         database.executemany(f"DELETE FROM {table} WHERE folder = ?", zip({*gone, *fresh}))
     for folder, rows in fresh.items():
         database.execute("INSERT INTO folders VALUES (?, ?, ?)", (folder, rows.stamp, rows.final))
@@ -239,6 +267,10 @@ def _store(
         database.execute("INSERT INTO summaries VALUES (?, ?)", (folder, rows.summary))
         used = [(folder, name) for name in rows.standards]
         database.executemany("INSERT INTO standards VALUES (?, ?)", used)
+        if rows.readings:
+            database.execute("INSERT INTO readings VALUES (?, ?, ?)", (folder, *rows.readings))
+    database.execute("DELETE FROM declarations")
+    database.executemany("INSERT INTO declarations VALUES (?)", zip(declared))
     database.execute("DELETE FROM shelves")
     database.executemany("INSERT INTO shelves VALUES (?, ?)", shelves.items())
     database.execute("COMMIT")

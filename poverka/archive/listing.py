@@ -30,6 +30,8 @@ def day(time: str | None) -> Text:
 def outcome(run: Summary) -> Text:
     """The verdict, with all that stops it from counting."""
     marks = [SIMULATED] * run["simulated"] + [VERDICTS[run["verdict"]]]
+    if run["mistaken"]:
+        marks.append(Text("ОШИБОЧНАЯ", "MISTAKEN"))
     if run["replaced_by"]:
         marks.append(Text("ЗАМЕНЁН", "REPLACED"))
     if run["replaces"]:

@@ -11,9 +11,13 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from poverka.errors import InputError
-from poverka.lab.number_pattern import pattern_parts, valid_pattern
+from poverka.lab.number_pattern import DEFAULT_PATTERN, pattern_parts, valid_pattern
+from poverka.lab.station import Station
+from poverka.record_format import Record
 
 NUMBERS = "numbers"
+#: The one file, besides a record, that bears a number.
+DECLARATION = "declaration.json"
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,22 @@ def read_claim(archive: Path, number: str) -> Claim | None:
         return None
     texts = isinstance(claim.folder, str) and isinstance(claim.previous, str | None)
     return claim if texts else None
+
+
+def pattern_for(folder: Path, record: Record, station: Station | None) -> str:
+    """That of the number for a later document about this run."""
+    number = record.get("number")
+    claim = read_claim(folder.parent.parent, number) if number else None
+    if number and not (claim and folder.parent.parent / claim.folder == folder):
+        raise InputError(
+            "{path} лежит не в том архиве, где выдан номер {number}; исправляйте подлинник",
+            "{path} is not in the archive that gave it number {number}; correct the original",
+            path=folder,
+            number=number,
+        )
+    if station:
+        return station.letterhead.protocol_number
+    return claim.pattern if claim else DEFAULT_PATTERN
 
 
 def take_number(archive: Path, pattern: str, year: int, folder: Path) -> str:
@@ -87,7 +107,8 @@ def take_number(archive: Path, pattern: str, year: int, folder: Path) -> str:
 
 def _numbers_of_runs(archive: Path) -> list[str]:
     numbers = []
-    for path in archive.glob("[0-9][0-9][0-9][0-9]/*/record.json"):
+    patterns = (f"[0-9][0-9][0-9][0-9]/*/{name}" for name in ("record.json", DECLARATION))
+    for path in (path for pattern in patterns for path in archive.glob(pattern)):
         try:
             with path.open("rb") as file:  # the number is among the first fields
                 found = re.search(rb'"number": ?("(?:\\.|[^"\\])*"|null)', file.read(2048))

@@ -64,7 +64,7 @@ def by_unit(runs: Iterable[Summary]) -> dict[str, list[Summary]]:
 
 
 def _counts(run: Summary) -> bool:
-    return run["verdict"] != "incomplete" and not run["replaced_by"]
+    return run["verdict"] != "incomplete" and not run["replaced_by"] and not run["mistaken"]
 
 
 class Pages:
@@ -138,7 +138,8 @@ class Pages:
         record, run = visit.record, visit.summary
         label = Text.join(", ", (listing.day(run["finished"]), run["id"], listing.outcome(run)))
         parts = [self._tag("summary", label)]
-        parts += [self._notice(Text(**text)) for text in record["reasons"] + record["warnings"]]
+        notices = [run["mistaken"], *record["reasons"], *record["warnings"]]
+        parts += [self._notice(Text(**text)) for text in notices if text]
         for operation in record["operations"]:
             title = Text.of(f"{operation['clause']} ") + Text(**operation["title"])
             parts.append(self._tag("h4", title + " — " + STATUSES[operation["status"]]))
@@ -148,7 +149,7 @@ class Pages:
         return f"<details>{''.join(parts)}</details>"
 
     def _outcome(self, run: Summary) -> _Html:
-        style = "replaced" if run["replaced_by"] else run["verdict"]
+        style = "replaced" if run["replaced_by"] or run["mistaken"] else run["verdict"]
         return self._tag("span", listing.outcome(run), style)
 
     def _html(self, value: object) -> str:

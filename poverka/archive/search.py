@@ -11,6 +11,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from poverka.archive.index import ask
+from poverka.archive.mistakes import declaration_folder, declaration_on, described
 from poverka.archive.summary import Summary, UsedStandard, folded
 from poverka.errors import InputError
 from poverka.lab.register import Entry
@@ -84,7 +85,7 @@ def search(
     def question(database: sqlite3.Connection) -> tuple[list[Summary], int]:
         (total,) = database.execute(f"SELECT count(*) FROM runs WHERE {where}", values).fetchone()
         page = [total if limit is None else min(limit, total), min(offset, total)]
-        return _summaries(database, where, [*values, *page]), total
+        return summaries(database, archive, where, [*values, *page]), total
 
     (runs, total), problems = ask(archive, question, rebuild=rebuild)
     return Found(runs, total, problems)
@@ -105,7 +106,7 @@ def falling_due(
     """
     _require_order(since, until)
     where = f"NOT simulated AND NOT EXISTS (SELECT 1 {_SUCCESSOR})"
-    runs, problems = ask(archive, lambda database: _summaries(database, where, [-1, 0]))
+    runs, problems = ask(archive, lambda database: summaries(database, archive, where, [-1, 0]))
     latest: dict[tuple[str, str, str], Due | None] = {}
 
     def take(kind: Literal["unit", "standard"], thing: Summary | UsedStandard, due: bool) -> Due:
@@ -137,7 +138,7 @@ def falling_due(
             }
             take("standard", listed, bool(entry.valid_until))["document"] = entry.certificate
     for run in runs:
-        if run["verdict"] != "incomplete":
+        if run["verdict"] != "incomplete" and not run["mistaken"]:
             row = take("unit", run, run["verdict"] == "fit")
             row["owner"], row["document"] = run["owner"], run["number"]
             row["folder"] = run["folder"]
@@ -159,7 +160,9 @@ def _require_order(since: date | None, until: date | None) -> None:
         )
 
 
-def _summaries(database: sqlite3.Connection, where: str, values: list[object]) -> list[Summary]:
+def summaries(
+    database: sqlite3.Connection, archive: Path, where: str, values: list[object]
+) -> list[Summary]:
     """The last two values are the limit and the offset."""
     rows = database.execute(
         "SELECT folder, (SELECT summary FROM summaries WHERE summaries.folder = runs.folder),"
@@ -167,9 +170,24 @@ def _summaries(database: sqlite3.Connection, where: str, values: list[object]) -
         " ORDER BY moment DESC, folder DESC LIMIT ? OFFSET ?",
         values,
     )
-    summaries: list[Summary] = []
+    declared = {folder for (folder,) in database.execute("SELECT folder FROM declarations")}
+    found: list[Summary] = []
     for folder, text, successor in rows:
         summary = json.loads(text or "")
-        summary.update(folder=folder, replaced_by=successor)
-        summaries.append(summary)
-    return summaries
+        summary.update(folder=folder, replaced_by=successor, mistaken=None)
+        if declared and declaration_folder(Path(folder), summary["id"]).as_posix() in declared:
+            mark_if_mistaken(summary, archive / folder)
+        found.append(summary)
+    return found
+
+
+def mark_if_mistaken(summary: Summary, folder: Path) -> None:
+    """A damaged declaration does not bring the run back."""
+    try:
+        declaration = declaration_on(folder, summary["id"])
+        why = described(declaration) if declaration else None
+    except InputError as error:
+        why = error.message
+    summary["mistaken"] = why.words() if why else None
+    if why:
+        summary["valid_until"] = None

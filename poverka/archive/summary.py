@@ -45,6 +45,8 @@ class Summary(TypedDict):
     #: Ids of the run that this one corrects, and of the one that corrects it.
     replaces: str | None
     replaced_by: str | None
+    #: Who declared the run mistaken, when and why. It then attests nothing.
+    mistaken: Words | None
     standards: list[UsedStandard]
 
 
@@ -67,7 +69,7 @@ def senseless(folder: Path) -> InputError:
 
 
 def summary_of(record: Record) -> Any:
-    """A `Summary`, less what only the archive knows: `folder` and `replaced_by`."""
+    """A `Summary`, less what only the archive knows: `folder`, `replaced_by` and `mistaken`."""
     unit, replaces = record["unit"], record.get("replaces")
     counts = record["verdict"] == "fit" and not record["simulated"]
     last: date | None = valid_until(record) if counts else None

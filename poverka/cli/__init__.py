@@ -25,6 +25,7 @@ _COMMANDS = {
     "certificate": "свидетельство или извещение / make the certificate, or the notice of unfitness",
     "export": "выгрузить: arshin, dcc, xlsx / export for other systems",
     "correct": "исправить описку в протоколе / replace a protocol that has a clerical slip",
+    "mistaken": "объявить поверку ошибочной / declare that a run was a mistake, with the reason",
     "verify": "проверить целость / find any change to a run or an archive",
     "recheck": "пересчитать по отсчётам / run the procedure again on the archived readings",
     "keygen": "создать ключ подписи / make a key with which a station signs its runs",

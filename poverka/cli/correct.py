@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from poverka.archive.corrections import CLERICAL, correct
+from poverka.archive.mistakes import typed_text
 from poverka.cli import NO_RUN, add_folder, add_language
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
@@ -18,17 +19,21 @@ _EARLIEST_YEAR = 1900
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
-    _add(parser, "reason", Text("Причина", "Why"), required=True)
-    _add(parser, "by", Text("Кто исправляет", "Who corrects it"), required=True)
+    add_text(parser, "reason", Text("Причина", "Why"), required=True)
+    add_text(parser, "by", Text("Кто исправляет", "Who corrects it"), required=True)
     for name, field in CLERICAL.items():
-        _add(parser, name, field.label, bilingual=field.bilingual)
-    parser.add_argument(
-        "--station", help="чьим ключом и номером / whose key and numbering are used"
-    )
+        add_text(parser, name, field.label, bilingual=field.bilingual)
+    add_station(parser)
     add_language(parser)
 
 
-def _add(
+def add_station(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--station", help="чьим ключом и номером / whose key and numbering are used"
+    )
+
+
+def add_text(
     parser: argparse.ArgumentParser,
     name: str,
     label: Text,
@@ -48,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     values: dict[str, Words | str | int] = {}
     for name, field in CLERICAL.items():
         if given[name] is not None or given.get(f"{name}-en") is not None:
-            text = _text(given, name)
+            text = given_text(given, name)
             plain = _year(text.ru) if name == "year" else text.ru
             values[name] = text.words() if field.bilingual else plain
     laboratory = find_laboratory(Path.cwd())
@@ -56,8 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
     new = correct(
         arguments.folder,
         values,
-        by=_text(given, "by"),
-        reason=_text(given, "reason"),
+        by=given_text(given, "by"),
+        reason=given_text(given, "reason"),
         station=load_station(laboratory, arguments.station) if arguments.station else None,
         templates=laboratory.root / laboratory.templates,
         warn=failures.append,
@@ -68,15 +73,8 @@ def run(arguments: argparse.Namespace) -> int:
     return NO_RUN if failures else 0
 
 
-def _text(given: dict[str, str | None], name: str) -> Text:
-    russian, english = (" ".join((given.get(key) or "").split()) for key in (name, f"{name}-en"))
-    if not russian or not (russian + english).isprintable():
-        raise InputError(
-            "--{name}: нужен непустой текст без управляющих знаков",
-            "--{name}: expected some text, with no control characters",
-            name=name,
-        )
-    return Text(russian, english or russian)
+def given_text(given: dict[str, str | None], name: str) -> Text:
+    return typed_text(f"--{name}", given.get(name), given.get(f"{name}-en"))
 
 
 def _year(text: str) -> int:

@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         answer = {"total": found.total, "runs": found.runs, "unreadable": unread}
         searching.emit(searching.as_json(answer))
     elif arguments.format == "csv":
-        fields = (*_FIELDS, *_MORE_FIELDS)
+        fields = (*_FIELDS, *_MORE_FIELDS, "mistaken")
         runs: list[Any] = found.runs
         rows = ([each[field] for field in fields] for each in runs)
         searching.emit(listing.csv_table([fields, *rows], language))

@@ -8,7 +8,7 @@ from pathlib import Path
 from poverka.archive import listing
 from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX
-from poverka.archive.search import Found, search
+from poverka.archive.search import Found, mark_if_mistaken, search
 from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
 from poverka.documents.phrases import STATUSES, check_line
@@ -19,7 +19,7 @@ from poverka.text import Language, Text
 
 _RUN_FIELDS = ("id", "serial", "verdict", "simulated", "replaced_by")
 _CHECK_FIELDS = ("clause", "symbol", "title", "point", "point_unit", "series", "value", "unit")
-_BESIDE_THE_RECORD = ("folder", "valid_until", "replaced_by")
+_BESIDE_THE_RECORD = ("folder", "valid_until", "replaced_by", "mistaken")
 _OTHERS = Text(
     "Это последняя из {total} подходящих поверок; остальные покажет poverka list.",
     "This is the newest of {total} runs that match; poverka list gives the others.",
@@ -83,6 +83,7 @@ def _find(arguments: argparse.Namespace) -> tuple[Path, Found]:
             if (archive / each["folder"]).resolve() == folder:
                 return archive, Found([each], 1, [])
     alone = summary_of(record) | {"folder": folder.name, "replaced_by": None}
+    mark_if_mistaken(alone, folder)
     return folder.parent, Found([alone], 1, [])
 
 
@@ -96,7 +97,7 @@ def _archive_around(folder: Path) -> Path | None:
 
 
 def _checks(record: Record, summary: Summary) -> Iterator[tuple[object, ...]]:
-    yield (*_RUN_FIELDS, *_CHECK_FIELDS, "low", "high", "passed")
+    yield (*_RUN_FIELDS, *_CHECK_FIELDS, "low", "high", "passed", "mistaken")
     about = [dict(summary)[field] for field in _RUN_FIELDS]
     for operation in record["operations"]:
         for check in operation["checks"]:
@@ -106,7 +107,7 @@ def _checks(record: Record, summary: Summary) -> Iterator[tuple[object, ...]]:
                 *(operation["clause"], check["symbol"], check["title"]),
                 *((point["value"], point["unit"]) if point else (None, None)),
                 *(check["series"], check["value"], check["unit"]),
-                *(check["low"], check["high"], check["passed"]),
+                *(check["low"], check["high"], check["passed"], summary["mistaken"]),
             )
 
 
@@ -117,6 +118,7 @@ def _lines(record: Record, summary: Summary, language: Language) -> Iterator[str
         (listing.SERIAL, unit["serial"]),
         (listing.OWNER, Text(**unit["owner"])),
         (listing.VERDICT, listing.outcome(summary)),
+        (Text("ВНИМАНИЕ", "WARNING"), summary["mistaken"] and Text(**summary["mistaken"])),
         *((Text("Причина", "Reason"), Text(**text)) for text in record["reasons"]),
         *((Text("Заключение", "Conclusion"), Text(**text)) for text in record["conclusions"]),
         *((Text("ВНИМАНИЕ", "WARNING"), Text(**text)) for text in record["warnings"]),

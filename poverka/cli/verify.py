@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from poverka.archive.audit import Audit, audit_run, audit_series, run_folders
+from poverka.archive.audit import Audit, audit_declarations, audit_run, audit_series, run_folders
+from poverka.archive.mistakes import described
 from poverka.archive.signing import load_signer
 from poverka.cli import add_language, languages
 from poverka.errors import InputError
@@ -45,8 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
     if not root.is_dir():
         raise InputError("{path}: нет такой папки", "{path}: there is no such folder", path=root)
     audits = [audit_run(folder, signers) for folder in run_folders(root)]
-    problems = [problem for audit in audits for problem in audit.problems]
-    problems += audit_series(root, audits)
+    everything = [*audits, *audit_declarations(root, audits, signers)]
+    problems = [problem for audit in everything for problem in audit.problems]
+    problems += audit_series(root, everything)
     if not audits and not problems:
         raise InputError("{path}: здесь нет поверок", "{path} holds no runs", path=root)
     checked = [audit for audit in audits if not audit.under_way]
@@ -57,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         signed=sum(bool(seal.signer) for seal in seals),
         problems=len(problems),
     )
-    lines = [*filter(None, map(_remark, audits)), *problems, total]
+    lines = [*filter(None, map(_remark, everything)), *problems, total]
     if seals and not signers:
         lines.append(_HASHES_ONLY)
     for language in languages(arguments):
@@ -66,6 +68,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _remark(audit: Audit) -> Text | None:
+    if audit.declaration:
+        return Text.join(": ", [audit.declaration["run"], described(audit.declaration)])
     if audit.under_way:
         return _UNDER_WAY.format(path=audit.folder)
     if audit.seal and audit.seal.late:

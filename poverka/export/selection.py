@@ -6,6 +6,7 @@ from pathlib import Path
 
 from poverka.archive.audit import run_folders
 from poverka.archive.folders import is_run
+from poverka.archive.mistakes import require_not_mistaken
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError
 from poverka.record_format import Record
@@ -40,8 +41,9 @@ def replacement(folder: Path, record: Record) -> str | None:
 
 
 def current_record(folder: Path) -> Record:
-    """For a document that attests something: a replaced protocol no longer can."""
+    """For a document that attests something: a replaced or mistaken protocol cannot."""
     record = intact_record(folder)
+    require_not_mistaken(folder, record["id"])
     if correction := replacement(folder, record):
         raise InputError(
             "{path}: протокол заменён исправленным; возьмите {correction}",

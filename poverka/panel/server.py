@@ -30,6 +30,10 @@ _NO_TOKEN = Text(
     "Откройте панель по полному адресу, напечатанному при её запуске.",
     "Open the panel by the whole address that was printed when it started.",
 )
+_TOO_LARGE = Text(
+    "Запрос больше {size} МБ; проверьте, те ли файлы приложены.",
+    "The request is larger than {size} MB; check that the right files are attached.",
+).format(size=_LARGEST_REQUEST // 2**20)
 _FOREIGN = Text("Запрос пришёл не со страницы панели.", "This did not come from the panel's page.")
 
 
@@ -85,6 +89,7 @@ class Server:
         app.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
         app.before_request(self._guard)
         app.after_request(_with_headers)
+        app.register_error_handler(413, lambda _: ({"refusal": _TOO_LARGE.words()}, 413))
         app.register_error_handler(PoverkaError, lambda e: ({"refusal": e.message.words()}, 422))
 
         @app.get("/")

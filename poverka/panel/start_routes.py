@@ -13,11 +13,13 @@ from poverka.errors import InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.procedure import Procedure
 from poverka.lab.station import Station, load_station
+from poverka.logged.limits import FILE_BYTES
 from poverka.panel import passports
 from poverka.panel.form import as_passport, faults_of, form_of
 from poverka.panel.launcher import Launcher
 from poverka.panel.server import field
 from poverka.run.preparation import draft
+from poverka.spelling import respelt
 from poverka.text import LANGUAGES, Words
 
 
@@ -38,6 +40,7 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
     @app.get("/api/laboratory")
     def describe() -> dict[str, Any]:
         return {
+            "largest_file": FILE_BYTES,
             "stations": [
                 _station(laboratory, name, procedures) for name in laboratory.station_names()
             ],
@@ -63,7 +66,9 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
     @app.get("/api/form/<name>/<path:key>")
     def passport(name: str, key: str) -> Any:
         known = passports.known_passports(laboratory, name) if name in procedures else {}
-        return passports.as_typed(known[key]) if key in known else abort(404)
+        if key not in known:
+            abort(404)
+        return respelt(procedures[name].passport, passports.as_typed(known[key]))
 
     @app.post("/api/start")
     def start() -> tuple[dict[str, Any], int]:

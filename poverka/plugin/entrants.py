@@ -71,6 +71,7 @@ class Entry:
             job = self._job(
                 given.get(serial) or kept_copy(run.folder, PASSPORT),
                 self.readings or kept_copy(run.folder, READINGS),
+                resumed=True,
             )
             position = run.batch.index(serial) + 1 if run.batch else 1
             entrants.append(Entrant(_at(job, position), position, run.batch, resume=run.folder))
@@ -87,8 +88,9 @@ class Entry:
                 paths.append(path)
         return paths
 
-    def _job(self, unit: Path | None, readings: Path | None) -> Job:
-        return prepare(self.laboratory, self.station, self.procedure, unit, date.today(), readings)
+    def _job(self, unit: Path | None, readings: Path | None, *, resumed: bool = False) -> Job:
+        setting = self.laboratory, self.station, self.procedure
+        return prepare(*setting, unit, date.today(), readings, resumed=resumed)
 
 
 def _at(job: Job, position: int) -> Job:

@@ -30,7 +30,7 @@ class Request:
     choices: Choices
     #: For each procedure its units, and its selected operations in the methodology's order.
     work: list[tuple[list[Entrant], Steps]]
-    #: Why members of a resumed batch are left out.
+    #: Warnings, such as why members of a resumed batch are left out.
     remarks: list[Text]
 
     @property
@@ -103,6 +103,8 @@ def understand(
         speed=simulating.speed(option.sim_speed),
         faults=simulating.common_faults(option.sim_fault, known),
     )
+    for job in () if runs else jobs:
+        remarks += job.require_own_readings(choices.archive)
     request = Request(choices, work, remarks)
     if request.needs_a_person and not (has_keyboard() or option.panel):
         raise InputError(

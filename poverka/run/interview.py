@@ -35,6 +35,31 @@ def confirm_undisturbed(dialogue: Dialogue) -> None:
         raise refusal([START_ANEW])
 
 
+def confirm_readings(job: Job, dialogue: Dialogue) -> None:
+    """The archive knows a file that has served before. Only the verifier knows whose it is."""
+    if (file := job.logged_file) is None:
+        return
+    lines = [Text("Файл показаний: ", "The file of readings: ") + file.path.name]
+    for row in file.rows[:1]:
+        values = ((field.channel, row.get(field)) for field in row._values)
+        first = Text("Первое измерение, строка {n}:", "Its first run, in row {n}:")
+        lines.append(first.format(n=row.number))
+        lines += [
+            Text.of("  ") + channel.label + ": " + Text.of(value)
+            for channel, value in values
+            if value is not None
+        ]
+    question = Text(
+        "Это показания прибора {model} № {serial}?", "Are these of the unit {model} No. {serial}?"
+    ).format(model=job.passport.model, serial=job.passport.serial)
+    if not dialogue.confirm("readings_file", Text.join("\n    ", lines) + "\n  " + question):
+        raise InputError(
+            "{name} — файл другого прибора; укажите нужный",
+            "{name} is another unit's file; give the right one",
+            name=file.path.name,
+        )
+
+
 def confirm_unidentified(
     units: Iterable[tuple[Job, Mapping[str, Connection]]], dialogue: Dialogue
 ) -> None:

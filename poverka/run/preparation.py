@@ -1,6 +1,5 @@
 """All that can be checked on paper, before a link is opened."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,14 +12,16 @@ from poverka.files import read_toml
 from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles, with_needed_parts
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
+from poverka.lab.placeholders import placeholders_in
 from poverka.lab.procedure import Procedure, Role
+from poverka.lab.register import Entry
 from poverka.lab.station import Station, Wired
 from poverka.run.papers import Papers
 from poverka.text import Text
 from poverka.validation import Settings, located, validate
 
 if TYPE_CHECKING:
-    from poverka.logged import LoggedFile
+    from poverka.logged.likeness import NotedFile
 
 EXAMPLE = "example.toml"
 _ONLY_AN_EXAMPLE = Text(
@@ -42,18 +43,9 @@ class Job:
     passport_data: dict[str, Any]
     options: Settings
     roles: Sequence[Role]
-    logged_file: "LoggedFile | None" = None
+    logged_file: "NotedFile | None" = None
     #: What the procedure made of that file.
     logged: object = None
-
-    @property
-    def code_folders(self) -> list[Path]:
-        """The procedure's own, then those beside it that it imports from."""
-        root = self.laboratory.procedures_folder
-        own = root / self.procedure.name
-        source = "".join(path.read_text("utf-8") for path in own.rglob("*.py"))
-        imported = set(re.findall(rf"\b{re.escape(self.laboratory.procedures)}\.(\w+)", source))
-        return [own, *sorted(root / name for name in imported - {own.name})]
 
     def roles_of(self, instrument: str) -> list[Role]:
         return [role for role in self.roles if self.station.roles.get(role.name) == instrument]
@@ -76,12 +68,20 @@ class Job:
     def needs_a_person(self) -> bool:
         return not (self.all_simulated and self.station.simulated_operator)
 
+    def require_own_readings(self, archive: Path) -> list[Text]:
+        """A real run's readings must not be another unit's. Returns warnings."""
+        if self.simulated or self.logged_file is None:
+            return []
+        from poverka.archive.used_readings import require_unused
+
+        return require_unused(archive, self.logged_file, self.passport.model, self.passport.serial)
+
     def papers(self) -> Papers:
         entries = (entry for wired in self.instruments.values() for entry in wired.entries.values())
         return Papers(
             self.passport_path.name,
             self.passport_data,
-            {entry.text(): entry.constants for entry in entries},
+            {entry.text(): _certified_figures(entry) for entry in entries},
             self.logged_file.path.name if self.logged_file else None,
         )
 
@@ -110,6 +110,8 @@ def prepare(
     unit: Path | None,
     today: date,
     readings: Path | None = None,
+    *,
+    resumed: bool = False,
 ) -> Job:
     """A job that may start today; else an `InputError` with everything that stands in its way."""
     if readings and procedure.readings_replace_links:
@@ -122,6 +124,9 @@ def prepare(
             path=job.passport_path,
         )
     problems = [*_examples(job), *unfit_for_roles(station, job.roles), *job.overdue(today)]
+    # A run that has begun must keep its files, so it could never be finished.
+    if not (job.simulated or resumed):
+        problems += _placeholders(job)
     if problems:
         raise refusal(problems)
     return _with_readings(job, readings) if readings else job
@@ -134,9 +139,9 @@ def _with_readings(job: Job, path: Path) -> Job:
             "--readings: the procedure {name} takes no readings from a file",
             name=job.procedure.name,
         )
-    from poverka.logged import LoggedFile
+    from poverka.logged.likeness import NotedFile
 
-    file = LoggedFile(path)
+    file = NotedFile(path)
     return replace(job, logged_file=file, logged=job.procedure.readings(job.passport, file))
 
 
@@ -144,6 +149,26 @@ def example_letterhead(station: Station) -> list[Text]:
     return [
         located(station.path, "laboratory.example", _ONLY_AN_EXAMPLE)
     ] * station.letterhead.example
+
+
+def _certified_figures(entry: Entry) -> dict[str, Any]:
+    ranges = enumerate(entry.ranges, start=1)
+    tables = {f"ranges[{n}].corrections": each.corrections for n, each in ranges}
+    return entry.constants | {key: table for key, table in tables.items() if table}
+
+
+def _placeholders(job: Job) -> list[Text]:
+    """An example that says so is refused as a whole."""
+    station, found = job.station, []
+    if not job.passport.example:
+        found += placeholders_in(job.passport_path, job.passport_data)
+    if not station.letterhead.example:
+        found += placeholders_in(station.path, dict(station.letterhead), "laboratory")
+    entries = {k: e for wired in job.instruments.values() for k, e in wired.entries.items()}
+    for key, entry in entries.items():
+        if not entry.example:
+            found += placeholders_in(station.register_path, dict(entry), key)
+    return found
 
 
 def _examples(job: Job) -> list[Text]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from poverka.archive.mistakes import require_not_mistaken
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError, refusal
 from poverka.record_format import Heading, Record
@@ -47,6 +48,7 @@ def resumable(folder: Path) -> Record:
     """The record so far; an `InputError` if there is nothing to go on with."""
     require_unbroken(folder)
     record = record_of(folder)
+    require_not_mistaken(folder, record["id"])
     if record["verdict"] != "incomplete":
         raise InputError(
             "--resume: поверка {name} закончена ({verdict}), её не продолжают. "

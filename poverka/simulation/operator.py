@@ -12,7 +12,7 @@ from poverka.text import Text
 _SECONDS_PER_PROMPT = 5.0
 # The framework's own questions. The model is the bench that the papers describe.
 _STOCK_ANSWERS = {"kind": "periodic", "verifier": "—"} | dict.fromkeys(
-    ("sure", "identity", "recover", "undisturbed"), "yes"
+    ("sure", "identity", "recover", "undisturbed", "readings_file"), "yes"
 )
 
 

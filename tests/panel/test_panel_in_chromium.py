@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from laboratories import Lab
+from laboratories import ROOT, Lab
 from panels import PATIENCE, add_training_station, right_answer, started
 
 api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
@@ -158,3 +158,30 @@ def test_stopping_a_run_from_the_keyboard(page, training, tmp_path):
         (record,) = panel.records()
         assert (record["verdict"], record["warnings"]) == ("incomplete", [])
         assert all(change["restored"] for change in record["changes"])
+
+
+def test_readings_serve_one_run_which_can_be_declared_mistaken(page, training, tmp_path):
+    (huge := tmp_path / "huge.csv").write_bytes(bytes(10 * 2**20 + 1))
+    with started(training, tmp_path, "poverka", "panel", "--no-browser", "--lang=en") as panel:
+        page.goto(panel.url)
+        page.check("#station-sim")
+        page.check("#procedure-daniel")
+        page.select_option("#pick", "example/example")
+        expect(page.locator("[name=serial]").first).to_have_value("38140001")
+        page.set_input_files("[name=readings]", huge)
+        expect(page.locator("#refusal")).to_contain_text("huge.csv is larger than 10 MB")
+        page.set_input_files("[name=readings]", ROOT / "tests/cases/daniel/crude.csv")
+        expect(page.get_by_text("crude.csv ✕")).to_be_visible()
+        page.click("#begin")
+        expect(page.locator(".result h2")).to_be_visible()
+        assert panel.records()[0]["provenance"]["readings"]["name"] == "crude.csv"
+        page.click("#to-start")
+        expect(page.get_by_text("A file of readings…")).to_be_visible()
+
+        page.click("#to-archive")
+        page.click("button.mistaken")
+        page.fill("#mistaken [name=reason]", MARKUP)
+        page.fill("#mistaken [name=by]", "Petrov")
+        page.click("#declare")
+        expect(page.locator("#found td.incomplete")).to_contain_text(MARKUP)
+        expect(page.locator("button.mistaken, button.resume")).to_have_count(0)

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from poverka.archive.folders import is_run
+from poverka.archive.mistakes import declaration_on, described, require_not_mistaken
 from poverka.archive.protocols import find_protocol
 from poverka.archive.seal import require_unbroken
 from poverka.cli import languages
@@ -112,6 +113,11 @@ def _cases(
                 continue
             if folder not in named and (reason := inadmissible(record)):
                 _leave_out(arguments, record["id"], reason)
+                continue
+            if folder in named:
+                require_not_mistaken(folder, record["id"])
+            elif declaration := declaration_on(folder, record["id"]):
+                _leave_out(arguments, record["id"], described(declaration))
                 continue
             if successor := replacement(folder, record):
                 replaced[record["id"]] = successor

@@ -1,4 +1,4 @@
-// The archive: search, protocols, and resuming.
+// The archive: search, protocols, resuming, and declaring a run mistaken.
 "use strict";
 
 const filters = { serial: "", owner: "", number: "", verdict: "", since: "", until: "" };
@@ -16,16 +16,40 @@ function showArchiveRefusal(words) {
   scrollTo(0, 0);
 }
 
+function declareMistaken(run) {
+  const input = (name, value) => el("input", { name, value, required: true, maxLength: 2000, autocomplete: "off" });
+  const by = input("by", recall("verifier", "")), reason = input("reason", ""), refusal = el("div");
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    const reply = await api("/api/mistaken", { folder: run.folder, by: by.value, reason: reason.value });
+    if (!reply.ok) return fill(refusal, el("p.notice.bad", { role: "alert" }, capital(say(refusalOf(reply)))));
+    fill($("archive-refusal"));
+    findRuns();
+  };
+  // It cannot be undone, so Enter in a field must not do it.
+  const onkeydown = (event) => { if (event.key === "Enter" && event.target.matches("input")) event.preventDefault(); };
+  fill($("archive-refusal"), el("form.card", { id: "mistaken", onsubmit, onkeydown },
+    el("h2", {}, `${unitName(run)}, ${run.number ?? run.id}`),
+    el("p.notice.warn", {}, t("Ошибочная поверка останется в архиве, но по ней нельзя будет выдать свидетельство или выгрузить её в «Аршин». Отменить это нельзя.",
+      "A mistaken run stays in the archive, but gets no certificate and no export to Arshin. This cannot be undone.")),
+    el("div.fields", {}, labelled(t("Причина", "Reason"), reason), labelled(t("Кто объявляет", "Declared by"), by)), refusal,
+    el("div.row", {}, button("plain", t("Отмена", "Cancel"), () => fill($("archive-refusal"))),
+      el("button.main", { id: "declare" }, t("Объявить ошибочной", "Declare it mistaken")))));
+  reason.focus();
+}
+
 function archiveRow(run) {
   const [year, month, day] = run.finished.slice(0, 10).split("-");
   return el("tr", {},
     el("td", {}, t(`${day}.${month}.${year}`, `${year}-${month}-${day}`), el("small", {}, run.finished.slice(11, 16))),
     el("td", {}, el("b", {}, unitName(run)), el("small", {}, say(run.owner))),
     el("td", {}, run.number ?? "—", run.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
-    el(`td.${run.verdict}`, {}, el("b", {}, verdictName(run.verdict)), run.simulated && el("small", {}, t("имитация", "simulated"))),
+    el(`td.${run.mistaken ? "incomplete" : run.verdict}`, {}, el("b", {}, run.mistaken ? t("Ошибочная", "Mistaken") : verdictName(run.verdict)),
+      run.mistaken && el("small", {}, say(run.mistaken)), run.simulated && el("small", {}, t("имитация", "simulated"))),
     el("td", {}, el("div.row", {},
       run.protocol && el("a.button.plain.small", { href: link("/archive/protocol", { folder: run.folder }), target: "_blank" }, t("Протокол", "Protocol")),
-      run.verdict === "incomplete" && button("main.small.resume", t("Продолжить", "Resume"), () => resume(run.folder)))));
+      !run.mistaken && run.verdict === "incomplete" && button("main.small.resume", t("Продолжить", "Resume"), () => resume(run.folder)),
+      !run.mistaken && button("plain.small.mistaken", t("Ошибочная…", "Mistaken…"), () => declareMistaken(run)))));
 }
 
 async function findRuns(earlier = []) {

@@ -73,7 +73,7 @@ async function refresh() {
     show("start");
     scrollTo(0, 0);
   } else if (run.phase !== "idle" && another) {
-    start.refusal = null;
+    Object.assign(start, { refusal: null, files: {} });
     show("run");
     scrollTo(0, 0);
   } else if (!page || (page === "run" && run.phase === "idle")) show("start");

@@ -59,7 +59,6 @@ async function api(path, body) {
 
 function refusalOf(reply) {
   if (reply.data.refusal) return reply.data.refusal;
-  if (reply.status === 413) return { ru: "Файл слишком велик.", en: "The file is too large." };
   return { ru: `Панель не ответила (код ${reply.status}).`, en: `The panel did not answer (code ${reply.status}).` };
 }
 

@@ -34,7 +34,14 @@ function fileControl(key, label, accept) {
   const onchange = (event) => {
     const [file] = event.target.files, reader = new FileReader();
     reader.onload = () => { start.files[key] = { name: file.name, content: reader.result.split(",")[1] ?? "" }; drawStart(); };
-    if (file) reader.readAsDataURL(file);
+    const most = start.laboratory.largest_file, size = most / 2 ** 20;
+    if (!file) return;
+    start.refusal = file.size <= most ? null : {
+      ru: `Файл ${file.name} больше ${size} МБ; проверьте, тот ли это файл.`,
+      en: `The file ${file.name} is larger than ${size} MB; check that it is the right one.` };
+    if (!start.refusal) return reader.readAsDataURL(file);
+    drawStart();
+    $("refusal").focus();
   };
   if (!start.files[key]) return el("label.button.plain.small", {}, label, el("input.unseen", { type: "file", name: key, accept, onchange }));
   return button("plain.small", `${start.files[key].name} ✕`, () => { delete start.files[key]; drawStart(); }, { title: t("Убрать", "Remove") });
@@ -52,7 +59,11 @@ async function begin(event, simulated) {
   start.faults = reply.data.faults ?? [];
   start.refusal = reply.ok ? null : !reply.data.faults ? refusalOf(reply)
     : { ru: "Исправьте поля, отмеченные красным.", en: "Mend the fields that are marked in red." };
-  if (reply.ok) return refresh();
+  if (reply.ok) {
+    // Readings are one unit's. They are never there for the next, even after a refusal.
+    delete start.files.readings;
+    return refresh();
+  }
   if (reply.data.faults) start.shown = start.faults.findIndex((faults) => Object.keys(faults).length);
   drawStart();
   ($("start").querySelector(".faulty input, .faulty select") ?? $("refusal")).focus();

@@ -1,0 +1,58 @@
+"""One file of readings serves one unit."""
+
+import hashlib
+import sqlite3
+from pathlib import Path
+
+from poverka.archive.index import ask
+from poverka.archive.mistakes import declaration_on
+from poverka.archive.search import summaries
+from poverka.archive.summary import Summary, folded
+from poverka.errors import refusal
+from poverka.logged.likeness import Likeness, NotedFile
+from poverka.text import Text
+
+_USED = Text(
+    "{file}: эти показания уже есть в архиве у другого прибора: {model} № {serial}, {folder}",
+    "{file}: the archive holds these readings for another unit: {model} No. {serial}, {folder}",
+)
+_ADVICE = Text(
+    "Возьмите файл прибора № {serial}. Если файл верен, а ошибочна та поверка, объявите это в "
+    'архиве панели или командой: poverka mistaken "{folder}" --by ФАМИЛИЯ --reason ПРИЧИНА',
+    "Take the file of unit No. {serial}. If the file is right and that run was the mistake, say so "
+    'in the panel\'s archive, or by: poverka mistaken "{folder}" --by NAME --reason REASON',
+)
+_UNSEEN = Text(
+    "С этой поверкой файл показаний не сверен: ",
+    "The readings file was not compared with this run: ",
+)
+
+
+def require_unused(archive: Path, file: NotedFile, model: str, serial: str) -> list[Text]:
+    """An `InputError` if a real run of another unit has them. Returns what could not be read."""
+    if not archive.exists():
+        return []
+    digest, likeness = hashlib.sha256(file.content).hexdigest(), Likeness(file.measured())
+
+    def question(database: sqlite3.Connection) -> list[Summary]:
+        kept = database.execute("SELECT folder, sha256, figures FROM readings")
+        same = [
+            folder
+            for folder, sha256, figures in kept
+            if sha256 == digest or likeness.is_in(figures)
+        ]
+        return [
+            run for each in same for run in summaries(database, archive, "folder = ?", [each, 1, 0])
+        ]
+
+    holders, problems = ask(archive, question)
+    others = [
+        run
+        for run in holders
+        if (folded(run["model"]), folded(run["serial"])) != (folded(model), folded(serial))
+        and not declaration_on(archive / run["folder"], run["id"])
+    ]
+    if others:
+        lines = [_USED.format(file=file.path.name, **run) for run in others]
+        raise refusal([*lines, _ADVICE.format(serial=serial, folder=archive / others[0]["folder"])])
+    return [_UNSEEN + problem for problem in problems]

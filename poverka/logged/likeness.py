@@ -1,0 +1,111 @@
+"""Whether two files hold the same measurements, however each of them was saved.
+
+A number is known by its significant digits, so its decimal mark and the prefix of its unit do not
+count. A row is the set of its numbers, so headings and the order of columns and rows do not either.
+"""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from poverka.errors import InputError
+from poverka.logged.field import Field
+from poverka.logged.file import LoggedFile
+from poverka.logged.row import LoggedRow
+from poverka.logged.sheet import Cell
+from poverka.quantity import Number, Quantity
+
+Figures = frozenset[str]
+
+_DIGITS = 12
+_NUMBER = re.compile(r"[-+−–(\s'=\"]*([.,]?\d(?:[\d.,'’\s]*\d)?)", re.ASCII)
+# A smaller whole number without a unit names a point or a run, and may be written once for many.
+_LEAST_COUNT = 100
+# The share of rows that may differ: a copy with a row mended, dropped or added is still a copy.
+_MAY_DIFFER = 0.1
+
+
+class NotedFile(LoggedFile):
+    """It keeps the rows that a procedure read: those, not titles and totals, are the readings."""
+
+    def __init__(self, path: str | Path) -> None:
+        super().__init__(path)
+        self.rows: list[LoggedRow] = []
+
+    def table(self, fields: Sequence[Field[Any]], *more: Any, **named: Any) -> list[LoggedRow]:
+        rows = super().table(fields, *more, **named)
+        self.rows = self.rows or list(rows)
+        return rows
+
+    def measured(self) -> list[Figures]:
+        """For a procedure that reads the bytes by itself, every number of the file."""
+        rows = [frozenset(map(_figure, _measurements(row))) - {""} for row in self.rows]
+        return [row for row in rows if row] or written(self)
+
+
+def _measurements(row: LoggedRow) -> Iterable[float]:
+    for value in row._values.values():
+        if isinstance(value, Quantity):
+            names = isinstance(value, Number) and value.value < _LEAST_COUNT and not value.value % 1
+            if not names:
+                yield value.value
+
+
+def written(file: LoggedFile) -> list[Figures]:
+    """The numbers of each line, with no procedure to say which delimiter or columns count."""
+    try:
+        sheets = file._sheets()
+    except InputError:
+        return []
+    lines: dict[tuple[str, int], set[str]] = defaultdict(set)
+    for sheet in sheets:
+        for line in sheet.lines:
+            cells = (*line.cells.values(), *line.merged.values())
+            lines[sheet.name, line.number].update(map(_figure_in, cells))
+    return [row for figures in lines.values() if (row := frozenset(figures - {""}))]
+
+
+def _figure_in(cell: Cell) -> str:
+    if cell.stored is not None:
+        return _figure(cell.stored)
+    found = _NUMBER.match(" ".join(cell.text.split()))
+    return _figure(float(re.sub(r"\D", "", found[1]).lstrip("0")[:20] or 0)) if found else ""
+
+
+def _figure(number: float) -> str:
+    """Zero has no significant digits."""
+    return f"{abs(number):.{_DIGITS - 1}e}".partition("e")[0].replace(".", "").rstrip("0")
+
+
+def packed(rows: Iterable[Figures]) -> str:
+    return "\n".join(" ".join(sorted(row)) for row in rows)
+
+
+class Likeness:
+    """One file's measured rows, to be held against many files as `packed` gives their lines."""
+
+    def __init__(self, rows: Sequence[Figures]) -> None:
+        self._rows = rows
+        self._width = min(map(len, rows), default=0)
+        shared = Counter(figure for row in rows for figure in row)
+        self._by_mark: dict[str, list[Figures]] = defaultdict(list)
+        for row in rows:
+            self._by_mark[min(row, key=lambda f: (shared[f], -len(f), f))].append(row)
+
+    def is_in(self, other: str) -> bool:
+        """Whether nearly all the rows of the shorter of the two files are in the longer."""
+        if not (marks := self._by_mark.keys() & other.split()):
+            return False
+        lines = [line for each in other.split("\n") if len(line := each.split()) >= self._width]
+        left, same = {mark: list(self._by_mark[mark]) for mark in marks}, 0
+        for line in lines:
+            for mark in marks.intersection(line):
+                if row := next((row for row in left[mark] if row.issubset(line)), None):
+                    left[mark].remove(row)
+                    same += 1
+                    break
+        fewer = min(len(self._rows), len(lines))
+        return same > fewer / 2 and fewer - same <= math.ceil(fewer * _MAY_DIFFER)
