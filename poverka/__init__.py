@@ -36,7 +36,7 @@ from poverka.quantity import (
 )
 from poverka.run.bench import Bench
 from poverka.run.exhibits import Cells, Curve, Rejected
-from poverka.run.instrument import Instrument
+from poverka.run.instrument import Instrument, Vented
 from poverka.run.operator import Operator
 from poverka.run.settling import Settled, Timer, Watch
 from poverka.run.stated_errors import share_of, stated_error
@@ -95,6 +95,7 @@ __all__ = [
     "Text",
     "Timer",
     "Unit",
+    "Vented",
     "Verb",
     "Verification",
     "Voltage",

@@ -19,6 +19,7 @@ def listed_readings(record: Record) -> list[Reading]:
         for exhibit in operation["exhibits"]:
             if exhibit["kind"] == "table":
                 used.update(*(row["readings"] for row in exhibit["rows"]))
+    used |= {reading.get("zero") or 0 for reading in record["readings"]}
     return [
         reading
         for reading in record["readings"]
@@ -62,5 +63,5 @@ def _kind(reading: Reading) -> Hashable:
     if reading["instrument"] == FILE:
         # It names the row, and a run gives the first and the last.
         label = re.sub(r"\d+", "", label)
-    fields = ("instrument", "module", "channel", "unit", "typed", "rejected")
-    return (label, *(str(reading.get(field)) for field in fields))
+    fields = ("instrument", "module", "channel", "unit", "typed", "rejected", "zero")
+    return (label, "corrected" in reading, *(str(reading.get(field)) for field in fields))

@@ -260,16 +260,40 @@ class _Printer:
             "id": cited([reading["id"] for reading in run], self._language),
             "time": "–".join(dict.fromkeys(times)),
             "instrument": self._instrument(first["instrument"], first["module"]),
-            "label": " … ".join(dict.fromkeys(labels)),
-            "value": "" if folded else self._value(first),
+            "label": " … ".join(dict.fromkeys(labels)) + self._correction_key(first),
+            "value": "" if folded else self._with_correction(first),
             "unit": verbatim(unit) if folded else "",
             "values": self._folded(run) if folded else [],
             "typed": first["typed"],
             "rejected": self._words(first["rejected"]),
         }
 
+    def _correction_key(self, reading: Reading) -> str:
+        """In the label and the value, since every template prints those."""
+        if "corrected" not in reading:
+            return ""
+        key = Text(" (отсчёт → с поправкой)", " (as read → corrected)")
+        if zero := reading.get("zero"):
+            key = Text(
+                " (отсчёт → с поправкой; нуль: № {n})", " (as read → corrected; zero: No. {n})"
+            )
+        return self._words(key.format(n=str(zero)).words())
+
+    def _with_correction(self, reading: Reading) -> str:
+        if "corrected" not in reading:
+            return self._value(reading)
+        raw = as_read(cast(float, reading["value"]), self._language)
+        return f"{raw} → " + self._value({**reading, "value": reading["corrected"]})
+
     def _folded(self, run: list[Reading]) -> list[Data]:
-        values = [as_read(cast(float, reading["value"]), self._language) for reading in run]
+        values = [
+            " → ".join(
+                as_read(cast(float, figure), self._language)
+                for figure in (reading["value"], reading.get("corrected"))
+                if figure is not None
+            )
+            for reading in run
+        ]
         return [
             {"id": str(run[at]["id"]), "text": "; ".join(values[at : at + _SIGNPOSTS])}
             for at in range(0, len(run), _SIGNPOSTS)

@@ -251,6 +251,8 @@ class _Writer:
                 Text("Введено вручную", "Typed"): reading["typed"],
                 Text("При ожидании", "While settling"): reading["settling"],
                 _REJECTED: reading["rejected"],
+                Text("С поправкой", "Corrected"): reading.get("corrected"),
+                Text("Отсчёт нуля", "Reading of the zero"): reading.get("zero"),
             }
             for reading in self._record["readings"]
         )

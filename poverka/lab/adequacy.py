@@ -1,5 +1,6 @@
 """Whether a station's instruments may, and can, play a procedure's roles."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -8,13 +9,22 @@ from typing import get_args
 from poverka.clock import Clock
 from poverka.driver import Verb
 from poverka.errors import InputError
+from poverka.lab.chain import Chain, chains
+from poverka.lab.idle_constants import idle_constants
 from poverka.lab.procedure import Need, Role
 from poverka.lab.register import Range
 from poverka.lab.station import Station, Wired
 from poverka.links.unwired import Unwired
-from poverka.quantity import Quantity
+from poverka.quantity import Quantity, parse_any_kind
 from poverka.text import Text
 from poverka.validation import located, nearest, suggestion, validate
+
+_THEY_ADD = Text(
+    ". Показание проходит и через часть, и через сам прибор, и их погрешности складываются; если "
+    "часть заменяет его датчик, укажите у неё replaces_own_sensor = true",
+    ". A reading passes through both the part and the instrument, and their errors add; if the "
+    "part stands in place of its sensor, give it replaces_own_sensor = true",
+)
 
 
 def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
@@ -33,7 +43,12 @@ def unfit_for_roles(station: Station, roles: Sequence[Role]) -> list[Text]:
         problems += [located(station.path, field, wired.text() + ": " + c) for c in causes]
         problems += _bad_constants(station, wired, role)
     for key in dict.fromkeys(station.roles[r.name] for r in roles if r.name in station.roles):
-        problems += _stray_typed(station, station.instruments[key], roles)
+        wired = station.instruments[key]
+        own = [role for role in roles if station.roles.get(role.name) == key]
+        problems += _stray_typed(station, wired, roles)
+        problems += idle_constants(station, wired, own)
+        causes = list(_unusable_corrections(wired, own))
+        problems += [located(station.register_path, "", wired.text() + ": " + c) for c in causes]
     return problems
 
 
@@ -62,9 +77,9 @@ def serving(wired: Wired, need: Need) -> str | None:
 
     It takes a single one: a module cannot be changed under pressure, in the middle of a stroke.
     """
-    keys = dict.fromkeys(key for key, _ in wired.ranges(need.channel.name))
+    found = chains(wired.entries, need.channel.name)
     try:
-        able = [key for key in keys if need.at and not _shortcoming(wired, need, key)]
+        able = [key for key in found if need.at and not _shortcoming([found[key]], need)]
         errors = [(wired.error_at(need.channel.name, need.at[0], key), key) for key in able]
     except InputError:  # `unfit_for_roles` tells of it
         return None
@@ -75,6 +90,9 @@ def serving(wired: Wired, need: Need) -> str | None:
 def with_needed_parts(wired: Wired, roles: Sequence[Role]) -> Wired:
     """Without the modules that serve no need: they must not be listed as used."""
     needed = {serving(wired, need) for role in roles for need in role.needs}
+    for need in (need for role in roles for need in role.needs if not need.at):
+        found = chains(wired.entries, need.channel.name)
+        needed |= {key for key, chain in found.items() if chain.has_corrections}
     entries = {
         key: entry
         for key, entry in wired.entries.items()
@@ -146,7 +164,7 @@ def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
             yield lack.format(entry=entry)
     for need in role.needs:
         try:
-            cause = _shortcoming(wired, need, None)
+            cause = _shortcoming(list(chains(wired.entries, need.channel.name).values()), need)
         except InputError as error:  # a range in the units of another kind
             cause = Text("диапазон в реестре: ", "a range in the register: ") + error.message
         if need.at and not cause and not serving(wired, need):
@@ -161,6 +179,35 @@ def _shortcomings(wired: Wired, role: Role) -> Iterator[Text]:
             yield need.channel.label + ": " + cause
 
 
+def beyond_corrections(span: Range, value: Quantity | Text) -> Text:
+    return Text(
+        "{value} лежит за точками поправок в реестре ({listed}), а поправку не продлевают",
+        "{value} is beyond the corrections in the register ({listed}), which are not extrapolated",
+    ).format(value=value, listed=Text.join("; ", (parse_any_kind(c.at) for c in span.corrections)))
+
+
+def _unusable_corrections(wired: Wired, roles: Sequence[Role]) -> Iterator[Text]:
+    used = {each.name for role in roles for _, each in role.uses}
+    for need in (need for role in roles for need in role.needs):
+        found = chains(wired.entries, need.channel.name)
+        if not any(chain.has_corrections for chain in found.values()):
+            continue
+        if need.channel.name not in used:
+            yield need.channel.label + Text(
+                ": методика не читает и не задаёт эту величину, поэтому corrections не к чему "
+                "прибавить; внесите в constants уже исправленные значения",
+                ": the procedure neither reads nor sets it, so there is nothing to add the "
+                "corrections to; give constants that are corrected already",
+            )
+        elif len(found) > 1 and not need.at:
+            yield need.channel.label + Text(
+                ": методика не называет точек, и неясно, чьи corrections брать; оставьте в parts "
+                "один модуль",
+                ": the procedure names no points, so it is unclear whose corrections hold; leave "
+                "one module in parts",
+            )
+
+
 def _bad_constants(station: Station, wired: Wired, role: Role) -> list[Text]:
     if role.constants is None or wired.entry is None:
         return []
@@ -173,39 +220,70 @@ def _bad_constants(station: Station, wired: Wired, role: Role) -> list[Text]:
     return [located(station.register_path, table, cause) for cause in causes]
 
 
-def _shortcoming(wired: Wired, need: Need, only: str | None) -> Text | None:
-    """The first point that the instrument, or only that entry of it, is not good for."""
-    listed = [span for key, span in wired.ranges(need.channel.name) if only in (None, key)]
-    return next(filter(None, (_shortcoming_at(listed, need, value) for value in need.at)), None)
+def _shortcoming(found: Sequence[Chain], need: Need) -> Text | None:
+    """The first point that none of these is good for."""
+    for value in need.at:
+        covering = [chain for chain in found if _covers(chain.links[0], value)]
+        if not covering:
+            return _too_narrow([span for chain in found for span in chain.links[0]], need, value)
+        # The finest that covers the point has the most to say.
+        covering.sort(key=lambda chain: _size(chain.error_at(value)))
+        causes = [_shortcoming_at(chain, need, value) for chain in covering]
+        if all(causes):
+            return causes[0]
+    return None
 
 
-def _shortcoming_at(listed: list[Range], need: Need, value: Quantity) -> Text | None:
-    ranges = [span for span in listed if span.covers(value)]
-    if not ranges:
-        return Text(
-            "диапазон слишком узок: нужно {value}, а в реестре для {channel}: {listed}",
-            "the range is too narrow: {value} is needed, and for {channel} the register has: "
-            "{listed}",
-        ).format(value=value, channel=need.channel.name, listed=Text.join(" | ", listed or ["—"]))
-    ranges = [span for span in ranges if span.is_of_rank(need.rank)]
-    if not ranges:
+def _size(error: Quantity | None) -> float:
+    return error.to(error.units[0].symbol) if error else math.inf
+
+
+def _covers(spans: Iterable[Range], value: Quantity) -> bool:
+    return any(span.covers(value) for span in spans)
+
+
+def _too_narrow(listed: Sequence[Range], need: Need, value: Quantity) -> Text:
+    return Text(
+        "диапазон слишком узок: нужно {value}, а в реестре для {channel}: {listed}",
+        "the range is too narrow: {value} is needed, and for {channel} the register has: {listed}",
+    ).format(value=value, channel=need.channel.name, listed=Text.join(" | ", listed or ["—"]))
+
+
+def _shortcoming_at(chain: Chain, need: Need, value: Quantity) -> Text | None:
+    hint = _THEY_ADD if len(chain.links) > 1 else ""
+    links = [[span for span in link if span.covers(value)] for link in chain.links]
+    if not links[-1]:
+        return _too_narrow(chain.links[-1], need, value) + hint
+    # A source only has to get there: the standard says where it is.
+    measures = need.error or need.error_of_span or need.rank is not None
+    if measures and (lacking := chain.lacking_at(value)):
+        return beyond_corrections(lacking, value)
+    # Of a probe and its readout, one may be all that has a rank.
+    ranked = [link for link in links if any(span.rank is not None for span in link)] or links
+    links = [
+        [span for span in link if span.is_of_rank(need.rank)] if link in ranked else link
+        for link in links
+    ]
+    if not all(links):
         return Text(
             "эталон слишком груб: при {value} нужен разряд не ниже {rank}-го",
             "the standard is too coarse: at {value} it must be of rank {rank} or better",
         ).format(value=value, rank=need.rank)
     if need.error_of_span:
-        low, high = ranges[0].limits(type(value))
+        low, high = links[0][0].limits(type(value))
         permitted = high.distance(low) * need.error_of_span.value * 0.01
     elif need.error is None:
         return None
     else:
         permitted = need.error if isinstance(need.error, Quantity) else need.error(value)
-    errors = [error for span in ranges if (error := span.error_at(value)) is not None]
-    if not errors:
+    if (error := Chain(links).error_at(value)) is None:
         return Text("в реестре не указана погрешность", "the register states no error")
-    if min(errors) <= permitted:
+    if error <= permitted:
         return None
-    return Text(
+    coarse = Text(
         "эталон слишком груб: при {value} погрешность ±{error}, допускается ±{permitted}",
         "the standard is too coarse: at {value} its error is ±{error}, and ±{permitted} is allowed",
-    ).format(value=value, error=min(errors).in_unit(permitted.unit), permitted=permitted)
+    )
+    return (
+        coarse.format(value=value, error=error.in_unit(permitted.unit), permitted=permitted) + hint
+    )

@@ -1,5 +1,6 @@
 """The register of the laboratory's equipment: what each piece is, apart from where it is wired."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -7,12 +8,16 @@ from pydantic import Field, JsonValue, field_validator, model_validator
 
 from poverka.errors import InputError, refusal
 from poverka.files import read_toml
-from poverka.quantity import Percent, Quantity, parse_any_kind
+from poverka.lab.corrections import MOST_CORRECTIONS, Correction, points, require_a_table
+from poverka.quantity import Percent, Quantity, Temperature, parse_any_kind
 from poverka.record_format import StandardKind
 from poverka.text import Text
 from poverka.validation import Day, Phrase, Settings, validate
 
 Q = TypeVar("Q", bound=Quantity)
+
+# A point at the very end of a table is read on both sides of it.
+_AT_THE_END = 0.001
 
 
 class Range(Settings):
@@ -25,6 +30,7 @@ class Range(Settings):
     error_of_reading: Percent | None = None
     error_of_span: Percent | None = None
     rank: int | None = Field(default=None, ge=0, le=9)
+    corrections: tuple[Correction, ...] = Field(default=(), max_length=MOST_CORRECTIONS)
 
     @field_validator("low", "high", "error", mode="before")
     @classmethod
@@ -40,6 +46,32 @@ class Range(Settings):
                 "погрешность должна быть больше нуля", "an error must be greater than zero"
             )
         return self
+
+    @model_validator(mode="after")
+    def _corrections_make_a_table(self) -> Self:
+        if self.corrections:
+            require_a_table(self.corrections, self._kind())
+        return self
+
+    def _kind(self) -> type[Quantity]:
+        """As far as the units tell it. A figure in kelvins may be a temperature or a difference."""
+        with suppress(InputError):
+            return type(Temperature.parse(self.low))
+        return type(parse_any_kind(self.low))
+
+    @property
+    def states_an_error(self) -> bool:
+        return any((self.error, *self._relative_terms()))
+
+    def corrects(self, reading: Quantity) -> bool:
+        """Whether its corrections reach a reading. One that aims at their end counts as at it."""
+        table = points(self.corrections, type(reading))
+        low, high = table[0][0], table[-1][0]
+        end, add = table[0] if reading < low else table[-1]
+        margin = max(filter(None, (self.error_at(end), high.distance(low) * _AT_THE_END)))
+        return low <= reading <= high or any(
+            each.distance(end) <= margin for each in (reading, reading + add)
+        )
 
     def _relative_terms(self) -> tuple[Percent | None, Percent | None]:
         return self.error_of_reading, self.error_of_span
@@ -87,6 +119,9 @@ class Range(Settings):
             parts.append(Text.of(layout).format(sum=Text.join(" + ", terms)))
         if self.rank is not None:
             parts.append(Text("{n} разряд", "rank {n}").format(n=self.rank))
+        if self.corrections:
+            listed = Text.join("; ", (each.text() for each in self.corrections))
+            parts.append(Text("поправки: ", "corrections: ") + listed)
         return Text.join("; ", parts)
 
 
@@ -104,6 +139,8 @@ class Entry(Settings):
     #: An example serves simulation only.
     example: bool = False
     ranges: tuple[Range, ...] = ()
+    #: As a part, it stands in place of the instrument's own sensor, so their errors do not add.
+    replaces_own_sensor: bool = False
     #: Certified values, whose names and kinds the role that it plays sets.
     constants: dict[str, JsonValue] = Field(default_factory=dict)
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 from poverka.driver import Driver
 from poverka.errors import InputError, refusal
 from poverka.files import read_toml
+from poverka.lab.chain import Chain, chains
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.number_pattern import DEFAULT_PATTERN, valid_pattern
 from poverka.lab.register import Entry, Range, load_register
@@ -79,6 +80,8 @@ class Wired:
     simulated: bool
     more_wirings: tuple[Wiring | None, ...] = ()
     more_settings: tuple[Settings, ...] = ()
+    #: Whether the file of `--readings` stands in for its link.
+    logged: bool = False
 
     @property
     def bus_address(self) -> str | None:
@@ -111,10 +114,16 @@ class Wired:
         """Each with the key of its entry."""
         return [(k, r) for k, e in self.entries.items() for r in e.ranges if r.channel == channel]
 
+    def chain(self, channel: str, sensor: str | None) -> Chain:
+        """With that entry as the channel's sensor; without one, the only one that it has."""
+        found = chains(self.entries, channel)
+        if sensor is None and len(found) == 1:
+            (sensor,) = found
+        return found.get(sensor or "", Chain())
+
     def error_at(self, channel: str, value: Quantity, entry: str | None) -> Quantity | None:
-        """The absolute error that this entry has at a value, if the register states one."""
-        spans = (span for key, span in self.ranges(channel) if key == entry and span.covers(value))
-        return min(filter(None, (span.error_at(value) for span in spans)), default=None)
+        """The absolute error with this entry as the sensor, if the register states it."""
+        return self.chain(channel, entry).error_at(value)
 
     def text(self) -> Text:
         return Text.of(self.id) + (Text.of(" (") + self.entry.text() + ")" if self.entry else "")
@@ -133,6 +142,7 @@ class Station:
     procedures: dict[str, dict[str, Any]]
     #: The private key that signs its runs.
     signing_key: Path | None = None
+    procedures_folder: Path | None = field(default=None, kw_only=True)
 
     def at_position(self, units: Collection[str], position: int) -> "Station":
         """The same bench, with these instruments wired as that place of a batch has them."""
@@ -150,9 +160,9 @@ class Station:
         return replace(self, instruments=instruments)
 
     def worked_by_hand(self) -> "Station":
-        """The same bench with the operator in every role."""
+        """The same bench with the operator, and a file of readings, in every role."""
         by_hand = {
-            key: replace(wired, driver_name=OPERATOR, driver=None, wiring=None)
+            key: replace(wired, driver_name=OPERATOR, driver=None, wiring=None, logged=True)
             for key, wired in self.instruments.items()
         }
         return replace(self, instruments=by_hand)
@@ -197,6 +207,7 @@ def load_station(laboratory: Laboratory, name_or_file: str, *, simulate: bool = 
         instruments,
         file.procedures,
         path.parent / file.signing_key if file.signing_key else None,
+        procedures_folder=laboratory.procedures_folder,
     )
 
 

@@ -9,10 +9,11 @@ from poverka.driver import Action, Channel, Driver, V, Verb
 from poverka.errors import BenchError
 from poverka.interrupts import Held
 from poverka.lab.adequacy import serving
+from poverka.lab.chain import Chain
 from poverka.lab.procedure import Role
-from poverka.lab.register import Range
 from poverka.quantity import Quantity
 from poverka.run.connection import Connection, require_kind
+from poverka.run.correcting import Correcting
 from poverka.run.crew import Member, Need
 from poverka.run.plausibility import why_no_measurement
 from poverka.run.readings import described, shown, sources_of
@@ -35,6 +36,7 @@ class Access:
         self.name: Text = self.fact("name", name.capitalised)
         #: The register's id of the module that serves each channel.
         self.serving = {need.channel.name: serving(self.wired, need) for need in role.needs}
+        self._chains: dict[str, Chain] = {}
 
     def fact(self, name: str, live: Callable[[], T]) -> T:
         return self.services.tape.fact(f"{self.role.name}: {name}", live)
@@ -54,33 +56,14 @@ class Access:
             lambda: not ranges or any(span.covers(value) for _, span in ranges),
         )
 
-    def range_near(self, channel: Channel[Any], value: Quantity) -> Range | None:
-        """That of the serving module which covers the value, or else comes closest."""
-        module = self.serving.get(channel.name)
-        spans = (span for key, span in self.wired.ranges(channel.name) if module in (None, key))
-        return min(spans, key=lambda span: span.nearest(value).distance(value), default=None)
+    def chain(self, channel: Channel[Any]) -> Chain:
+        if channel.name not in self._chains:
+            sensor = self.serving.get(channel.name)
+            self._chains[channel.name] = self.wired.chain(channel.name, sensor)
+        return self._chains[channel.name]
 
-    def error_near(self, channel: Channel[Any], value: Quantity) -> Quantity | None:
-        """A vented line may lie outside the range: the error is then that of its nearer end."""
-        span, module = self.range_near(channel, value), self.serving.get(channel.name)
-        if span is None:
-            return None
-        inside = span.nearest(value)
-        return self.wired.error_at(channel.name, inside, module) or span.error_at(inside)
-
-    def zero(self, channel: Channel[Any]) -> Quantity | None:
-        return self.services.readings.zeros.get((self.wired.id, channel.name))
-
-    def corrected(self, channel: Channel[V], value: V) -> V:
-        if not isinstance(value, Quantity) or (zero := self.zero(channel)) is None:
-            return value
-        return cast(V, type(value)((value - zero).value, value.unit, sources=value.sources))
-
-    def uncorrected(self, channel: Channel[V], value: V) -> V:
-        """What its display shows when the true value is this."""
-        if not isinstance(value, Quantity) or (zero := self.zero(channel)) is None:
-            return value
-        return cast(V, value + zero)
+    def correcting(self, channel: Channel[Any]) -> Correcting:
+        return Correcting(self.wired.id, channel, self.chain(channel), self.services.readings)
 
     def driver_for(self, verb: Verb, name: str) -> Driver[Any, Any] | None:
         """None if it falls to the operator."""
@@ -108,21 +91,34 @@ class Access:
         settling: bool = False,
         repeat: bool = False,
     ) -> V:
+        correcting = self.correcting(channel)
+
         def expected(raw: V) -> bool:
-            inside = self.covers(channel, raw)
-            return inside and (plausible is None or plausible(self.corrected(channel, raw)))
+            value = cast(V, correcting.true(raw)) if isinstance(raw, Quantity) else raw
+            return self.covers(channel, raw) and (plausible is None or plausible(value))
 
         raw = self._raw(channel, expected, from_display, settling, repeat)
-        value = self.corrected(channel, raw)
-        if isinstance(raw, Quantity) and isinstance(value, Quantity):
-            self.services.readings.weigh(self.wired, channel, raw)
-            if value is not raw:
-                self.services.readings.correct(value, self.zero(channel))
-        return value
+        if not isinstance(raw, Quantity):
+            return raw
+        self.services.readings.weigh(self.wired, channel, raw)
+        return cast(V, self.corrected(channel, raw, settling=settling))
+
+    def corrected(
+        self, channel: Channel[Any], raw: Quantity, *, settling: bool = False
+    ) -> Quantity:
+        """What a reading that was just added counts as."""
+        correcting, readings = self.correcting(channel), self.services.readings
+        if why := correcting.why_not_at(raw):
+            why = self.wired.text() + ": " + why
+            if not settling:
+                raise readings.fault(raw, why)
+            readings.doubt(raw, why)  # it may be on its way to a point
+        return correcting.journalled(raw)
 
     def read_vented(self, channel: Channel[Any]) -> Quantity:
         """With no zero taken off. It may lie outside the range, since no check rests on it."""
-        return cast(Quantity, self._raw(channel, None, False, True, False))
+        raw = self._raw(channel, None, False, True, False)
+        return self.correcting(channel).journalled(cast(Quantity, raw), zeroed=False)
 
     def _raw(
         self,
@@ -173,9 +169,10 @@ class Access:
     def set(self, channel: Channel[V], value: V, by: "Access | None" = None) -> None:
         require_kind(channel, value)
         driver = self.driver_for("set", channel.name)
-        # A controller steers by its own display, and a person by the standard's.
-        shows = (self if driver or by is None else by).uncorrected(channel, value)
-        value = shows if self.covers(channel, shows) else value
+        if isinstance(value, Quantity):
+            # A controller steers by its own display, and a person by the standard's.
+            shows = (self if driver or by is None else by).correcting(channel).shows(value)
+            value = cast(V, shows) if shows is value or self.covers(channel, shows) else value
         # A gauge set point differs a little from unit to unit, as their barometer readings do.
         asked, key = value, (self.wired.id, channel.name)
         value = self._member.meet(Need.MOVE, key, lambda: asked)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from poverka import interrupts
 from poverka.driver import V
@@ -46,9 +46,19 @@ class Bench:
         """A value from the file of `--readings`, journalled as any reading is."""
         place = Text(", строка {n}", ", row {n}").format(n=row.number)
         channel = replace(field.channel, label=field.channel.label + place)
+
+        def live() -> V:
+            value = self._services.readings.add(FILE, channel, row[field], typed=False)
+            # What a standard's own channel logged is as raw as what it would have sent.
+            for access in (each._access for each in self._instruments.values()):
+                its_own = access.wired.logged and channel.name in access.serving
+                if its_own and isinstance(value, Quantity):
+                    return cast(V, access.corrected(channel, value))
+            return value
+
         return self._services.tape.call(
             f"take {channel.name}",
-            lambda: self._services.readings.add(FILE, channel, row[field], typed=False),
+            live,
             {"row": row.number, "value": row[field]},
         )
 

@@ -30,6 +30,9 @@ class Vented:
     atmosphere: AbsolutePressure
     #: The standard's reading less the barometer's.
     gap: AbsolutePressure
+    #: Zero if the gap is within the standard's own error. Otherwise either may be off, and the
+    #: standard may read high by anything from zero to this; low, if it is negative.
+    doubt: AbsolutePressure
 
 
 class Instrument:
@@ -63,11 +66,12 @@ class Instrument:
         access = self._access
 
         def live() -> Quantity | None:
-            own = access.wired.error_at(channel.name, value, access.serving.get(channel.name))
-            if own is None or (zero := access.zero(channel)) is None:
+            chain = access.chain(channel)
+            own, zero = chain.error_at(value), access.correcting(channel).zero
+            if own is None or zero is None:
                 return own
             # As much of the zero as may have been the error at that point, and no drift.
-            doubt = min(abs(zero), access.error_near(channel, zero * 0) or own)
+            doubt = min(abs(zero), chain.error_near(zero * 0) or own)
             return own + type(own)(doubt.value, doubt.unit)
 
         error = access.fact(f"error of {channel.name} at {value!r} {value.sources}", live)
@@ -148,7 +152,9 @@ class Instrument:
             f"vented {channel.name}",
             lambda: read_against_barometer(self._access, channel, barometer._access, atmospheric),
         )
-        shown, atmosphere, allowed = (cast(AbsolutePressure, r).in_unit("kPa") for r in readings)
+        shown, atmosphere, allowed, doubt = (
+            cast(AbsolutePressure, r).in_unit("kPa") for r in readings
+        )
         note = Text(
             "{name}: на сброшенной линии {shown}; {barometer}: {atmosphere}. Расхождение в "
             "пределах суммы их погрешностей, {allowed}.",
@@ -159,7 +165,7 @@ class Instrument:
         self._note(
             note.format(**names, shown=shown, atmosphere=atmosphere, allowed=allowed.rounded(4))
         )
-        return Vented(atmosphere, shown - atmosphere)
+        return Vented(atmosphere, shown - atmosphere, doubt)
 
     def set(self, channel: Channel[V], value: V, *, by: "Instrument | None" = None) -> None:
         """A value beyond the range in the register is refused before it is sent.

@@ -127,8 +127,13 @@ class Readings:
         (number,) = value.sources
         self._measured[number] = wired, channel, value
         if why := why_no_check(wired, channel, value):
-            self._journal.write("unvouched", {"reading": number, "reason": why.words()})
-            self.unvouched[number] = why
+            self.doubt(value, why)
+
+    def doubt(self, value: Quantity, why: Text) -> None:
+        """No check may rest on this reading."""
+        (number,) = value.sources
+        self._journal.write("unvouched", {"reading": number, "reason": why.words()})
+        self.unvouched[number] = why
 
     def unsound(self, values: Iterable[object], *, passed: bool) -> dict[int, Text]:
         """The readings behind a check that cannot carry it, with the reason."""

@@ -1,5 +1,6 @@
 """Holding a pressure standard to account on a vented line, where the true pressure is known."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -27,11 +28,11 @@ _VENTED = Text(", линия сброшена", ", line vented")
 
 def read_zero(standard: Access, channel: Channel[Any]) -> Quantity:
     """What a gauge or differential standard shows at no pressure."""
-    nothing = channel.kind(0, channel.unit)
-    error = standard.error_near(channel, nothing) or channel.kind(_UNSTATED_ERROR_PASCALS, "Pa")
+    nothing, chain = channel.kind(0, channel.unit), standard.chain(channel)
+    error = chain.error_near(nothing) or channel.kind(_UNSTATED_ERROR_PASCALS, "Pa")
     zero = _steady(standard, channel, error, lambda value: abs(value) <= error)
     limits = [channel.kind(_TRUSTED_PASCALS, "Pa")]
-    if span := standard.range_near(channel, nothing):
+    if span := chain.range_near(nothing):
         low, high = span.limits(channel.kind)
         limits.append((high - low) * _TRUSTED_SHARE_OF_SPAN)
     trusted = max(error * _TRUSTED_ERRORS, min(limits))
@@ -52,12 +53,13 @@ def read_zero(standard: Access, channel: Channel[Any]) -> Quantity:
 
 def read_against_barometer(
     standard: Access, channel: Channel[Any], barometer: Access, air: Channel[Any]
-) -> tuple[Quantity, Quantity, Quantity]:
-    """The readings of an absolute standard and of the barometer, and how far they may differ."""
+) -> tuple[Quantity, ...]:
+    """The readings of an absolute standard and of the barometer, how far they may differ, and how
+    high the standard may be reading for all that the barometer shows."""
     atmosphere = barometer.read(air)
 
     def error_of(access: Access, read_on: Channel[Any]) -> Quantity:
-        return access.error_near(read_on, atmosphere) or AbsolutePressure(
+        return access.chain(read_on).error_near(atmosphere) or AbsolutePressure(
             _UNSTATED_ERROR_PASCALS, "Pa"
         )
 
@@ -89,7 +91,10 @@ def read_against_barometer(
             atmosphere=atmosphere.in_unit("kPa"),
             allowed=allowed(shown).in_unit("kPa").rounded(4),
         )
-    return shown, atmosphere, allowed(shown)
+    gap = shown - atmosphere
+    if abs(gap) <= own:
+        return shown, atmosphere, allowed(shown), gap * 0
+    return shown, atmosphere, allowed(shown), gap + its * math.copysign(1, gap.value)
 
 
 def _rounding(typed: Quantity) -> Quantity:

@@ -42,8 +42,16 @@ class BenchModel(Generic[P]):
         self._seed = seed
         #: The register's `constants` by role. They are there from the call of `roles` on.
         self.constants: dict[str, Mapping[str, Any]] = {}
+        #: The station's instrument by role, and the roles that the operator works. As `constants`.
+        self.instruments: dict[str, str] = {}
+        self.by_hand: set[str] = set()
         #: For each channel on a link, whether the value last sent was not the one on the display.
         self.frozen: dict[object, bool] = {}
+
+    def steers_by(self, source: str, standard: str) -> bool:
+        """Whether that source goes by that standard's display: as its own, or as a hand pump."""
+        same = self.instruments.get(source) == self.instruments.get(standard)
+        return same or source in self.by_hand
 
     def read_displays_agree(self) -> bool:
         """What a verifier finds who compares the displays with the values read over the links."""

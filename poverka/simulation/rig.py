@@ -82,6 +82,9 @@ class Rig:
         self._laboratory = laboratory
         self._roles = station.roles
         for role, key in station.roles.items():
+            model.instruments[role] = key
+            if station.instruments[key].driver is None:
+                model.by_hand.add(role)
             if entry := station.instruments[key].entry:
                 model.constants[role] = entry.constants
         self._parts = model.roles()

@@ -45,7 +45,7 @@ def control_points(passport: Ek270Passport) -> list[ControlPoint]:
     """9.3, table 6 with its footnotes."""
     low, high = passport.pressure_range
     lowest = max(low, limits.LOWEST_CONVERSION_PRESSURE)
-    rows = [(lowest, limits.HOT), ((lowest + high) * 0.5, limits.NORMAL), (high, limits.COLD)]
+    rows = [(lowest, limits.HOT), ((low + high) * 0.5, limits.NORMAL), (high, limits.COLD)]
     if passport.firmware_line == 2 and low < limits.FOURTH_POINT_PRESSURE:
         rows.append((min(high, limits.FOURTH_POINT_PRESSURE), passport.lowest_temperature))
     points = []

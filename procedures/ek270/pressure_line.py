@@ -9,12 +9,12 @@ from poverka import (
     Bench,
     BenchError,
     Channel,
-    GaugePressure,
     Instrument,
     Operator,
     Percent,
     Settled,
     Text,
+    Vented,
     Watch,
     share_of,
     stated_error,
@@ -36,17 +36,27 @@ class PressureLine:
     passport: Ek270Passport
     options: Ek270Options
     _atmosphere: AbsolutePressure | None = None
+    _vented: Vented | None = None
 
     @property
     def _channel(self) -> Channel[Any]:
         return channels.GAUGE_PRESSURE if self.barometer else channels.ABSOLUTE_PRESSURE
 
     def connect(self, room_pressure: Instrument, hookup: Hookup) -> AbsolutePressure:
-        """Connect the corrector to a vented line. Returns the pressure that is in it."""
+        """Vent the line, prove the standard on it and connect the corrector.
+
+        Returns the pressure that is in the line.
+        """
         self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
-        atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
-        self._prove_reference(atmosphere)
+        if self.barometer:
+            self.standard.take_zero(channels.GAUGE_PRESSURE)
+            atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
+        else:
+            self._vented = self.standard.compare_vented(
+                channels.ABSOLUTE_PRESSURE, room_pressure, channels.ATMOSPHERIC_PRESSURE
+            )
+            atmosphere = self._vented.atmosphere
         hookup.set_others_aside()
         self.operator.instruct(
             "connect_pressure",
@@ -59,23 +69,24 @@ class PressureLine:
         )
         return atmosphere
 
-    def _prove_reference(self, atmosphere: AbsolutePressure) -> None:
-        """A gauge standard taken for an absolute one, or the reverse, is one atmosphere out."""
-        if self.standard.is_typed(self._channel):
+    def rule_out_offset(
+        self, error: Percent, limit: Percent, pressure: AbsolutePressure, sensitivity: float = 1
+    ) -> None:
+        """A coarse barometer lets an absolute standard pass that is off by more than its error."""
+        if self._vented is None or abs(error) <= limit:
             return
-        near = GaugePressure(0, "kPa") if self.barometer else atmosphere
-        within = type(near)(10, "kPa")
-        watch: Watch[Any] = Watch(self.standard, self._channel, within, near=near, within=within)
-        try:
-            self.bench.settle(watch, hold=limits.HOLD * 0, timeout=self.options.pressure_timeout)
-        except BenchError as error:
+        without = error + Percent(100 * sensitivity * (self._vented.doubt / pressure), "%")
+        if min(error, without) <= limit and -limit <= max(error, without):
             raise BenchError(
-                "после сброса эталон не показывает атмосферу; не перепутаны ли абсолютное и "
-                "избыточное давление? {cause}",
-                "the vented standard does not show the atmosphere; are absolute and gauge "
-                "pressure mixed up? {cause}",
-                cause=error,
-            ) from error
+                "погрешность {error} при {pressure} может быть погрешностью эталона: на "
+                "сброшенной линии он разошёлся с барометром на {gap}. Проверьте эталон по более "
+                "точному барометру",
+                "the error of {error} at {pressure} may be the standard's: on the vented line it "
+                "was {gap} from the barometer. Check the standard against a finer barometer",
+                error=error.rounded(3),
+                pressure=pressure,
+                gap=self._vented.gap,
+            )
 
     def set(self, point: AbsolutePressure, tolerance: float) -> "SetPressure":
         """Set off for a point, to be held within that share of it."""
@@ -89,7 +100,7 @@ class PressureLine:
         band = limits.absolute(self.passport.pressure_error, point) * self.options.steadiness
         atmosphere = self._read_barometer(self.barometer, band) if self.barometer else None
         target = point if atmosphere is None else point.above(atmosphere)
-        self.source.set(self._channel, target)
+        self.source.set(self._channel, target, by=self.standard)
         watch: Watch[Any] = Watch(
             self.standard,
             self._channel,

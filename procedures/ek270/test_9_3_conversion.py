@@ -95,6 +95,7 @@ def test_conversion_error(
         error = relative_error(settled[unit], calculated)
         hookup.rule_out_bad_connection(error, limit)
         by_pressure, by_temperature = gas_data.sensitivities(pressure, temperature)
+        pressure_line.rule_out_offset(error, limit, pressure, by_pressure)
         verification.check(
             "δC",
             error,

@@ -68,6 +68,7 @@ def test_pressure_error(
         reference, indicated = line.measured(settled, point), settled[unit].in_unit("kPa")
         error = relative_error(indicated, reference)
         hookup.rule_out_bad_connection(error, limit)
+        pressure_line.rule_out_offset(error, limit, reference)
         verification.check(
             "δp",
             error,
@@ -155,7 +156,7 @@ def test_dp_error(
     band = permitted * options.steadiness
 
     def measure(point: DifferentialPressure) -> None:
-        dp_source.set(channel, point)
+        dp_source.set(channel, point, by=dp_standard)
         within = point * limits.PRESSURE_TOLERANCE
         standard = Watch(dp_standard, channel, band, near=point, within=within)
         unit = Watch(
@@ -183,6 +184,7 @@ def test_dp_error(
     correct_zero(hookup, verification, permitted, band)
     dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
+    dp_standard.take_zero(channel)
     hookup.set_others_aside()
     operator.instruct(
         "connect_dp",

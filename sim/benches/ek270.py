@@ -29,6 +29,7 @@ from sim.physics.world import World
 
 _OF_READING = Text("% показания", "% of reading")
 _KELVINS = Text("К", "K")
+_PASCALS = Text("Па", "Pa")
 _PULSES = Text("импульсов из пачки", "pulses of a burst")
 _ERRORS = {
     "pressure": Fault("pressure-error", _OF_READING, -50, 50),
@@ -58,6 +59,9 @@ class Model(BenchModel[Ek270Passport]):
         *map(Fault, _PLAIN_FAULTS),
         *(Fault(name, of_bench=True) for name in _BENCH_FAULTS),
         Fault("bath-never-settles", _KELVINS, 0, 50, of_bench=True, default=1),
+        Fault("pressure-standard-offset", _PASCALS, -50_000, 50_000, of_bench=True),
+        Fault("dp-standard-offset", _PASCALS, -50_000, 50_000, of_bench=True),
+        Fault("thermometer-offset", _KELVINS, -50, 50, of_bench=True),
     )
 
     def __init__(
@@ -101,16 +105,26 @@ class Model(BenchModel[Ek270Passport]):
         return self.dp.gauge if self.dp_connected and not self.equalised else 0.0
 
     def roles(self) -> Mapping[str, object]:
-        world = self.world
+        world, noise = self.world, self.noise
+        pressure, dp, kelvins = (
+            self.faults.get(f"{name}-offset", 0)
+            for name in ("pressure-standard", "dp-standard", "thermometer")
+        )
+        self.pressure.misled_by = pressure * self.steers_by("pressure_source", "pressure_standard")
+        self.dp.misled_by = dp * self.steers_by("dp_source", "dp_standard")
         return {
             "corrector": self.corrector,
             "generator": self.generator,
             "pressure_source": self.pressure,
-            "pressure_standard": PressureStandard(world, self.pressure, self.noise("pressure")),
+            "pressure_standard": PressureStandard(
+                world, self.pressure, noise("pressure"), pressure
+            ),
             "dp_source": self.dp,
-            "dp_standard": DpStandard(world, self.dp, self.noise("dp")),
+            "dp_standard": DpStandard(world, self.dp, noise("dp"), dp),
             "bath": self.bath,
-            "thermometer": ReferenceThermometer(world, self.reference_probe, self.noise("bath")),
+            "thermometer": ReferenceThermometer(
+                world, self.reference_probe, noise("bath"), kelvins
+            ),
             "timer": Stopwatch(self.clock),
             **dict.fromkeys(
                 ("barometer", "room_temperature", "room_humidity", "room_pressure"), self.room

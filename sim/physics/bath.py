@@ -49,9 +49,10 @@ class Probe:
 
 
 class ReferenceThermometer:
-    def __init__(self, world: World, probe: Probe, noise: Random) -> None:
+    def __init__(self, world: World, probe: Probe, noise: Random, offset: float = 0) -> None:
+        """It reads high by `offset`, in K."""
         self._world, self._probe, self._noise = world, probe, noise
-        self._bias = noise.uniform(-0.001, 0.001)
+        self._bias = offset + noise.uniform(-0.001, 0.001)
 
     def read_temperature(self) -> Temperature:
         self._world.catch_up()

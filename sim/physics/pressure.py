@@ -14,6 +14,8 @@ class _Source:
         self._world, self._room = world, room
         self._absolute: float | None = None
         self._above_room = 0.0
+        #: By how many Pa the display that it is steered by reads high.
+        self.misled_by = 0.0
         self.line = Follower(world, self._target, 1.5, rise=slew, fall=slew)
         self.peak = self.line.value
         world.add(self._track_peak)
@@ -42,24 +44,25 @@ class _Source:
 
 class PressureSource(_Source):
     def set_absolute_pressure(self, pressure: AbsolutePressure) -> None:
-        self._aim(pressure.to("Pa"), 0)
+        self._aim(pressure.to("Pa") - self.misled_by, 0)
 
     def set_gauge_pressure(self, pressure: GaugePressure) -> None:
-        self._aim(None, pressure.to("Pa"))
+        self._aim(None, pressure.to("Pa") - self.misled_by)
 
 
 class DpSource(_Source):
     def set_differential_pressure(self, pressure: DifferentialPressure) -> None:
-        self._aim(None, pressure.to("Pa"))
+        self._aim(None, pressure.to("Pa") - self.misled_by)
 
 
 class _Standard:
-    def __init__(self, world: World, source: _Source, noise: Random) -> None:
-        self._world, self._source, self._noise = world, source, noise
+    def __init__(self, world: World, source: _Source, noise: Random, offset: float = 0) -> None:
+        """It reads high by `offset`, in Pa."""
+        self._world, self._source, self._noise, self._offset = world, source, noise, offset
         self._gain = 1 + noise.uniform(-5e-6, 5e-6)
 
     def _shown(self, pascals: float, decimals: int) -> float:
-        return round(pascals * (self._gain + self._noise.gauss(0, 2e-6)), decimals)
+        return round(pascals * (self._gain + self._noise.gauss(0, 2e-6)) + self._offset, decimals)
 
 
 class PressureStandard(_Standard):
