@@ -55,10 +55,21 @@ def master_pulses(number: int) -> Channel[Number]:
     return Channel(f"master_{number}_pulses", Number, label)
 
 
+#: What a result's name ends in, for each of a prover's volumes in turn.
+SECTIONS = ("", "_b", "_c", "_d", "_e", "_f", "_g", "_h")
+
+
+def section(channel: Channel[V], place: int) -> Channel[V]:
+    """The result for the prover's volume at that place, counted from 0, of the same launch."""
+    if not place:
+        return channel
+    label = channel.label + Text(", участок {n}", ", section {n}").format(n=place + 1)
+    return replace(channel, name=channel.name + SECTIONS[place], label=label)
+
+
 def second_pair(channel: Channel[V]) -> Channel[V]:
-    """The result between the prover's second pair of detectors, from the same pass."""
-    label = channel.label + Text(", второй участок", ", second section")
-    return replace(channel, name=f"{channel.name}_b", label=label)
+    """The result between the prover's second pair of detectors."""
+    return section(channel, 1)
 
 
 FLOW = Channel("flow", Flow, Text("расход", "flow"), "m³/h")

@@ -1,14 +1,17 @@
 """6.3 and section 7: from the points to the meter's error, with the tries that the text allows."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
 from poverka import BenchError, Cells, Flow, Number, Percent, Text, relative_error
 from poverka.metrology.statistics import mean
 from procedures.daniel import limits
+from procedures.daniel.capability import require_room
+from procedures.daniel.doubts import query_the_shift
 from procedures.daniel.evaluation import Assessment
+from procedures.daniel.flows import is_inside
 from procedures.daniel.forms import Form
 from procedures.daniel.from_file import require_enough
 from procedures.daniel.from_loop import Live
@@ -22,11 +25,12 @@ _FLOW = Text.of("Q")
 _MORE_RUNS = 2
 
 
-@dataclass(frozen=True)
+@dataclass
 class Determination:
     loop: Loop
     #: The file's runs; none where they are to be made now.
     logged: Survey | None
+    _shift_queried: bool = field(default=False, init=False)
 
     def compare_volumes(self) -> Outcome | None:
         """7.1. Failing (5) condemns nothing: it gives no outcome, and 7.2 takes over."""
@@ -110,14 +114,16 @@ class Determination:
         passport, evaluator = self.loop.passport, self.loop.evaluator
         form = Form(self.loop.verification, self.loop.calculator, remark)
         # A file must have the ends of the range, and any points that the passport names.
-        needed = [passport.lowest_flow, *(passport.inner_flows or ()), passport.highest_flow]
+        needed = passport.stated_flows
         runs = passport.fewest_runs if self.logged else runs
         series = self._survey(form, passport.flows, needed, runs, limits.SCATTER)
         if len(series) == 1:
             raise BenchError("нужны хотя бы две точки расхода", "at least two points are needed")
+        ends = passport.lowest_flow, passport.highest_flow
+        has_inner = any(is_inside(each.target, *ends) for each in series)
         steps = (high.flow - low.flow for low, high in pairwise(series))
         if max(steps) > passport.highest_flow * (limits.WIDEST_STEP + limits.FLOW_TOLERANCE):
-            if len(series) == 2:
+            if not has_inner:
                 raise BenchError(
                     "п. 6.3 б: кроме концов диапазона нужна хотя бы одна точка внутри него",
                     "6.3 б: besides the ends of the range, a point inside it is needed",
@@ -142,6 +148,8 @@ class Determination:
             stretches = evaluator.subranges(series, linear=passport.characteristic == "linear")
             form.stretches("subranges", stretches)
         plot_characteristic(self.loop, points, stretches, remark)
+        for each in stretches or points:
+            require_room("δ", each.least, passport.working_limit or limits.CONTROL_ERROR)
         return points, stretches
 
     def _judge(self, points: Sequence[Assessment], stretches: Sequence[Assessment]) -> Outcome:
@@ -163,6 +171,14 @@ class Determination:
         as_control = passport.use != "working" and all(
             p.total <= limits.CONTROL_ERROR for p in points
         )
+        least = Percent(max(each.least for each in points), "%")
+        if passport.use == "control_reserve" and least > limits.CONTROL_ERROR:
+            text = Text(
+                "Условию (58) помешал стенд, а не УПР: эталоны сами дают {least}.",
+                "The bench, and not the meter, fails condition (58): the standards alone give "
+                "{least}.",
+            )
+            self.loop.verification.note(text.format(least=least.rounded(3)))
         for each in points if as_control or passport.use == "control" else ():
             check(
                 "δj",
@@ -188,6 +204,8 @@ class Determination:
         masters: list[tuple[int, Assessment]] = []
         try:
             if self.logged:
+                for series in survey.points if scatter else ():
+                    series.reject_replaced_outlier(limits.SCATTER, runs)
                 require_enough(self.loop, survey, needed, runs)
                 finished: Iterable[Series] = survey.points
             else:
@@ -195,6 +213,7 @@ class Determination:
             for series in finished:
                 if series is survey.points[0]:
                     self._vouch_for_masters(survey)
+                self._shift_queried = self._shift_queried or query_the_shift(self.loop, series)
                 if scatter:
                     self._check_scatter(series, scatter, Text.of(""))
             masters = [
@@ -224,7 +243,7 @@ class Determination:
             self.loop.verification.check(
                 "δjk",
                 self.loop.evaluator.point(series).total,
-                high=limits.MASTER_ERROR,
+                high=self.loop.passport.master_limit,
                 title=Text("Погрешность ТПР", "Error of a master meter"),
                 formula="Г.17",
                 columns={**_naming(series), Text("ТПР", "Master"): Number(number)},

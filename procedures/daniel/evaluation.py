@@ -29,6 +29,8 @@ class Assessment:
     mean_deviation: float
     random: float
     error: TotalError
+    #: The δ of a device that neither scatters nor changes with the flow: the standards' own.
+    least: float
 
     @property
     def total(self) -> Percent:
@@ -91,12 +93,15 @@ class Evaluator:
         self, points: Sequence[Series], factor: Quantity | None, approximation: float | None
     ) -> Assessment:
         masters, thermal, parts = self._of_standards(points)
+        least = total_error(parts if approximation is None else [*parts, 0], 0, 0).total
         if approximation is not None:
             parts.append(approximation)
         deviation = max(point.mean_deviation for point in points)
         random = max(point.random_error for point in points)
         error = total_error(parts, deviation, random)
-        return Assessment(points, factor, masters, thermal, approximation, deviation, random, error)
+        return Assessment(
+            points, factor, masters, thermal, approximation, deviation, random, error, least
+        )
 
     def _thermal(self, runs: Sequence[Run]) -> float:
         """θt of (35) and (Г.14). Of several thermometers on one side, the coarsest counts."""

@@ -9,9 +9,12 @@ from procedures.daniel.live import THROUGH_THE_METER, FlowComputer
 from procedures.daniel.loop import Loop
 from procedures.daniel.rounding import decimals_of
 from procedures.daniel.runs import Run
-from procedures.daniel.series import POINT, Series, Survey, require_fractions
+from procedures.daniel.series import OUTLIER, POINT, Series, Survey, require_fractions
 
-_OUTLIER = Text("промах по приложению З", "an outlier by appendix З")
+_UNDER_THE_LEAK_TEST = Text(
+    "расход ниже {flow}, при котором ПУ проверена на протечки (п. 4.9)",
+    "the flow is under the {flow} of the prover's leak test (4.9)",
+)
 _FIRST_TRY = Text("первая попытка: СКО больше {limit}", "the first try: S is over {limit}")
 
 
@@ -68,7 +71,7 @@ class Live:
             "Через ПУ и один ТПР {k}, выбрав его в СОИ",
             "Through the prover and master meter {k} alone, chosen in the flow computer",
         )
-        computer.set_flow(series.target, route.format(k=number), [number])
+        computer.set_flow(series.target, route.format(k=number), [number], proving=True)
 
         def take() -> list[Run]:
             return list(map(calculator.master_run, computer.prove(number)))
@@ -82,7 +85,7 @@ class Live:
             route += Text(" и поровну через ТПР ", " and, evenly, master meters ") + Text.join(
                 ", ", masters
             )
-        computer.set_flow(series.target, route, masters)
+        computer.set_flow(series.target, route, masters, proving=not masters)
 
         def take() -> list[Run]:
             if masters:
@@ -100,7 +103,7 @@ class Live:
         self._collect(series, take, runs)
         if scatter and series.scatter > scatter:
             if outlier := series.outlier:
-                _reject([outlier], _OUTLIER)
+                _reject([outlier], OUTLIER)
             else:
                 _reject(series.good, _FIRST_TRY.format(limit=scatter))
                 text = Text(
@@ -122,13 +125,29 @@ class Live:
                     (run.flow.rounded(2), run.factor.rounded(decimals_of(symbol, [run.factor]))),
                 )
                 self.loop.bench.say(Text.of(f"{series.label(run)}: ") + (run.rejected or figures))
-                if run.rejected and (repeats := repeats + 1) > self.loop.options.most_repeats:
-                    raise BenchError(
-                        "точка {j}: условия не выдерживаются: {why}",
-                        "point {j}: the conditions do not hold: {why}",
-                        j=series.number,
-                        why=run.rejected,
-                    )
+                if run.rejected:
+                    repeats = self._count_repeats(series, repeats + 1, run.rejected)
+            if len(series.good) >= runs and (slow := self._under_the_leak_test(series)):
+                reason = _UNDER_THE_LEAK_TEST.format(flow=self.loop.standard.lowest_flow)
+                _reject(slow, reason)
+                repeats = self._count_repeats(series, repeats + len(slow), reason)
+                raise_it = Text(". Немного увеличьте расход", ". Raise the flow a little")
+                self.loop.operator.instruct("mend", reason.capitalised() + raise_it)
+
+    def _under_the_leak_test(self, series: Series) -> list[Run]:
+        """4.9 bounds the point's mean flow. These are the runs that pull it under."""
+        flow, least = series.flow_in_the_prover, self.loop.standard.lowest_flow
+        return [run for run in series.good if run.flow < least] if flow and flow < least else []
+
+    def _count_repeats(self, series: Series, repeats: int, why: Text) -> int:
+        if repeats > self.loop.options.most_repeats:
+            raise BenchError(
+                "точка {j}: условия не выдерживаются: {why}",
+                "point {j}: the conditions do not hold: {why}",
+                j=series.number,
+                why=why,
+            )
+        return repeats
 
 
 def _reject(runs: Sequence[Run], reason: Text) -> None:

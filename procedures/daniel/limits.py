@@ -4,9 +4,11 @@ from poverka import Density, Duration, Number, Percent, Temperature, Temperature
 
 # The introduction and table 2
 FIRST_RANK, SECOND_RANK = Percent(0.06, "%"), Percent(0.1, "%")
+INTERVAL_MONTHS = 48
 COMPUTER_ERROR = Percent(0.025, "%")
 THERMOMETER_ERROR = TemperatureDifference(0.2, "K")
-PRESSURE_ERROR = Percent(0.5, "%")
+#: A gauge's class. The register does not tell a gauge from a transmitter, which has 0.5 %.
+PRESSURE_ERROR = Percent(0.6, "%")
 DENSITY_ERROR = Density(0.3, "kg/m³")
 WATER_ERROR = Percent(0.1, "%")
 

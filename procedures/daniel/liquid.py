@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from poverka import BenchError, Number, Percent, Temperature, Volume
-from poverka.metrology.oil import Oil, oil_from
+from poverka import BenchError, Density, Number, Percent, Temperature, Volume
+from poverka.metrology.oil import Oil, oil_at_15, oil_from
 from procedures.daniel import limits
 from procedures.daniel.measurement import Measurement, Spot
 from procedures.daniel.passport import Liquid
 
 Factors = dict[str, Number]
+
+# Table В.1 ends just above it for every family.
+_HEAVIEST = Density(1163, "kg/m³")
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,17 @@ class Fluid:
         if self.oil:
             return self.oil.expansion(temperature, self.water)
         return self.liquid.expansion or limits.WATER_EXPANSION
+
+
+def least_expansion(liquid: Liquid) -> float:
+    """β before anything is measured. What is to be read in line is taken at its most favourable."""
+    oil, sample = None, liquid.sample
+    if liquid.family and sample:
+        oil = oil_from(liquid.family, sample.density, sample.temperature, sample.pressure)
+    elif liquid.family:
+        oil = oil_at_15(liquid.family, _HEAVIEST)
+    water = limits.MOST_WATER if liquid.water_in_line else liquid.water
+    return Fluid(liquid, oil, water).expansion(liquid.temperature)
 
 
 def largest_expansion(states: Sequence[tuple[Fluid, Temperature]]) -> float:

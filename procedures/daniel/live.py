@@ -24,6 +24,7 @@ from poverka.metrology.statistics import mean
 from procedures.daniel import limits
 from procedures.daniel.loop import Loop
 from procedures.daniel.measurement import Measurement, Spot
+from procedures.daniel.methodology import places_of
 
 Q = TypeVar("Q", bound=Quantity)
 States = dict[channels.Place, list[tuple[Temperature, GaugePressure]]]
@@ -35,6 +36,16 @@ _POLL = Duration(3, "s")
 _LIKELY_TEMPERATURE = TemperatureDifference(10, "K")
 _LIKELY_FACTORS = (0.8, 1.2)
 _MOST_LOOKS = 5
+# From this working pressure up, a gauge that shows under this share of it is taken to be shut off.
+_TELLING_PRESSURE, _NEXT_TO_NOTHING = GaugePressure(0.2, "MPa"), 0.05
+_VENT = Text(
+    "Отключите от линии манометры {where} и откройте их в атмосферу",
+    "Shut the gauges {where} off from the line, and open them to the air",
+)
+_CONNECT = Text(
+    "Закройте сброс манометров и снова подключите их к линии",
+    "Close the gauges' vents, and open them to the line again",
+)
 _IS_IT_NEW = Text(
     "Время и импульсы те же, что в прошлом измерении. Дождитесь конца измерения. СОИ показывает "
     "именно их как результат нового?",
@@ -63,15 +74,47 @@ def _require_fractions_in_passes(counts: Sequence[Quantity]) -> None:
 class FlowComputer:
     loop: Loop
 
-    def set_flow(self, flow: Flow, route: Text, masters: Sequence[int] = ()) -> None:
-        """Set a flow, and wait until it and the temperature are steady (4.4, 5.9)."""
+    def take_zeros(self) -> None:
+        """Of the gauges, where they can be vented. The line itself stays under pressure."""
+        loop = self.loop
+        if not loop.options.gauges_vent:
+            loop.verification.note(
+                Text("Нули манометров не снимались.", "No gauge's zero was taken.")
+            )
+            return
+        places = places_of(loop.passport, loop.options)
+        where = Text.join(", ", (place.where for place in places))
+
+        connected = False
+
+        def connect() -> None:
+            if not connected:
+                loop.operator.instruct("connect_gauges", _CONNECT)
+
+        loop.bench.afterwards(_CONNECT, connect)
+        loop.operator.instruct("vent_gauges", _VENT.format(where=where))
+        for place in places:
+            loop.computer.take_zero(place.pressure)
+        connect()
+        connected = True
+
+    def set_flow(
+        self, flow: Flow, route: Text, masters: Sequence[int] = (), *, proving: bool = False
+    ) -> None:
+        """Set a flow, and wait until it and the temperature are steady (4.4, 5.9).
+
+        For `proving` next to the prover's leak test, it is set in the upper half of its tolerance.
+        """
         loop, options = self.loop, self.loop.options
         text = Text("{route}: установите расход {flow}", "{route}: set a flow of {flow}")
-        about = " ".join(map(str, [flow.to("m³/h"), *masters]))
+        aim = flow
+        if proving and loop.prover:
+            aim = max(flow, loop.prover.lowest_flow * (1 + limits.FLOW_TOLERANCE / 2))
+        about = " ".join(map(str, [aim.to("m³/h"), *masters]))
         loop.bench.afterwards(
             _STOP, lambda: loop.operator.instruct("stop_flow", _STOP), until="run"
         )
-        loop.operator.instruct("flow", text.format(route=route, flow=flow), about=about)
+        loop.operator.instruct("flow", text.format(route=route, flow=aim), about=about)
         within = flow * limits.FLOW_TOLERANCE
         loop.bench.settle(
             Watch(loop.computer, channels.FLOW, within * 2, near=flow, within=within),
@@ -88,15 +131,14 @@ class FlowComputer:
         place = channels.METER if master is None else channels.master(master)
         counter = channels.PULSES if master is None else channels.master_pulses(master)
         action = channels.START_PROVER if master is None else channels.START_MASTER
-        wanted: list[Channel[Any]] = [channels.RUN_TIME, counter]
-        if len(prover.volumes) > 1:
-            wanted += [channels.second_pair(channel) for channel in wanted]
+        pair: list[Channel[Any]] = [channels.RUN_TIME, counter]
+        wanted = [channels.section(each, at) for at in range(len(prover.volumes)) for each in pair]
         states = self._sample({channels.PROVER: [], place: []})
         passes: dict[str, list[list[Any]]] = {name: [] for name in prover.volumes}
         for _ in range(self.loop.options.passes):
             figures = self._run(action, wanted)
-            for results, pair in zip(passes.values(), (figures[:2], figures[2:]), strict=False):
-                results.append(pair)
+            for at, results in enumerate(passes.values()):
+                results.append(figures[2 * at : 2 * at + 2])
             self._sample(states)
         bar = self._temperature(channels.BAR_TEMPERATURE) if prover.bar_expansion else None
         common = replace(
@@ -197,6 +239,21 @@ class FlowComputer:
         working = self.loop.passport.liquid.temperature
         return self._measured(channel, lambda t: abs(t - working) <= _LIKELY_TEMPERATURE)
 
+    def _pressure(self, place: channels.Place) -> GaugePressure:
+        """A gauge left open to the air would shift the factor, and nothing else show it."""
+        pressure, working = self._measured(place.pressure), self.loop.passport.liquid.pressure
+        vented = working >= _TELLING_PRESSURE and pressure < working * _NEXT_TO_NOTHING
+        if vented and self.loop.options.gauges_vent:
+            raise BenchError(
+                "{what}: {value} при рабочем {working}; похоже, манометр остался отключён от линии",
+                "{what}: {value}, with {working} in the passport; the gauge seems to be shut off "
+                "from the line still",
+                what=place.pressure.label,
+                value=pressure,
+                working=working,
+            )
+        return pressure
+
     def _measured(self, channel: Channel[Q], plausible: Callable[[Q], bool] | None = None) -> Q:
         """Beyond its range a sensor's certificate vouches for nothing."""
         value = self.loop.computer.read(channel, plausible=plausible)
@@ -212,7 +269,7 @@ class FlowComputer:
     def _sample(self, states: States) -> States:
         """6.3.1: at the start and at the end of a pass; the means count."""
         for place, samples in states.items():
-            samples.append((self._temperature(place.temperature), self._measured(place.pressure)))
+            samples.append((self._temperature(place.temperature), self._pressure(place)))
         return states
 
     def _spot(self, states: States, place: channels.Place) -> Spot:
@@ -248,6 +305,6 @@ class FlowComputer:
         )
         if liquid.density_in_line:
             place = channels.DENSITOMETER
-            spot = Spot(self._temperature(place.temperature), read(place.pressure))
+            spot = Spot(self._temperature(place.temperature), self._pressure(place))
             measurement = replace(measurement, density=read(channels.DENSITY), densitometer=spot)
         return replace(measurement, water=read(channels.WATER) if liquid.water_in_line else None)

@@ -44,3 +44,11 @@ class Measurement:
     water: Percent | None = None
     #: The largest change of a temperature while it ran, where that is known.
     change: TemperatureDifference | None = None
+
+    @property
+    def temperatures(self) -> list[Temperature]:
+        """The liquid's, wherever it was measured."""
+        spots = [self.meter, self.prover, self.densitometer]
+        spots += [spot for _, spot in self.masters.values()]
+        tank = [self.tank_temperature] if self.tank_temperature else []
+        return [spot.temperature for spot in spots if spot] + tank

@@ -44,20 +44,31 @@ class DanielOptions(Settings):
     steady_for: Positive[Duration] = Duration(30, "s")
     settling_timeout: Positive[Duration] = Duration(30, "min")
     run_timeout: Positive[Duration] = Duration(15, "min")
+    #: Whether each gauge has a valve that shuts it off from the line and opens it to the air.
+    gauges_vent: bool = False
+    #: A wider limit of error, or a factor that has moved further, gets a question back.
+    usual_error: Positive[Percent] = Percent(0.5, "%")
+    usual_shift: Positive[Percent] = Percent(0.5, "%")
     #: 8.1 cites an order that has been replaced.
     order: str = "Приказ Минпромторга России от 31.07.2020 № 2510"
+
+
+def places_of(passport: DanielPassport, options: DanielOptions) -> list[channels.Place]:
+    """Wherever the bench has a thermometer and a gauge."""
+    places = [channels.METER] + [channels.PROVER] * (passport.method != "weighing")
+    places += [channels.DENSITOMETER] * passport.liquid.density_in_line
+    if passport.method == "masters":
+        places += map(channels.master, range(1, options.master_meters + 1))
+    return places
 
 
 def _computer(passport: DanielPassport, options: DanielOptions) -> Role:
     """The sensors are parts of the flow computer in the station file, since it reads them."""
     liquid, method = passport.liquid, passport.method
-    places = [channels.METER] + [channels.PROVER] * (method != "weighing")
-    places += [channels.DENSITOMETER] * liquid.density_in_line
     results: list[Channel[Any]] = [channels.RUN_TIME, channels.PULSES]
     does = [channels.START_WEIGHING if method == "weighing" else channels.START_PROVER]
     if method == "masters":
         numbers = range(1, options.master_meters + 1)
-        places += map(channels.master, numbers)
         results += map(channels.master_pulses, numbers)
         does += [channels.START_MASTER, channels.START_COMPARISON]
     reads = [Need(channels.FLOW), Need(channels.RUN_COUNT), *map(Need, results)]
@@ -65,9 +76,11 @@ def _computer(passport: DanielPassport, options: DanielOptions) -> Role:
         reads += [Need(channels.VOLUME), Need(channels.TANK.temperature), Need(channels.DENSITY)]
     else:
         # The prover's entry in the register decides whether it has these.
-        extras = [channels.BAR_TEMPERATURE, *map(channels.second_pair, results)]
+        further = range(1, len(channels.SECTIONS))
+        counted = (channels.section(result, place) for place in further for result in results)
+        extras = [channels.BAR_TEMPERATURE, *counted]
         reads += [Need(channel, optional=True) for channel in extras]
-    for place in places:
+    for place in places_of(passport, options):
         reads.append(Need(place.temperature, [liquid.temperature], limits.THERMOMETER_ERROR))
         reads.append(Need(place.pressure, [liquid.pressure], error_of_span=limits.PRESSURE_ERROR))
     if liquid.density_in_line:
@@ -127,7 +140,7 @@ DANIEL = Procedure(
     name="daniel",
     title=Text("Преобразователь расхода жидкости ультразвуковой", "Ultrasonic liquid meter"),
     methodology="МП 0819-14-2018",
-    version="2",
+    version="3",
     passport=DanielPassport,
     options=DanielOptions,
     room=(),

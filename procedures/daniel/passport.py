@@ -24,6 +24,7 @@ from poverka import (
 )
 from poverka.metrology.oil import Family, oil_from
 from procedures.daniel import limits
+from procedures.daniel.flows import is_at, is_inside
 from procedures.formalities.software import Software
 
 Method = Literal["prover", "masters", "weighing"]
@@ -55,6 +56,11 @@ _FORMS = {
 def _require(holds: object, ru: str, en: str, **values: object) -> None:
     if not holds:
         raise InputError(ru, en, **values)
+
+
+def _models_in(text: str) -> set[str]:
+    """Not the digits of a longer number, such as a serial one."""
+    return set(re.findall(r"(?<!\d)381[24](?!\d)", text))
 
 
 class Sample(Settings):
@@ -154,9 +160,27 @@ class DanielPassport(Passport):
     @field_validator("model")
     @classmethod
     def _is_of_the_type(cls, model: str) -> str:
-        found = set(re.findall(r"(?<!\d)381[24](?!\d)", model))
+        found = _models_in(model)
         _require(len(found) == 1, "нужна модель 3812 или 3814", "expected the model 3812 or 3814")
         return model
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_an_interval(cls, fields: object) -> object:
+        usual = {"interval_months": limits.INTERVAL_MONTHS}
+        return usual | fields if isinstance(fields, dict) else fields
+
+    @field_validator("interval_months")
+    @classmethod
+    def _is_not_longer(cls, months: int | None) -> int | None:
+        """Zero would mean that no further verification is ever due."""
+        _require(
+            months and months <= limits.INTERVAL_MONTHS,
+            "по методике интервал — {n} месяцев, и его можно только сократить: от 1 до {n}",
+            "the methodology sets {n} months, which may only be shortened: from 1 to {n}",
+            n=limits.INTERVAL_MONTHS,
+        )
+        return months
 
     @model_validator(mode="after")
     def _agrees_with_the_methodology(self) -> Self:
@@ -172,7 +196,8 @@ class DanielPassport(Passport):
             'error: is given with use = "working", and only then; 8.4 sets the other limits',
         )
         _require(
-            self.use == "working" or ("3814" in self.model and self.evaluation == "repeated"),
+            self.use == "working"
+            or (_models_in(self.model) == {"3814"} and self.evaluation == "repeated"),
             "use: контрольным бывает только УПР 3814, поверенный многократными измерениями",
             "use: only a 3814, verified by repeated measurements, can be a control meter",
         )
@@ -203,15 +228,30 @@ class DanielPassport(Passport):
         return limits.RESERVE_ERROR if self.use == "control_reserve" else self.error
 
     @property
+    def master_limit(self) -> Percent:
+        """(Г.20). A control meter's installation must be of the first rank."""
+        return limits.MASTER_ERROR if self.use == "working" else limits.FIRST_RANK
+
+    @property
+    def stated_flows(self) -> list[Flow]:
+        """The ends and the inner flows. Points count by their flows, so two at one are one."""
+        flows = [self.lowest_flow]
+        for flow in self.inner_flows or ():
+            if not is_at(flow, flows[-1]) and not is_at(flow, self.highest_flow):
+                flows.append(flow)
+        return [*flows, self.highest_flow]
+
+    @property
     def flows(self) -> list[Flow]:
         """6.3 б."""
         low, high = self.lowest_flow, self.highest_flow
-        if self.inner_flows:
-            return [low, *self.inner_flows, high]
+        if any(is_inside(flow, low, high) for flow in self.stated_flows):
+            return self.stated_flows
         steps = math.ceil((high - low) / (high * limits.WIDEST_STEP))
         if self.inner_flows is not None:  # as few as may be: the ends alone serve a narrow range
             steps = min(steps, 2)
-        return [low + ((high - low) * step).divided(steps) for step in range(steps + 1)]
+        even = (low + ((high - low) * step).divided(steps) for step in range(1, steps))
+        return sorted([*self.stated_flows, *even])
 
     @property
     def comparison_flows(self) -> list[Flow]:

@@ -120,7 +120,7 @@ class Calculator:
             volume = Volume(0, "m³")
             for number, (count, spot) in measurement.masters.items():
                 k = masters[number]
-                own = Volume.calculated(count.value / k.to("imp/m³"), "m³", count)  # (7)
+                own = Volume.calculated(count.value / k.to("imp/m³"), "m³", count, k)  # (7)
                 carried, factors, at_device = fluid.carry(own, spot, meter)
                 shares[number] = MasterShare(k, own, _flow(own, measurement), factors)
                 volume += carried

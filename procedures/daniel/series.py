@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import cast
 
 from poverka import BenchError, Flow, Frequency, Percent, PulseWeight, Quantity, Text
 from poverka.metrology.proving import outlier, student
 from poverka.metrology.statistics import mean, relative_deviation
 from procedures.daniel import limits
+from procedures.daniel.flows import is_at
 from procedures.daniel.runs import Run
 
 POINT = Text("Точка", "Point")
+OUTLIER = Text("промах по приложению З", "an outlier by appendix З")
 
 
 @dataclass
@@ -65,7 +68,24 @@ class Series:
 
     @property
     def master_factors(self) -> dict[int, PulseWeight]:
-        return {k: PulseWeight(s.factor.value, "imp/m³") for k, s in self.masters.items()}
+        return {k: cast(PulseWeight, series.factor) for k, series in self.masters.items()}
+
+    @property
+    def flow_in_the_prover(self) -> Flow | None:
+        flows = [run.flow for run in self.good if run.measurement.prover]
+        return mean(flows) if flows else None
+
+    def reject_replaced_outlier(self, limit: Percent, fewest: int) -> None:
+        """7.2.6 and Г.5 for runs that are made already: an outlier goes if there is one to spare.
+
+        It is sought among them all, and then as the verifier saw them, before the last was added.
+        """
+        if len(self.good) <= fewest or self.scatter <= limit:
+            return
+        for seen in (self, Series(self.number, self.target, self.good[:-1])):
+            if seen.scatter > limit and (run := seen.outlier):
+                run.rejected = OUTLIER
+                return
 
     def label(self, run: Run) -> str:
         """j/i."""
@@ -75,7 +95,7 @@ class Series:
         flows = [(run.flow, self.target)]
         flows += [(share.flow, self.masters[number].flow) for number, share in run.shares.items()]
         for flow, target in flows:
-            if abs(flow - target) > target * limits.FLOW_TOLERANCE:
+            if not is_at(flow, target):
                 return Text(
                     "расход ушёл от заданного на {off} % (п. 4.4)", "the flow is {off} % off (4.4)"
                 ).format(off=round(abs(flow / target - 1) * 100, 2))
@@ -86,9 +106,9 @@ class Series:
             )
             return text.format(dt=change)
         low, high = limits.WATER_TEMPERATURES
-        spot = run.measurement.meter or run.measurement.prover
-        if run.fluid.liquid.kind == "water" and spot and not low <= spot.temperature <= high:
-            return Text("вода при {t} (п. 4.6)", "water at {t} (4.6)").format(t=spot.temperature)
+        for t in run.measurement.temperatures if run.fluid.liquid.kind == "water" else ():
+            if not low <= t <= high:
+                return Text("вода при {t} (п. 4.6)", "water at {t} (4.6)").format(t=t)
         return None
 
 

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from instruments.proving_channels import SECTIONS
 from poverka import (
     DifferentialPressure,
     Flow,
@@ -61,8 +62,8 @@ class FlowStandard(FlowLimits):
 class Prover(FlowStandard):
     #: "pipe" and "syncrotrak" follow (8.1); "compact", of the types CP and CP-M, follows (8.2).
     kind: Literal["pipe", "syncrotrak", "compact"]
-    #: V0 by detectors. With two, one launch gives two measurements, in this order.
-    volumes: dict[str, Positive[Volume]] = Field(min_length=1, max_length=2)
+    #: V0 by detectors. One launch gives a measurement for each, in this order.
+    volumes: dict[str, Positive[Volume]] = Field(min_length=1, max_length=len(SECTIONS))
     diameter: Positive[Length]
     wall: Positive[Length]
     modulus: Positive[DifferentialPressure]

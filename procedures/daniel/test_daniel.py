@@ -1,9 +1,11 @@
 """Sections 5, 6 and 8. The calculations of section 7 are in the modules beside this one."""
 
 from instruments import proving_channels as channels
-from poverka import BenchError, Instrument, Number, Text, Verification
+from poverka import Instrument, Text, Verification
 from procedures.daniel import limits
+from procedures.daniel.capability import require_a_bench_that_can
 from procedures.daniel.determination import Determination
+from procedures.daniel.doubts import query_the_limit
 from procedures.daniel.from_file import Logged
 from procedures.daniel.initial_data import show_initial_data
 from procedures.daniel.live import THROUGH_THE_METER, FlowComputer
@@ -12,7 +14,6 @@ from procedures.daniel.loop import Loop
 from procedures.daniel.methodology import DANIEL
 from procedures.daniel.outcome import state
 from procedures.daniel.passport import DanielPassport
-from procedures.daniel.standards import Computer
 from procedures.formalities import ask_for_the_mark, confirm_configuration
 from procedures.formalities.software import check_software
 
@@ -23,9 +24,11 @@ def test_preparation(
 ) -> None:
     operator, verification = loop.operator, loop.verification
     confirm_configuration(operator, passport)
-    _require_a_bench_that_can(loop, live=logged is None)
+    query_the_limit(loop)
+    require_a_bench_that_can(loop, live=logged is None)
     operator.require("conditions", _conditions(passport, logged=logged is not None))
     if logged is None:
+        FlowComputer(loop).take_zeros()
         if passport.liquid.kind != "hydrocarbon":
             air = Text(
                 "Соедините УПР и эталон последовательно и выпустите газ через верхние краны",
@@ -56,7 +59,7 @@ def test_preparation(
 
 
 def _conditions(passport: DanielPassport, *, logged: bool) -> Text:
-    """What only the verifier can tell: 4.1, 4.3, 4.7, 5.1, and where they apply 7.1.6, 6.3, 4.5."""
+    """What only the verifier can tell: 4.1 to 4.3, 4.7, 5.1; where they apply, 7.1.6, 6.3, 4.5."""
     lines = [
         Text("Всё это верно?", "Is all of this so?"),
         Text(
@@ -81,6 +84,10 @@ def _conditions(passport: DanielPassport, *, logged: bool) -> Text:
             "the points of flow are those at which the working meter was verified",
         )
         lines.append(same_points)
+    liquid = passport.liquid
+    if liquid.kind == "crude" and liquid.water is None and not liquid.water_in_line:
+        dry = Text("воды в нефти не больше {most}", "the oil holds no more than {most} of water")
+        lines.append(dry.format(most=limits.MOST_WATER))
     if logged:
         steady = Text(
             "ни в одном измерении из файла температура не менялась больше чем на {dt}",
@@ -88,27 +95,6 @@ def _conditions(passport: DanielPassport, *, logged: bool) -> Text:
         )
         lines.append(steady.format(dt=limits.TEMPERATURE_CHANGE))
     return Text.join("\n    ", lines)
-
-
-def _require_a_bench_that_can(loop: Loop, *, live: bool) -> None:
-    """What takes the certificates of several standards at once: 2.2 and 4.10."""
-    passport, prover = loop.passport, loop.prover
-    pulses = (
-        min(prover.volumes.values()).to("m³") * passport.k_factor.to("imp/m³") if prover else None
-    )
-    if (
-        pulses
-        and Number(pulses) < limits.WHOLE_PULSES
-        and not loop.computer.constants(Computer).interpolates
-    ):
-        raise BenchError(
-            "за проход будет около {n} импульсов, а СОИ не считает долей периода (п. 2.2)",
-            "a pass gives about {n} pulses, and the flow computer counts no fractions (2.2)",
-            n=round(pulses),
-        )
-    for flow in passport.possible_flows if live else ():
-        if passport.method_at(flow) == "masters":
-            loop.masters_for(flow, set())
 
 
 @DANIEL.operation("6.1", ru="Внешний осмотр", en="External inspection")

@@ -47,6 +47,8 @@ class Model(BenchModel[DanielPassport]):
         *map(Fault, ("damaged", "dead-display", "wrong-software")),
         *(Fault(name, of_bench=True) for name in ("unsteady-flow", "thermal-drift")),
         *(Fault(name, of_bench=True) for name in ("bad-master", "bad-masters")),
+        Fault("pressure-standard-offset", Text("Па", "Pa"), -1e6, 1e6, of_bench=True),
+        Fault("thermometer-offset", Text("К", "K"), -20, 20, of_bench=True),
     )
 
     def __init__(
@@ -56,6 +58,7 @@ class Model(BenchModel[DanielPassport]):
         liquid = passport.liquid
         conditions = liquid.temperature.to("°C"), liquid.pressure.to("MPa")
         self._scatter_noise, self.sensor_noise = self.noise("scatter"), self.noise("sensors")
+        self.gauges_vented = False
         self._runs: dict[int | None, int] = {}
         self.loop = ProvingLoop(
             clock, _LIQUIDS[liquid.kind], conditions, self._curve, self._scatter, self.noise("loop")
@@ -163,7 +166,7 @@ class _FlowComputer:
         return Volume(round(self._result("volume"), 6), "m³")
 
     def __getattr__(self, name: str) -> Callable[[], Any]:
-        channel, noise = name.removeprefix("read_"), self._bench.sensor_noise
+        channel = name.removeprefix("read_")
         place, _, kind = channel.rpartition("_")
         if channel == name:
             raise AttributeError(name)
@@ -171,29 +174,44 @@ class _FlowComputer:
             return lambda: Duration(round(self._result(channel), 3), "s")
         if "pulses" in channel:
             return lambda: Number(round(self._result(channel), 3))
-        place = "prover" if place == "bar" else place
         if kind == "temperature":
-            return lambda: Temperature(
-                round(self._loop.state(place)[0] + noise.gauss(0, 0.005), 2), "°C"
-            )
+            return lambda: self._temperature(place)
         if kind == "pressure":
-            return lambda: GaugePressure(
-                round(self._loop.state(place)[1] + noise.gauss(0, 0.001), 3), "MPa"
-            )
+            return lambda: self._pressure(place)
         raise AttributeError(name)
+
+    def _temperature(self, place: str) -> Temperature:
+        """The fault is in the standard's own thermometer: the prover's, or the tank's."""
+        bench = self._bench
+        celsius = self._loop.state("prover" if place == "bar" else place)[0]
+        celsius += bench.faults.get("thermometer-offset", 0) * (place in ("prover", "tank"))
+        return Temperature(round(celsius + bench.sensor_noise.gauss(0, 0.005), 2), "°C")
+
+    def _pressure(self, place: str) -> GaugePressure:
+        bench = self._bench
+        shown = bench.faults.get("pressure-standard-offset", 0) / 1e6 * (place == "prover")
+        if not bench.gauges_vented:
+            shown += self._loop.state(place)[1] + bench.sensor_noise.gauss(0, 0.001)
+        return GaugePressure(round(shown, 3), "MPa")
 
 
 class _Verifier(Person):
     confirms = (
         *("conditions", "tight", "computer_set_up", "complete", "cables"),
         *("counting", "masters_count", "last_attempt", "characteristic_entered", "sealed"),
-        *("masters_work", "new_run"),
+        *("masters_work", "new_run", "wide_limit", "far_factor", "separate_runs"),
     )
     idle_steps = ("bleed", "exercise", "open_about", "mend", "steady")
 
     def __init__(self, bench: Model) -> None:
         super().__init__(bench.faults)
-        self._loop = bench.loop
+        self._bench, self._loop = bench, bench.loop
+
+    def do_vent_gauges(self) -> None:
+        self._bench.gauges_vented = True
+
+    def do_connect_gauges(self) -> None:
+        self._bench.gauges_vented = False
 
     def set_flow(self, route: str) -> None:
         flow, *masters = route.split()

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from random import Random
 
+from instruments.proving_channels import SECTIONS
 from poverka import Clock
 
 # The liquid warms and loses pressure on its way: kelvins and MPa, at each place.
@@ -114,7 +115,7 @@ class ProvingLoop:
         growth = 1 + prover.expansion * (celsius - 20) + prover.elasticity * megapascals
         counter = "pulses" if master is None else f"master_{master}_pulses"
         results = {}
-        for volume, suffix in zip(prover.volumes, ("", "_b"), strict=False):
+        for volume, suffix in zip(prover.volumes, SECTIONS, strict=False):
             kilograms = volume * (1 + STANDARD_BIAS) * growth * self.density("prover")
             results[f"run_time{suffix}"] = self._seconds(kilograms)
             results[counter + suffix] = self._pulses(kilograms, master)

@@ -49,8 +49,8 @@ def test_a_no_stops_the_work(tmp_path, key, clause, verdict):
 
 
 def test_a_file_that_is_not_the_last_attempt_condemns_nothing(tmp_path):
-    # The published δ is over 0.05 %, the prover's error alone.
-    edits = [('"0.15 %"', '"0.05 %"')]
+    # The published δ is over 0.07 %, and the standards' part of it is under.
+    edits = [('"0.15 %"', '"0.07 %"')]
     run = denying(tmp_path, "last_attempt", edits=edits, more=[f"--readings={CRUDE}"])
     run.assert_stopped_at("6.3", "incomplete")
     assert "second attempt" in run.reasons

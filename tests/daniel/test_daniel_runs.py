@@ -219,7 +219,8 @@ def test_a_master_meter_that_goes_bad_later_serves_at_no_point(verify, lab):
 
 
 def test_master_meters_over_their_limit_of_error_condemn_nothing(verify, lab):
-    lab.edit(REGISTER, '"0.05 %"', '"0.1 %"', after="[pipe-prover.constants]")
+    """With this oil's θt of 0.024 %, θΣ is 0.101 %. With the heaviest oil it would be 0.099 %."""
+    lab.edit(REGISTER, '"0.05 %"', '"0.085 %"', after="[pipe-prover.constants]")
     run = verify("_masters", lab=lab)
     run.assert_stopped_at("6.3", "incomplete")
     assert not checked(run, "δjk")[0]["passed"]
@@ -233,9 +234,11 @@ def test_a_control_meter_is_judged_at_its_points(verify):
     assert "Admitted to use as a control meter" in said(run)
     # 836.4 kg/m³ at 20 °C: α15 = 8.44e-4 for a diesel fuel of about 840, so CTL is 0.99577.
     assert "The sample: ρ15 = 839.95 kg/m³" in said(run)
-    run = verify("_control_reserve", edits=[FEWEST_POINTS, CONTROL, *EXPANSIVE])
+    # The standards give 0.099 %, which leaves no room for this scatter.
+    edits = [FEWEST_POINTS, CONTROL, *EXPANSIVE, ("3e-3", "2.5e-3")]
+    run = verify("_control_reserve", "scatter=0.035", edits=edits)
     run.assert_stopped_at("6.3")
-    assert checked(run, "δj")[0]["value"] == pytest.approx(0.112, abs=0.001)
+    assert (checked(run, "δj")[-1]["passed"], checked(run, "δj")[-1]["high"]) == (False, 0.1)
 
 
 def test_a_control_reserve_meter_may_be_admitted_as_working_only(verify):
@@ -243,6 +246,7 @@ def test_a_control_reserve_meter_may_be_admitted_as_working_only(verify):
     run.assert_verdict("fit")
     assert "Admitted to use as a working meter" in said(run)
     assert "Not admitted as a control meter" in said(run)
+    assert "the standards alone give 0.112" in said(run)
 
 
 def test_two_detector_pairs_and_a_launch_by_hand(verify, lab):
