@@ -22,6 +22,7 @@ from poverka.simulation.bad_line import (
 from poverka.simulation.definitions import open_defined
 from poverka.simulation.emulator import Device, Emulator
 from poverka.simulation.model import BenchModel, Fault
+from poverka.simulation.standards_off import STANDARDS_OFF, OffStandard
 
 # Faults that any bench can have.
 _WRONG_SERIAL = Fault("wrong-serial", of_bench=True)
@@ -62,7 +63,7 @@ def model_class(laboratory: Laboratory, procedure: str) -> type[BenchModel[Any]]
 
 
 def known_faults(model: type[BenchModel[Any]]) -> list[Fault]:
-    return [*model.known_faults, _WRONG_SERIAL, SLIP_IN_FILE, *LINK_FAULTS]
+    return [*model.known_faults, _WRONG_SERIAL, SLIP_IN_FILE, STANDARDS_OFF, *LINK_FAULTS]
 
 
 def open_real(wired: Wired, wiring: Wiring) -> Link | ModbusLink:
@@ -81,6 +82,7 @@ class Rig:
         self.model = model
         self._laboratory = laboratory
         self._roles = station.roles
+        self._instruments = station.instruments
         for role, key in station.roles.items():
             model.instruments[role] = key
             if station.instruments[key].driver is None:
@@ -98,7 +100,10 @@ class Rig:
 
     def device(self, instrument: str) -> Device:
         parts = self._parts.items()
-        return Device(*(part for role, part in parts if self._roles.get(role) == instrument))
+        true = Device(*(part for role, part in parts if self._roles.get(role) == instrument))
+        if STANDARDS_OFF.name in self.model.faults and instrument in self._instruments:
+            return Device(OffStandard(true, self._instruments[instrument], self.model))
+        return true
 
     def open(self, wired: Wired, wiring: Wiring) -> Link | ModbusLink:
         if not wired.simulated:
