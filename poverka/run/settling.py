@@ -220,7 +220,9 @@ def _read(watch: Watch[Q], settled: Settled) -> Q:
 def _wait_for(watches: Sequence[Watch[Any]]) -> Text:
     targets = (
         Text.of("{name}: {near} ± {within}").format(
-            name=watch.instrument.name, near=watch.near, within=watch.within
+            name=watch.instrument.name,
+            near=watch.instrument._access.correcting(watch.channel).shows(watch.near),
+            within=watch.within,
         )
         for watch in watches
         if watch.near is not None

@@ -181,10 +181,10 @@ def test_dp_error(
             plot_against=POINT,
         )
 
-    correct_zero(hookup, verification, permitted, band)
     dp_source.do_afterwards(bench_channels.VENT)
     dp_source.do(bench_channels.VENT)
     dp_standard.take_zero(channel)
+    correct_zero(hookup, verification, permitted, band)
     hookup.set_others_aside()
     operator.instruct(
         "connect_dp",

@@ -21,7 +21,8 @@ class _Source:
         world.add(self._track_peak)
 
     def _target(self) -> float:
-        return self._room.pascals + self._above_room if self._absolute is None else self._absolute
+        aim = self._room.pascals + self._above_room if self._absolute is None else self._absolute
+        return aim if self.vented else aim - self.misled_by
 
     def _track_peak(self, seconds: float) -> None:
         self.peak = max(self.peak, self.line.value)
@@ -44,15 +45,15 @@ class _Source:
 
 class PressureSource(_Source):
     def set_absolute_pressure(self, pressure: AbsolutePressure) -> None:
-        self._aim(pressure.to("Pa") - self.misled_by, 0)
+        self._aim(pressure.to("Pa"), 0)
 
     def set_gauge_pressure(self, pressure: GaugePressure) -> None:
-        self._aim(None, pressure.to("Pa") - self.misled_by)
+        self._aim(None, pressure.to("Pa"))
 
 
 class DpSource(_Source):
     def set_differential_pressure(self, pressure: DifferentialPressure) -> None:
-        self._aim(None, pressure.to("Pa") - self.misled_by)
+        self._aim(None, pressure.to("Pa"))
 
 
 class _Standard:

@@ -41,7 +41,7 @@ def test_a_range_below_the_atmosphere_is_approached_from_below(cheap, station):
     first, *_, last = run.checks("9.1")
     assert (first["value"], last["value"]) == pytest.approx((0, 0.1), abs=0.005)
     pressures = [column(check, "p ref") for check in run.checks("9.3")]
-    assert pressures == pytest.approx([100, 150, 200, 200], rel=0.01)
+    assert pressures == pytest.approx([100, 140, 200, 200], rel=0.01)
 
 
 def test_the_cold_k_can_be_entered(lab):
@@ -229,14 +229,14 @@ def test_a_zero_that_is_right_is_left_alone_and_a_long_equalising_is_told(cheap)
     run = cheap("-k", "test_dp", prepare=partial(with_zero, 8, -8, 150))
     assert run.statuses["9.4"] == "passed"
     assert not run.commands("dp_correction")
-    long, zero = (note["en"] for note in run.operation("9.4")["notes"])
+    _, long, zero = (note["en"] for note in run.operation("9.4")["notes"])
     assert "longer than" in long
     assert "needs no correction" in zero
 
 
 def test_the_correction_is_of_the_uncorrected_value(cheap):
     run = cheap("-k", "test_dp", prepare=partial(with_zero, 8, 30, 20))
-    (note,) = run.operation("9.4")["notes"]
+    _, note = run.operation("9.4")["notes"]
     assert "dpТек = 0.038 kPa: dpКор was 0.03 kPa, is now −0.008 kPa" in note["en"]
 
 
