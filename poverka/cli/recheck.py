@@ -60,7 +60,7 @@ def _differences(
 
     folder, past = arguments.folder, past_of(arguments.folder)
     _require_plain_names(folder, record["procedure"], *(v.procedure["name"] for v in past.versions))
-    laboratory = None if arguments.as_archived else find_laboratory(Path.cwd())
+    laboratory = None if arguments.as_archived else find_laboratory(_outside(folder))
     shares = past.clauses_by_version()
     if arguments.current:
         shares = [(past.versions[-1], list(past.calls))]
@@ -81,6 +81,12 @@ def _differences(
         elif laboratory:
             differences += recheck(laboratory, folder, record, clauses)
     return differences
+
+
+def _outside(folder: Path) -> Path:
+    """Where to look for the laboratory: a `conftest.py` in the run's folder is not to be run."""
+    here, folder = Path.cwd().resolve(), folder.resolve()
+    return folder.parent if here.is_relative_to(folder) else here
 
 
 def _require_plain_names(folder: Path, *procedures: str) -> None:

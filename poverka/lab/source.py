@@ -68,6 +68,8 @@ def read_zipped(path: Path) -> SourceFiles:
             if len(entries) > MOST_FILES or sum(e.file_size for e in entries) > _MOST_BYTES:
                 raise _unusable(path, _TOO_LARGE)
             return SourceFiles(dict(_unpacked(archive, entry, path) for entry in entries))
+    except InputError:
+        raise
     except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
         raise _unusable(path, Text("файл повреждён", "the file is damaged")) from None
 

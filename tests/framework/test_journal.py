@@ -10,6 +10,7 @@ from laboratories import ROOT
 from poverka import InputError
 from poverka.clock import VirtualClock
 from poverka.documents.protocol import render_protocol
+from poverka.lab.kept_versions import KEPT
 from poverka.record_format import json_schema
 from poverka.run.journal import Journal, read_journal
 from poverka.run.record import record_of
@@ -40,9 +41,14 @@ def test_a_stored_run_opens_whole(archive, shipped):
 
 
 @pytest.mark.parametrize("archive", SAMPLES, ids=lambda path: path.name)
-def test_a_stored_run_is_rechecked_and_its_files_are_rebuilt_as_sealed(archive, shipped, tmp_path):
+def test_a_stored_run_is_rechecked_and_its_files_are_rebuilt_as_sealed(archive, lab, tmp_path):
     (sample,) = (journal.parent for journal in archive.rglob("journal.jsonl"))
-    assert shipped.poverka("recheck", sample).code == 0
+    # As an update keeps them. Made by `.ci/keep_release.py 49f9318`.
+    (lab.root / KEPT).mkdir(parents=True)
+    shutil.copy(ROOT / "tests/archive/stored/procedures-0.1.0.zip", lab.root / KEPT)
+    outcome = lab.poverka("recheck", sample, "--lang=en")
+    assert outcome.code == 0, outcome.output
+    assert "procedures-0.1.0.zip, the one that the run names" in outcome.output
     shutil.copy(sample / "journal.jsonl", tmp_path)
     write_results(tmp_path, ROOT / "reports/templates", pytest.fail, pdf=False)
     for stored in [sample / "record.json", *(sample / "allure-results").iterdir()]:

@@ -11,6 +11,8 @@ import yaml
 from laboratories import ROOT
 
 from poverka.cli import init, main
+from poverka.lab.kept_versions import kept_in
+from poverka.lab.source import read_zipped
 from poverka.scaffold import contents, writing
 from poverka.scaffold.manifest import MANIFEST
 from poverka.scaffold.writing import OFFERED, Fate, create, update
@@ -112,6 +114,22 @@ def test_interrupted_update_is_finished_by_a_later_release(folder, monkeypatch, 
     third = OLD | {DRIVER: b"3", "sim/c.py": b"3"}
     assert {*update(folder, third, "3").values()} <= {Fate.ADDED, Fate.UPDATED, Fate.REMOVED}
     assert {name: data for name, data in files(folder).items() if name != MANIFEST} == third
+
+
+def test_outgoing_procedures_are_kept_once_with_local_changes_and_imports(tmp_path):
+    test = "procedures/p/test_p.py"
+    old = OLD | {test: b"import instruments.a\n"}
+    create(tmp_path, old, "1")
+    (tmp_path / "procedures/p/b.py").write_bytes(b"mine")
+    update(tmp_path, old | {"sim/c.py": b""}, "2")
+    assert not kept_in(tmp_path)
+    for _ in range(2):
+        update(tmp_path, old | NEW, "3")
+    (kept,) = kept_in(tmp_path)
+    outgoing = {test: old[test], "procedures/p/b.py": b"mine", DRIVER: OLD[DRIVER]}
+    assert read_zipped(kept).files == outgoing
+    assert Fate.KEPT in update(tmp_path, old | NEW | {"procedures/p/c.py": b""}, "4").values()
+    assert kept_in(tmp_path)[0] == kept
 
 
 def test_update_from_a_subfolder_lists_what_it_left(folder, monkeypatch, capsys):
