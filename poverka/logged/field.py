@@ -1,8 +1,8 @@
 """What a procedure wants from one column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic
 
 from poverka.driver import Channel, V
 from poverka.quantity import Quantity
@@ -41,3 +41,14 @@ class Field(Generic[V]):
         for heading in self.headings:
             name, _, unit = heading.partition("|")
             yield name, unit
+
+
+@dataclass(frozen=True)
+class Devices:
+    """Like devices that share columns, each row saying in `number` which one it is about.
+
+    `fields` maps, for each device, a shared field to the device's own.
+    """
+
+    number: Field[Any]
+    fields: Mapping[int, Mapping[Field[Any], Field[Any]]]

@@ -6,9 +6,10 @@ from typing import Any
 
 from poverka.errors import InputError
 from poverka.logged import limits
-from poverka.logged.field import Field
+from poverka.logged.field import Devices, Field
 from poverka.logged.row import LoggedRow
 from poverka.logged.sheet import Place, Sheet
+from poverka.quantity import Number
 from poverka.text import Text
 
 _ZIP = b"PK\x03\x04"
@@ -37,13 +38,29 @@ class LoggedFile:
 
     def table(self, fields: Sequence[Field[Any]]) -> list[LoggedRow]:
         """Every data row in the file's order: at least one, or an `InputError`."""
+        return self._read(fields, None, None)
+
+    def series(
+        self, fields: Sequence[Field[Any]], by: Field[Any], devices: Devices | None = None
+    ) -> list[LoggedRow]:
+        """The repeated measurements that count, each with its series in `by`: a number or a name.
+
+        Summaries and rejected rows are left out, so the caller must require enough rows.
+        """
+        if by not in fields or by.quantity not in (None, Number):
+            raise TypeError(f"{by.channel.name}: `by` is one of the fields, a Number or a text")
+        return self._read(fields, by, devices)
+
+    def _read(
+        self, fields: Sequence[Field[Any]], by: Field[Any] | None, devices: Devices | None
+    ) -> list[LoggedRow]:
         from poverka.logged.table import read_table
 
         try:
             sheets = self._sheets()
         except InputError as error:
             raise Place(self.path).error(error.message) from None
-        return read_table(self.path, sheets, fields)
+        return read_table(self.path, sheets, fields, by, devices)
 
     def _sheets(self) -> list[Sheet]:
         # The extension often lies, so only the content counts.

@@ -12,6 +12,8 @@ from poverka.logged.units import fits
 
 _LONGEST_HEADING = 200
 _BEFORE_UNIT = re.compile(r"[,(\[ _/]")
+#: How much of a header a line is. A table of series may name them in titles, or be in parts.
+WITHOUT_SERIES, PART, WHOLE = 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,13 @@ class Match:
     same_case: bool
     fixed: str
     written: str
+    #: Whether the name is followed by a form's indices, as in "Tij".
+    indexed: bool = False
 
 
 class Headings:
-    def __init__(self, fields: Sequence[Field[Any]]) -> None:
-        self.fields = fields
+    def __init__(self, fields: Sequence[Field[Any]], by: Field[Any] | None = None) -> None:
+        self.fields, self.by = fields, by
         self.required = {field for field in fields if field.required}
         self._seen: dict[str, list[Match]] = {}
         self._accepted: dict[str, list[tuple[Field[Any], str, str]]] = {}
@@ -38,16 +42,22 @@ class Headings:
 
     def matches(self, line: Line) -> dict[int, list[Match]]:
         """For each column that has any, one match for each field that it may be."""
-        return {i: found for i, cell in line.cells.items() if (found := self._named(cell.text))}
+        return {i: found for i, cell in line.cells.items() if (found := self.named(cell.text))}
 
-    def likeness(self, line: Line) -> tuple[bool, int]:
-        """Whether the line is a whole header, and how many fields it names."""
+    def likeness(self, line: Line) -> tuple[int, int]:
+        """How much of a header the line is, and how many fields it names."""
         matches = self.matches(line)
         named = {match.field for found in matches.values() for match in found}
         count = min(len(named), len(matches))
-        return named >= self.required and count >= max(1, len(self.required)), count
+        if named >= self.required and count >= max(1, len(self.required)):
+            return WHOLE, count
+        if self.by is None or count < 3:
+            return 0, count
+        if self.by in named:
+            return PART, count
+        return WITHOUT_SERIES * (named >= self.required - {self.by}), count
 
-    def _named(self, heading: str) -> list[Match]:
+    def named(self, heading: str) -> list[Match]:
         if len(heading) > _LONGEST_HEADING or not re.search(r"[^-+\d.,;|\s]", heading):
             return []
         if heading not in self._seen:
@@ -65,8 +75,10 @@ class Headings:
         for cut in (len(heading), *reversed(cuts)):
             name, tail = cased(heading[:cut]), heading[cut:]
             written = tail.lstrip(", _/")
+            indexed = name.casefold() not in self._accepted and name.casefold().endswith("ij")
+            name = name[:-2] if indexed else name
             for field, accepted, fixed in self._accepted.get(name.casefold(), ()):
                 kind = field.quantity
                 # After a mere space, anything but a unit makes another heading: "P atm".
                 if not tail or (kind and (tail[0] in ",([" or fits(kind, written))):
-                    yield Match(field, name.casefold(), name == accepted, fixed, written)
+                    yield Match(field, name.casefold(), name == accepted, fixed, written, indexed)

@@ -99,7 +99,7 @@ def lay_out(
             problems.add(cause, header.number)
         elif wrong := _preferred([claim for claim in faulty if claim.match.field == field]):
             problems.add(Text.of(wrong[0].fault), header.number, wrong[0].column)
-        elif field.required and field not in spoken_for:
+        elif field.required and field not in spoken_for and headings.by is None:
             problems.add(missing(field), header.number)
     return layout
 
@@ -150,6 +150,7 @@ def _settle(claims: dict[int, list[_Claim]]) -> tuple[list[_Claim], list[list[_C
 
 def _preferred(claims: list[_Claim]) -> list[_Claim]:
     """Of "P" and "p", the one in the accepted case. Different names stay rivals."""
+    claims = [claim for claim in claims if not claim.match.indexed] or claims
     if len({claim.match.name for claim in claims}) > 1:
         return claims
     return [claim for claim in claims if claim.match.same_case] or claims

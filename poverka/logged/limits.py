@@ -9,6 +9,8 @@ ROWS = 100_000
 COLUMNS = 256
 CELLS = 1_000_000
 PROBLEMS_SHOWN = 10
+#: Each is a line of the protocol.
+LEFT_OUT = 1000
 
 
 def check_extent(rows: int, columns: int, cells: int) -> None:

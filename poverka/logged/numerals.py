@@ -37,6 +37,7 @@ _DATE = re.compile(
 )
 # The ways to keep Excel from converting a number: ="1.5" and '1.5.
 _PROTECTED = re.compile(r"""="(.*)"|'(.*)""")
+_FIGURE = re.compile(r"""(?:="|')?[-+−–]? ?[.,]?[0-9](?!.*[^\W\d]{4})""")
 # A thousandfold misreading stands at least this far from its neighbours.
 _OUT_OF_SCALE = 100
 
@@ -69,6 +70,13 @@ def read_numeral(cell: Cell) -> Numeral:
             mark = found["mark"] or ""
             return Numeral(value, found["unit"] or "", mark, doubtful and not found["exponent"])
     raise InputError("«{text}» — не число", "'{text}' is not a number", text=shortened(cell.text))
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether the cell begins as a number does, and has no word in it. A date is no figure."""
+    if cell.stored is not None or cell.text == "=":
+        return True
+    return cell.flaw is None and bool(_FIGURE.match(cell.text)) and not _DATE.match(cell.text)
 
 
 def proven_marks(numerals: Iterable[Numeral]) -> set[str]:

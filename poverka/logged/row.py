@@ -21,13 +21,18 @@ class LoggedRow:
 
     number: int
     _values: Mapping[Field[Any], Quantity | str | None]
-    _columns: Mapping[Field[Any], Column]
+    #: The row and column of each field. A table printed in parts has a measurement in several rows.
+    _cells: Mapping[Field[Any], tuple[int, Column]]
     _place: Place
+    #: For the protocol: the rows of its file that were left out.
+    _left_out: tuple[Text, ...] = ()
+    #: Its number within its series, where the file gives one.
+    run: int | None = None
 
     def __getitem__(self, field: Field[V]) -> V:
         value = self.get(field)
         if value is None:
-            if field in self._columns:
+            if field in self._cells:
                 raise self.error(field, NO_VALUE)
             raise self._place.error(missing(field), self.number)
         return value
@@ -38,7 +43,11 @@ class LoggedRow:
 
     def error(self, field: Field[Any] | None, cause: Text) -> InputError:
         """A complaint that names the file, this row and the field's column."""
-        column = None if field is None else self._columns.get(field)
-        if field is not None and column is None:
+        if field is not None and field in self._cells:
+            return self._place.error(cause, *self._cells[field])
+        if field is not None:
             cause = field.channel.label + ": " + cause
-        return self._place.error(cause, self.number, column)
+        return self._place.error(cause, self.number)
+
+    def _row_of(self, field: Field[Any]) -> int:
+        return self._cells[field][0] if field in self._cells else self.number

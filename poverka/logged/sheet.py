@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from poverka.errors import InputError
 from poverka.text import Text
@@ -17,6 +18,9 @@ class Cell:
     suffix: str = ""
     percent: bool = False
     flaw: Text | None = None
+    #: Whether it is a formula that sums up its own column.
+    total: bool = False
+    struck: Literal["", "part", "whole"] = ""
 
 
 @dataclass(slots=True)
@@ -28,11 +32,17 @@ class Line:
     #: Fields in a line of text, the empty ones included.
     length: int = 0
     flaw: Text | None = None
+    #: Whether a conditional format strikes text here, on a condition that only Excel can test.
+    may_be_struck: bool = False
     #: Cells of earlier rows that are merged down into this one.
     merged: dict[int, Cell] = field(default_factory=dict)
 
     def text(self, column: int) -> str:
         return self.cells[column].text if column in self.cells else ""
+
+    @property
+    def words(self) -> str:
+        return " ".join(cell.text for cell in self.cells.values())
 
 
 @dataclass(frozen=True)

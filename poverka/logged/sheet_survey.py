@@ -4,12 +4,14 @@ The full mode does tell, but builds every cell of every merged range before any 
 """
 
 import re
+from collections.abc import Mapping
 from typing import IO
 from xml.parsers import expat
 
 from openpyxl.utils import column_index_from_string, coordinate_to_tuple
 
 from poverka.logged import limits
+from poverka.logged.strikes import RichText, Stretches
 
 _AGGREGATE = re.compile(r"SUM|AVERAGE|SUBTOTAL|AGGREGATE|MEDIAN|STDEV|MIN|MAX|COUNT")
 _VERTICAL_RANGE = re.compile(r"(?<![!A-Z$])\$?([A-Z]{1,3})\$?\d+:\$?\1\$?\d+")
@@ -18,13 +20,20 @@ _VERTICAL_RANGE = re.compile(r"(?<![!A-Z$])\$?([A-Z]{1,3})\$?\d+:\$?\1\$?\d+")
 class Survey:
     """Rows and columns count from 1. `stale` says that the workbook was never calculated."""
 
-    def __init__(self, source: IO[bytes], *, stale: bool) -> None:
+    def __init__(self, source: IO[bytes], strings: Mapping[int, Stretches], *, stale: bool) -> None:
         self.rows = self.columns = 0
         self.hidden: set[int] = set()
         self.uncalculated: set[tuple[int, int]] = set()
         self.totals: set[tuple[int, int]] = set()
         self.merged: list[str] = []
-        self._stale = stale
+        #: Conditional formats: the ranges of each, and the index of its style.
+        self.conditional: list[tuple[str, int]] = []
+        self._ranges = ""
+        self.rich: dict[tuple[int, int], Stretches] = {}
+        self._stale, self._strings, self._rich = stale, strings, RichText()
+        # A formula that was dragged along a row is written once, and then named by its index.
+        self._shared: str | None = None
+        self._shared_totals: set[str] = set()
         self._row = self._column = 0
         self._type = self._tag = ""
         self._parts: dict[str, str] = {}
@@ -51,12 +60,22 @@ class Survey:
             self._type, self._parts = attributes.get("t", "n"), {}
         elif self._tag in ("f", "v", "is"):
             self._parts[self._tag] = ""
+            if self._tag == "f":
+                self._shared = attributes.get("si")
         elif self._tag == "mergeCell":
             self.merged.append(attributes["ref"])
+        elif self._tag == "conditionalFormatting":
+            self._ranges = attributes.get("sqref", "")
+        elif self._tag == "cfRule" and "dxfId" in attributes:
+            self.conditional.append((self._ranges, int(attributes["dxfId"])))
+        else:
+            self._rich.start(self._tag, attributes)
 
     def _characters(self, text: str) -> None:
         if self._tag in self._parts:
             self._parts[self._tag] += text
+        else:
+            self._rich.characters(self._tag, text)
 
     def _end(self, name: str) -> None:
         self._tag = ""
@@ -65,6 +84,11 @@ class Survey:
             return
         self.rows, self.columns = self._row, max(self.columns, self._column)
         limits.check_extent(self.rows, self.columns, self.rows * self.columns)
+        stretches = self._rich.finish()
+        if self._type == "s" and self._parts.get("v"):
+            stretches = self._strings.get(int(self._parts["v"]), stretches)
+        if stretches:
+            self.rich[self._row, self._column] = stretches
         if "f" not in self._parts:
             return
         formula, value = self._parts["f"].upper(), self._parts.get("v")
@@ -75,4 +99,8 @@ class Survey:
             column_index_from_string(letters) == self._column
             for letters in _VERTICAL_RANGE.findall(formula)
         ):
+            self.totals.add((self._row, self._column))
+            if self._shared is not None:
+                self._shared_totals.add(self._shared)
+        elif self._shared in self._shared_totals:
             self.totals.add((self._row, self._column))

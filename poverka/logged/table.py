@@ -1,110 +1,212 @@
-"""Finding the table in a file, and reading it header by header."""
+"""From the sheets of a file to its measurements, and the list of rows that are none."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from poverka.logged.field import Field
+from poverka.logged import limits
+from poverka.logged.field import Devices, Field
 from poverka.logged.headings import Headings
-from poverka.logged.layout import Layout, is_units_row, lay_out, missing
+from poverka.logged.kinds import TEXT, Sorted, Sorter, is_numbering, remark
+from poverka.logged.layout import Layout, missing
+from poverka.logged.parts import Gathered, by_device, joined
 from poverka.logged.problems import Problems
 from poverka.logged.row import LoggedRow
 from poverka.logged.screening import looks_measured, screen
+from poverka.logged.sections import Section, cut, find, other_tables
+from poverka.logged.series import Placed, place
 from poverka.logged.sheet import Line, Place, Sheet
 from poverka.logged.values import Entry, read_values
 from poverka.text import Text
 
-_EMPTY = Text("файл пуст", "the file is empty")
-_NO_HEADER = Text("не найдена строка заголовков", "no header row is found")
 _NO_DATA = Text("под заголовком нет строк с данными", "there are no data rows under the header")
-_TWO_SHEETS = Text(
-    "таблица есть на нескольких листах (возможно, скрытых): {names}; оставьте один",
-    "several sheets, perhaps hidden ones, have the table: {names}; keep one",
-)
 _ABOVE_HEADER = Text(
     "похоже на измерение, но стоит выше заголовка (он в строке {row})",
     "this looks like a measurement but stands above the header, which is in row {row}",
 )
+_OTHER_TABLE = Text("другая таблица", "another table")
+_WITH_ITS_PARTNER = Text(
+    "то же измерение, что в строке {row}, которая не учтена",
+    "the same measurement as in row {row}, which is left out",
+)
+_TOO_MANY = Text(
+    "больше {n} строк — не измерения; оставьте в файле только измерения",
+    "more than {n} rows are no measurements; leave only the measurements in the file",
+)
+_LEFT_OUT = Text(
+    "Строка {row} файла не учтена: {why}. В ней: {words}",
+    "Row {row} of the file is left out: {why}. It reads: {words}",
+)
+_SEVERAL_LEFT_OUT = Text(
+    "Строки {row}–{last} файла не учтены: {why}. В первой: {words}",
+    "Rows {row} to {last} of the file are left out: {why}. The first reads: {words}",
+)
 
 
-def read_table(path: Path, sheets: list[Sheet], fields: Sequence[Field[Any]]) -> list[LoggedRow]:
-    headings = Headings(fields)
-    sheet, starts = _find(path, sheets, headings)
+@dataclass
+class _Part:
+    """Sections in a row that have the same columns."""
+
+    fields: set[Field[Any]]
+    sections: list[Section]
+    rows: list[Placed] = field(default_factory=list)
+
+
+def read_table(
+    path: Path,
+    sheets: list[Sheet],
+    fields: Sequence[Field[Any]],
+    by: Field[Any] | None = None,
+    devices: Devices | None = None,
+) -> list[LoggedRow]:
+    headings = Headings(fields, by)
+    sheet, starts = find(path, sheets, headings)
     problems = Problems(Place(path, sheet.name))
-    sections = _sections(sheet, starts, headings, problems)
+    above, sections = cut(sheet, starts, headings, problems)
+    tables = _tables(sections, by)
+    if by is not None:
+        _require_columns(tables, headings, problems)
     # Under a wrong header every row would be reported too, to no use.
     problems.raise_any()
-    first = sections[0][0]
-    for line in sheet.lines[: starts[0]]:
-        if looks_measured(line, first):
-            problems.add(_ABOVE_HEADER.format(row=first.header.number), line.number)
-    entries = []
-    for layout, lines in sections:
-        for line, fault in screen(lines, layout, sheet.delimiter):
-            if fault is None:
-                entries.append(Entry(line, layout))
-            else:
-                problems.add(fault, line.number)
-    read_values(entries, sheet.delimiter, problems)
+    first = sections[0].layout
+    rows = [Placed(row, first) for row in _above(above, first, headings)]
+    for part in (part for table in tables for part in table):
+        for section in part.sections:
+            part.rows += _sorted(section, headings, sheet.delimiter)
+        rows += part.rows
+    if by is not None:
+        place(rows, by)
+    entries = {id(p): _entry(p, by) for p in rows if p.row.kind == "measurement"}
+    for each in rows:
+        if each.row.kind == "fault":
+            problems.add(each.row.reason, each.row.line.number, each.row.column)
+    read_values(list(entries.values()), sheet.delimiter, problems)
     problems.raise_any()
-    if not entries:
+    found = [row for table in tables for row in _gathered(table, entries, devices, problems)]
+    problems.raise_any()
+    if not found:
         raise problems.place.error(_NO_DATA, first.header.number)
+    notes = tuple(_notes([each.row for each in rows]))
+    if len(notes) > limits.LEFT_OUT:
+        raise problems.place.error(_TOO_MANY.format(n=limits.LEFT_OUT))
     absent = dict.fromkeys(fields)
     return [
-        LoggedRow(e.line.number, {**absent, **e.values}, e.layout.columns, problems.place)
-        for e in entries
+        LoggedRow(
+            g.placed.row.line.number,
+            {**absent, **g.values},
+            g.cells,
+            problems.place,
+            notes,
+            g.placed.run,
+        )
+        for g in found
     ]
 
 
-def _find(path: Path, sheets: list[Sheet], headings: Headings) -> tuple[Sheet, list[int]]:
-    """The sheet and the positions of its headers; failing that, the line most like a header."""
-    rated = [(sheet, list(map(headings.likeness, sheet.lines))) for sheet in sheets if sheet.lines]
-    if not rated:
-        raise Place(path).error(_EMPTY)
-    names = [sheet.name for sheet, likeness in rated if sheet.name and max(likeness)[0]]
-    if len(names) > 1:
-        raise Place(path).error(_TWO_SHEETS.format(names=", ".join(names)))
-    sheet, likeness = max(rated, key=lambda pair: max(pair[1]))
-    if not max(likeness)[1]:
-        problems = Problems(Place(path))
-        for cause in (_NO_HEADER, *(missing(field) for field in headings.fields if field.required)):
-            problems.add(cause)
-        problems.raise_any()
-    starts = [at for at, (whole, _) in enumerate(likeness) if whole]
-    return sheet, starts or [likeness.index(max(likeness))]
-
-
-def _sections(
-    sheet: Sheet, starts: list[int], headings: Headings, problems: Problems
-) -> list[tuple[Layout, list[Line]]]:
-    """A repeated header is read anew: pasted logs may differ in units or in order."""
-    sections: list[tuple[Layout, list[Line]]] = []
-    for start, end in pairwise([*starts, len(sheet.lines)]):
-        header, lines = sheet.lines[start], sheet.lines[start + 1 : end]
-        matches = headings.matches(header)
-        units = None
-        if lines and is_units_row(lines[0], matches):
-            units = lines.pop(0)
-        elif not sections and start and is_units_row(sheet.lines[start - 1], matches):
-            units = sheet.lines[start - 1]
-        if sections and units is None and _words(header) == _words(sections[-1][0].header):
-            layout = sections[-1][0]
+def _tables(sections: list[Section], by: Field[Any] | None) -> list[list[_Part]]:
+    """A header with none of the columns before it goes on with the same table, sideways."""
+    tables: list[list[_Part]] = []
+    for section in sections:
+        own = section.layout.columns.keys() - {by}
+        if tables and own == tables[-1][-1].fields:
+            tables[-1][-1].sections.append(section)
+        elif tables and by and all(own.isdisjoint(part.fields) for part in tables[-1]):
+            tables[-1].append(_Part({each for each in own if each}, [section]))
         else:
-            layout = lay_out(header, units, headings, sheet.delimiter, problems)
-        if header.flaw is not None and sheet.delimiter:
-            problems.add(header.flaw, header.number)
-        sections.append((layout, [line for line in lines if not _is_aside(line, header)]))
-    return sections
+            tables.append([_Part({each for each in own if each}, [section])])
+    return tables
 
 
-def _words(header: Line) -> dict[int, str]:
-    return {index: cell.text for index, cell in header.cells.items()}
+def _require_columns(tables: list[list[_Part]], headings: Headings, problems: Problems) -> None:
+    # A column in a wrong unit is not a missing one.
+    problems.raise_any()
+    for table in tables:
+        for wanted in headings.fields:
+            absent = all(wanted not in part.fields for part in table)
+            if absent and wanted.required and wanted != headings.by:
+                problems.add(missing(wanted), table[0].sections[0].layout.header.number)
 
 
-def _is_aside(line: Line, header: Line) -> bool:
-    """A rule of dashes, or a remark that stands under no heading."""
-    texts = [cell.text for cell in line.cells.values()]
-    if all(len(text) > 2 and not text.strip("-=_") for text in texts):
-        return True
-    return len(texts) == 1 and line.flaw is None and line.cells.keys().isdisjoint(header.cells)
+def _above(lines: list[Line], layout: Layout, headings: Headings) -> Iterator[Sorted]:
+    others = other_tables(lines, headings) if headings.by else len(lines)
+    for at, line in enumerate(lines):
+        if at >= others and at < len(lines) - (len(lines[-1].cells) == 1):
+            yield Sorted(line, "text", _OTHER_TABLE)
+        elif looks_measured(line, layout) and not is_numbering(line):
+            yield Sorted(line, "fault", _ABOVE_HEADER.format(row=layout.header.number))
+        else:
+            yield remark(line) if headings.by else Sorted(line, "text")
+
+
+def _sorted(section: Section, headings: Headings, delimiter: str) -> list[Placed]:
+    layout, by = section.layout, headings.by
+    end = other_tables(section.lines, headings) if by else len(section.lines)
+    rows = list(Sorter(section.lines[:end], layout, by))
+    for line in section.lines[end:]:
+        alone = len(line.cells) == 1
+        rows.append(remark(line) if alone else Sorted(line, "text", _OTHER_TABLE))
+    measured = [row.line for row in rows if row.kind == "measurement"]
+    faults = {line.number: fault for line, fault in screen(measured, layout, delimiter) if fault}
+    return [
+        Placed(
+            Sorted(row.line, "fault", why) if (why := faults.get(row.line.number)) else row, layout
+        )
+        for row in rows
+    ]
+
+
+def _entry(each: Placed, by: Field[Any] | None) -> Entry:
+    entry = Entry(each.row.line, each.layout)
+    if by is not None and each.series is not None:
+        if by.quantity:
+            entry.values[by] = by.quantity(int(each.series), "")
+        else:
+            entry.carried[by] = each.series
+    return entry
+
+
+def _gathered(
+    table: list[_Part], entries: dict[int, Entry], devices: Devices | None, problems: Problems
+) -> Iterator[Gathered]:
+    parts = []
+    for part in table:
+        rows = []
+        for each in part.rows:
+            # A mean with a run's number has its partner in the other part.
+            if each.row.kind in ("measurement", "rejected") or each.run is not None:
+                cells = {f: (each.row.line.number, c) for f, c in each.layout.columns.items()}
+                values = entries[id(each)].values if id(each) in entries else {}
+                rows.append(Gathered(each, values, cells))
+        title = " ".join(each.sections[0].title for each in (part, table[0]))
+        parts.append(by_device(rows, devices, title, problems) if devices else rows)
+    for row in joined(parts, problems):
+        if row.counts:
+            yield row
+            continue
+        own = [row.placed, *row.partners]
+        cause = next(each.row.line.number for each in own if each.row.kind != "measurement")
+        for each in own:
+            if each.row.kind == "measurement":
+                why = _WITH_ITS_PARTNER.format(row=cause)
+                each.row = replace(each.row, kind="rejected", reason=why)
+
+
+def _notes(rows: list[Sorted]) -> Iterator[Text]:
+    """Words and other tables go by stretches. A row with figures of ours has a note of its own."""
+
+    def stretch(row: Sorted) -> object:
+        return row.reason if row.kind == "text" and row.reason in (TEXT, _OTHER_TABLE) else id(row)
+
+    for _, group in groupby(rows, stretch):
+        first, *others = group
+        if first.kind == "measurement":
+            continue
+        words = "; ".join(cell.text for cell in first.line.cells.values() if not cell.total)
+        yield (_SEVERAL_LEFT_OUT if others else _LEFT_OUT).format(
+            row=first.line.number,
+            last=others[-1].line.number if others else None,
+            why=first.reason,
+            words=(words if len(words) <= 200 else words[:199] + "…") or "—",
+        )

@@ -31,6 +31,8 @@ class Entry:
     line: Line
     layout: Layout
     values: dict[Field[Any], Quantity | str] = field(default_factory=dict)
+    #: Texts that a row above or a title gives.
+    carried: dict[Field[Any], str] = field(default_factory=dict)
 
 
 _Figure = tuple[Entry, Cell, Numeral]
@@ -40,10 +42,17 @@ def read_values(entries: list[Entry], delimiter: str, problems: Problems) -> Non
     """Fill in the entries. Numbers take two passes, as a cell is judged by its whole column."""
     columns: dict[Field[Any], list[_Figure]] = {}
     for entry in entries:
+        for wanted, text in entry.carried.items():
+            try:
+                entry.values[wanted] = _text(wanted, text)
+            except InputError as error:
+                problems.add(error.message, entry.line.number, entry.layout.columns.get(wanted))
         for wanted, column in entry.layout.columns.items():
+            if wanted in entry.values or wanted in entry.carried:
+                continue
             cell = entry.line.cells.get(column.index) or entry.line.merged.get(column.index)
             try:
-                if cell is None:
+                if cell is None or (cell.text in ("-", "–", "—") and not wanted.required):
                     if wanted.required:
                         raise refusal([NO_VALUE])
                 elif cell.flaw is not None:

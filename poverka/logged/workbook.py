@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 from openpyxl import load_workbook
@@ -15,6 +16,7 @@ from poverka.logged.numerals import DATE
 from poverka.logged.sheet import Cell, Line, Sheet
 from poverka.logged.sheet_survey import Survey
 from poverka.logged.spelling import tidy
+from poverka.logged.strikes import Stretches, shared_stretches
 from poverka.text import Text
 
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -68,10 +70,15 @@ def _sheets(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
         if name.endswith("workbook.xml")
     )
     book: Any = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    strings: dict[int, Stretches] = {}
+    for name in archive.namelist():
+        if name.lower().endswith("sharedstrings.xml"):
+            with archive.open(name) as source:
+                strings = shared_stretches(source)
     sheets, cells = [], 0
     for worksheet in book.worksheets:
         with archive.open(worksheet._worksheet_path) as source:
-            survey = Survey(source, stale=stale)
+            survey = Survey(source, strings, stale=stale)
         cells += survey.rows * survey.columns
         limits.check_extent(survey.rows, survey.columns, cells)
         sheets.append(Sheet(_lines(worksheet, survey) if survey.rows else [], worksheet.title))
@@ -86,15 +93,40 @@ def _lines(worksheet: Any, survey: Survey) -> list[Line]:
         cells = {}
         for index, source in enumerate(row):
             if (number, index + 1) in survey.totals:
-                cells[index] = Cell("=", flaw=_TOTAL)
+                cells[index] = Cell("=", flaw=_TOTAL, total=True)
             elif (number, index + 1) in survey.uncalculated:
                 cells[index] = Cell("=", flaw=_UNCALCULATED)
             elif source.value is not None and (cell := _cell(source)).text:
                 cells[index] = cell
+            if index in cells:
+                stretches = survey.rich.get((number, index + 1))
+                cells[index] = _with_strike(cells[index], source, stretches)
         if cells:
             lines[number] = Line(number, cells, flaw=_HIDDEN if number in survey.hidden else None)
     _merge_down(lines, survey)
+    _flag_struck_by_rule(lines, survey, worksheet.parent._differential_styles.styles)
     return list(lines.values())
+
+
+def _with_strike(cell: Cell, source: Any, stretches: Stretches | None) -> Cell:
+    try:
+        by_font = bool(source.font and source.font.strike)
+    except IndexError:  # some loggers write a workbook with no fonts
+        by_font = False
+    struck = {by_font if each is None else each for each in stretches or [None]}
+    return replace(cell, struck="part" if False in struck else "whole") if True in struck else cell
+
+
+def _flag_struck_by_rule(lines: dict[int, Line], survey: Survey, styles: list[Any]) -> None:
+    covered = 0
+    for ranges, style in survey.conditional:
+        if style < len(styles) and styles[style].font and styles[style].font.strike:
+            for _, top, _, bottom in map(range_boundaries, ranges.split()):
+                rows = range(top or 1, min(bottom or survey.rows, survey.rows) + 1)
+                covered += len(rows)
+                limits.check_extent(0, 0, covered)
+                for line in filter(None, map(lines.get, rows)):
+                    line.may_be_struck = True
 
 
 def _merge_down(lines: dict[int, Line], survey: Survey) -> None:

@@ -31,6 +31,7 @@ class Bench:
         self._display = services.display
         self._services = services
         self._instruments = instruments
+        self._left_out: tuple[Text, ...] = ()
 
     def role(self, name: str) -> Instrument:
         """The same as the role's fixture, for a role that only some units call for."""
@@ -43,8 +44,16 @@ class Bench:
         return self._instruments[name]
 
     def take(self, row: "LoggedRow", field: "Field[V]") -> V:
-        """A value from the file of `--readings`, journalled as any reading is."""
-        place = Text(", строка {n}", ", row {n}").format(n=row.number)
+        """A value from the file of `--readings`, journalled as any reading is.
+
+        With the first one, the rows that were left out of the file go into the protocol.
+        """
+        if row._left_out is not self._left_out:
+            self._left_out = row._left_out
+            for note in row._left_out:
+                self._services.journal.write("note", {"text": note.words()})
+                self._display.say(note)
+        place = Text(", строка {n}", ", row {n}").format(n=row._row_of(field))
         channel = replace(field.channel, label=field.channel.label + place)
 
         def live() -> V:

@@ -37,8 +37,8 @@ def read_leak_log(passport: IrvisPassport, file: LoggedFile) -> LeakLog:
     names = {block.name.casefold(): block.name for block in passport.blocks}
     name = passport.blocks[0].name if len(names) == 1 else None
     log: LeakLog = {}
-    for row in file.table([BLOCK, TIME, PRESSURE, TEMPERATURE]):
-        if (given := row.get(BLOCK)) is not None:  # else it is the block of the row above
+    for row in file.series([BLOCK, TIME, PRESSURE, TEMPERATURE], by=BLOCK):
+        if (given := row.get(BLOCK)) is not None:
             name = names.get(given.casefold())
         if name is None:
             cause = Text(

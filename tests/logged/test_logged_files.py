@@ -158,7 +158,7 @@ def test_forms_of_text(read, text):
         (HEAD + "0;01.фев;20\n", "a date"),
         (HEAD + "0:10;1;20\n", "a date or a time"),
         ("блок;" + HEAD + "А;0;1;20\nСреднее;5;1;20\n", "row 3: 'Среднее' is a summary"),
-        (HEAD + BODY + "Поверитель Иванов\n", "row 4: 'Поверитель Иванов' is not a row"),
+        (HEAD + BODY + "Дальше в барах\n", "row 4: 'Дальше в барах' is not a row"),
         (HEAD + "1;2;3\n" + BODY, "column numbers"),
         (BODY + HEAD + BODY, "row 1: this looks like a measurement"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "save it as .xlsx"),
