@@ -70,9 +70,12 @@ def type_a(flows: Sequence[Flow]) -> Percent:
     return relative_deviation(flows) * (m / math.sqrt(n))
 
 
-def area_factor(nozzle: Flow, inlet: AbsolutePressure) -> Number:
-    """UPRA (36) and (37): m, by which a nozzle's effective area grows with pressure."""
-    gain, offset = (0.00223, 1.0) if nozzle <= SMALL_NOZZLE else (0.0149, 1.057)
+def area_factor(nozzle: Flow, inlet: AbsolutePressure, nominal: Flow | None = None) -> Number:
+    """UPRA (36) and (37): m, by which a nozzle's effective area grows with pressure.
+
+    The `nominal` flow, where given, chooses between the two.
+    """
+    gain, offset = (0.00223, 1.0) if (nominal or nozzle) <= SMALL_NOZZLE else (0.0149, 1.057)
     m = 1 + gain / nozzle.to("m³/h") ** 0.25 * (1 - offset / (inlet / STANDARD_ATMOSPHERE))
     return Number.calculated(m, "", nozzle, inlet)
 
@@ -85,10 +88,12 @@ def rig_flow(
     humidity_factor: Number,
     *,
     overpressure: bool = False,
+    nominal: Sequence[Flow] | None = None,
 ) -> Flow:
     """SPU-5 (6), UPRA (10) and (35), m³/h, with the meter at the nozzles' temperature."""
     total = sum(
-        q.to("m³/h") * (area_factor(q, inlet).value if overpressure else 1) for q in nozzles
+        q.to("m³/h") * (area_factor(q, inlet, rated).value if overpressure else 1)
+        for q, rated in zip(nozzles, nominal or nozzles, strict=True)
     )
     factor = math.sqrt(temperature.to("K") / _BASE_KELVINS) * (inlet / in_meter)
     inputs = *nozzles, temperature, inlet, in_meter, humidity_factor

@@ -55,6 +55,8 @@ _OVERSHOOT = 0.25
 _BATH_KELVINS = 60
 # A point at the very end of a range is read on both sides of it.
 _AT_THE_END = 0.001
+# A flow is not set so finely: a standard of up to 1 m³/h serves a nozzle that is nominally of 1.
+_FLOW_AT_THE_END = 0.05
 
 # By a register's type: its bits, and the number that each extreme code stands for.
 _EXTREMES = {
@@ -222,7 +224,8 @@ def _with_its_ends(span: Range, kind: type[Quantity]) -> tuple[float, float]:
 
     def beyond(end: Quantity) -> float:
         error = span.error_at(end)
-        return max(_base(error) if error else 0, _AT_THE_END * min(abs(_base(end)) or width, width))
+        share = _FLOW_AT_THE_END if kind is kinds.Flow else _AT_THE_END
+        return max(_base(error) if error else 0, share * min(abs(_base(end)) or width, width))
 
     return _base(low) - beyond(low), _base(high) + beyond(high)
 

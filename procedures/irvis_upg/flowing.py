@@ -9,15 +9,16 @@ from poverka import (
     BenchError,
     Channel,
     Duration,
-    Flow,
+    Number,
     Quantity,
     Temperature,
     Text,
 )
-from procedures.irvis_upg import limits
+from procedures.irvis_upg import formulas, limits
 from procedures.irvis_upg.passport import IrvisPassport
-from procedures.nozzle_rigs.passport import CertifiedNozzle, nozzles_for
-from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.flow_setting import NOZZLES
+from procedures.nozzle_rigs.passport import Nozzle, listed, total_flow
+from procedures.nozzle_rigs.rig import Rig, require_possible
 from procedures.nozzle_rigs.room import COLDEST, HOTTEST
 
 RECEIVER = Text("Pр", "P receiver")
@@ -34,10 +35,26 @@ def use_widest_line(rig: Rig) -> None:
     )
 
 
-def run_at(rig: Rig, passport: IrvisPassport, flow: Flow) -> list[CertifiedNozzle]:
-    nozzles = nozzles_for(flow, passport.nozzles)
-    rig.run(flow, nozzles)
-    return nozzles
+def check_throttling(rig: Rig, passport: IrvisPassport, nozzles: Sequence[Nozzle]) -> None:
+    """7.4, with those nozzles open."""
+    pressure, air = receiver(rig)
+    outlet = rig.display.read(channels.OUTLET_PRESSURE, twice=True).in_unit("kPa")
+    require_possible(outlet)
+    total = total_flow(nozzles)
+    rig.verification.check(
+        "ε",
+        formulas.throttling(outlet, pressure, air, total, passport.receiver_area),
+        high=Number(passport.largest_throttling),
+        title=Text("Степень дросселирования", "Throttling ratio"),
+        formula="4",
+        columns={
+            Text.of("Q"): total,
+            NOZZLES: listed(nozzles),
+            RECEIVER: pressure,
+            Text.of("t"): air,
+            Text("Pс.б.", "P block"): outlet,
+        },
+    )
 
 
 def receiver(rig: Rig) -> tuple[AbsolutePressure, Temperature]:

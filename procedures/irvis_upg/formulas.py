@@ -17,16 +17,11 @@ from poverka import (
 from poverka.metrology.uncertainty import Term
 from procedures.irvis_upg import limits
 from procedures.irvis_upg.passport import IrvisPassport
-from procedures.nozzle_rigs.passport import CertifiedNozzle
+from procedures.nozzle_rigs.passport import CertifiedNozzle, total_flow
 
 _PRESSURE = Text("Давление в ресивере", "Pressure in the receiver")
 _DROP = Text("Перепад давления, % предела", "Pressure drop, % of its limit")
 _TEMPERATURE = Text("Температура", "Temperature")
-
-
-def total_flow(nozzles: Sequence[CertifiedNozzle]) -> Flow:
-    """(5)."""
-    return sum((nozzle.flow for nozzle in nozzles[1:]), nozzles[0].flow).in_unit("m³/h")
 
 
 def throttling(
@@ -73,7 +68,7 @@ class FlowState:
         """(18), with (19) and (20). The error is their root sum of squares, in %."""
         passport, celsius = self.passport, self.temperature.to("°C")
         receiver, drop = self.pressure.to("Pa"), self.drop.to("Pa")
-        growth, total = passport.expansion * (celsius - 20), total_flow(self.nozzles)
+        growth, total = passport.expansion * (celsius - 20), total_flow(self.nozzles)  # (5)
         nozzles = [
             Term(
                 "Q",

@@ -77,7 +77,7 @@ IRVIS_UPG = Procedure(
     name="irvis_upg",
     title=Text("Установка поверочная газодинамическая", "Gas-dynamic verification rig"),
     methodology="МП 0445-13-2016",
-    version="2",
+    version="3",
     passport=IrvisPassport,
     options=IrvisOptions,
     room=room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False),

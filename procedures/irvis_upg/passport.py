@@ -28,8 +28,9 @@ from procedures.nozzle_rigs.passport import (
     FlowRange,
     Nozzles,
     distinct,
-    require_reach,
+    total_flow,
 )
+from procedures.nozzle_rigs.selection import ANOTHER_POINT, Target, is_near
 
 
 class Block(Settings):
@@ -114,7 +115,7 @@ class IrvisPassport(Passport, FlowRange):
     dp_sensor: DropSensor
     thermohygrometer: Thermohygrometer
     software: IrvisSoftware
-    blocks: tuple[Block, ...] = Field(min_length=1)
+    blocks: tuple[Block, ...] = Field(min_length=1, max_length=20)
 
     @field_validator("modification", mode="before")
     @classmethod
@@ -131,7 +132,28 @@ class IrvisPassport(Passport, FlowRange):
 
     @model_validator(mode="after")
     def _has_the_nozzles(self) -> Self:
-        require_reach(self.highest_flow, self.nozzles)
+        for field, end in zip(("lowest_flow", "highest_flow"), self.ends, strict=True):
+            end.require_served(field, self.nozzles)
+        points = self.flow_points
+        for point, nozzles in points:
+            if not is_near(total_flow(nozzles), point):
+                raise InputError(
+                    "blocks: пп. 7.5.8 и 7.5.10 требуют расхода {point}, а ближайший набор сопел "
+                    "даёт {flow}, а это дальше, чем в {factor} раза; не пропущено ли сопло?",
+                    "blocks: 7.5.8 and 7.5.10 need a flow of {point}, and the nearest set of "
+                    "nozzles gives {flow}, which is over {factor} times off; is one missing?",
+                    point=point,
+                    flow=total_flow(nozzles),
+                    factor=ANOTHER_POINT,
+                )
+        if points[1][1] == points[2][1]:
+            raise InputError(
+                "blocks: для наибольшего расхода и его половины есть лишь один набор сопел, "
+                "{flow}; не пропущено ли сопло?",
+                "blocks: one set of nozzles, of {flow}, would stand for both the highest flow "
+                "and half of it; is one missing?",
+                flow=total_flow(points[1][1]),
+            )
         return self
 
     @property
@@ -139,9 +161,21 @@ class IrvisPassport(Passport, FlowRange):
         return [nozzle for block in self.blocks for nozzle in block.nozzles]
 
     @property
-    def flow_points(self) -> list[Flow]:
-        """7.5.8 and 7.5.10."""
-        return [self.lowest_flow, self.highest_flow * 0.5, self.highest_flow]
+    def ends(self) -> list[Target]:
+        """(6) and (8): the lowest flow and the highest. Both conditions are one-sided."""
+        low, high, share = self.lowest_flow, self.highest_flow, limits.RANGE_TOLERANCE
+        return [Target(low, high=low * (1 + share)), Target(high, low=high * (1 - share))]
+
+    @property
+    def flow_points(self) -> list[tuple[Flow, list[CertifiedNozzle]]]:
+        """7.5.8 and 7.5.10: each point, and its nozzles. An end keeps those of 7.4 if it can."""
+        points = []
+        for target in (self.ends[0], Target(self.highest_flow * 0.5), self.ends[1]):
+            nozzles = target.choose(self.nozzles)
+            if not is_near(total_flow(nozzles), target.flow):
+                nozzles = Target(target.flow).choose(self.nozzles)
+            points.append((target.flow, nozzles))
+        return points
 
     def designation(self) -> str:
         return f"ИРВИС-УПГ-М-{self.modification}"

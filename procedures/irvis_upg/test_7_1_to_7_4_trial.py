@@ -1,14 +1,16 @@
 """Clauses 7.1, 7.2 and 7.4: inspection, trial, software and the critical regime."""
 
 from instruments import rig_channels as channels
-from poverka import Number, Text
+from poverka import Text
 from procedures.formalities import confirm_configuration
-from procedures.irvis_upg import flowing, formulas, limits
+from procedures.irvis_upg import flowing, limits
 from procedures.irvis_upg.methodology import IRVIS_UPG
 from procedures.irvis_upg.passport import IrvisPassport
-from procedures.nozzle_rigs import inspection, trial
-from procedures.nozzle_rigs.passport import listed
-from procedures.nozzle_rigs.rig import Rig, require_possible
+from procedures.nozzle_rigs import inspection
+from procedures.nozzle_rigs.flow_setting import FLOW
+from procedures.nozzle_rigs.passport import total_flow
+from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.selection import Target
 
 
 @IRVIS_UPG.operation("7.1.1", ru="Проверка документации", en="Documents")
@@ -34,11 +36,12 @@ def test_inspection(rig: Rig) -> None:
 
 @IRVIS_UPG.operation("7.2.1", ru="Опробование", en="Trial")
 def test_trial(rig: Rig, passport: IrvisPassport) -> None:
-    nozzles = flowing.run_at(rig, passport, passport.highest_flow * limits.TRIAL_SHARE)
+    nozzles = Target(passport.highest_flow * limits.TRIAL_SHARE).choose(passport.nozzles)
+    rig.run(total_flow(nozzles), nozzles)
     pressure, air = flowing.receiver(rig)
     shown = {
-        Text("Сумма расходов сопел", "Sum of the nozzles"): formulas.total_flow(nozzles),
-        trial.FLOW: rig.display.read(channels.FLOW),
+        Text("Сумма расходов сопел", "Sum of the nozzles"): total_flow(nozzles),
+        FLOW: rig.display.read(channels.FLOW),
         Text("Давление", "Pressure"): pressure,
         Text("Температура", "Temperature"): air,
         Text("Перепад", "Drop"): rig.display.read(channels.DP),
@@ -57,23 +60,7 @@ def test_software(rig: Rig, passport: IrvisPassport) -> None:
 @IRVIS_UPG.operation("7.4", ru="Критический режим течения в соплах", en="Critical regime")
 def test_critical_regime(rig: Rig, passport: IrvisPassport) -> None:
     flowing.use_widest_line(rig)
-    for flow in (passport.lowest_flow, passport.highest_flow):
-        nozzles = flowing.run_at(rig, passport, flow)
-        pressure, air = flowing.receiver(rig)
-        outlet = rig.display.read(channels.OUTLET_PRESSURE, twice=True).in_unit("kPa")
-        require_possible(outlet)
-        total = formulas.total_flow(nozzles)
-        rig.verification.check(
-            "ε",
-            formulas.throttling(outlet, pressure, air, total, passport.receiver_area),
-            high=Number(passport.largest_throttling),
-            title=Text("Степень дросселирования", "Throttling ratio"),
-            formula="4",
-            columns={
-                Text.of("Q"): total,
-                trial.NOZZLES: listed(nozzles),
-                flowing.RECEIVER: pressure,
-                Text.of("t"): air,
-                Text("Pс.б.", "P block"): outlet,
-            },
-        )
+    for end in passport.ends:
+        nozzles = end.choose(passport.nozzles)
+        rig.run(total_flow(nozzles), nozzles)
+        flowing.check_throttling(rig, passport, nozzles)

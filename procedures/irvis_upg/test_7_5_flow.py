@@ -1,5 +1,7 @@
 """Clauses 7.5.1 and 7.5.8 to 7.5.10: range, errors and repeatability of flow; and section 8."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import cast
 
 from instruments import rig_channels as channels
@@ -9,31 +11,40 @@ from poverka import (
     Cells,
     DifferentialPressure,
     Flow,
+    Number,
     Percent,
     Temperature,
     Text,
     Verification,
 )
+from poverka.metrology.nozzles import rig_flow
 from poverka.metrology.statistics import mean, relative_deviation
 from poverka.metrology.uncertainty import combined
 from procedures.formalities import ask_for_the_mark
 from procedures.irvis_upg import flowing, limits
-from procedures.irvis_upg.formulas import FlowState, total_flow
+from procedures.irvis_upg.formulas import FlowState
 from procedures.irvis_upg.methodology import IRVIS_UPG, IrvisOptions
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs import budget, trial
-from procedures.nozzle_rigs.passport import listed, nozzles_for
+from procedures.nozzle_rigs.flow_setting import (
+    BY_PASSPORT,
+    FLOW,
+    NOZZLES,
+    Observation,
+    reach,
+    rule_out_other_nozzles,
+)
+from procedures.nozzle_rigs.passport import FAR_FROM_NOMINAL, Nozzle, listed, total_flow
 from procedures.nozzle_rigs.rig import Rig, require_in_range
+from procedures.nozzle_rigs.selection import is_near
+from procedures.nozzle_rigs.sweep import POINT
 
 # A typed flow this far from the one before it is more likely a slip than a reading.
 _LIKELY_SPREAD = 0.002
-# The points of flow differ by a factor of two or more. Beyond this factor it is another one.
-_ANOTHER_POINT = 1.5
 BUDGET = Text("Бюджет погрешности при {flow}", "Budget of the error at {flow}")
 
 
 def _flows(rig: Rig, options: IrvisOptions, count: int) -> list[Flow]:
-    flowing.receiver(rig)  # 5.2
     first = rig.flow()
     others = flowing.several(
         rig,
@@ -45,25 +56,57 @@ def _flows(rig: Rig, options: IrvisOptions, count: int) -> list[Flow]:
     return [first, *others]
 
 
+def _require_the_point(point: Flow, nozzles: Sequence[Nozzle], shown: Flow) -> None:
+    """The nozzles' sum is near the point, though the air may carry the flow just beyond."""
+    opened = total_flow(nozzles)
+    if not (is_near(shown, point) or abs(shown - opened) <= opened * FAR_FROM_NOMINAL):
+        raise BenchError(
+            "расход {shown} — не точка {point}: заданные сопла дают {opened}; проверьте, какие "
+            "открыты",
+            "a flow of {shown} is not the point {point}: the nozzles named give {opened}; see "
+            "which are open",
+            shown=shown,
+            point=point,
+            opened=opened,
+        )
+
+
+@dataclass(frozen=True)
+class _Readings(Observation):
+    shown: Sequence[Flow]
+
+
+def _expected(
+    nozzles: Sequence[Nozzle],
+    pressure: AbsolutePressure,
+    air: Temperature,
+    drop: DifferentialPressure,
+) -> Flow:
+    """Of choked nozzles, in the measuring line. Humidity would move it by 0.5 % at most."""
+    return rig_flow([total_flow(nozzles)], air, pressure, pressure.less(-abs(drop)), Number(1))
+
+
 @IRVIS_UPG.operation("7.5.1", ru="Диапазон воспроизводимых расходов", en="Range of flow")
 def test_range(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
-    flowing.use_widest_line(rig)
-    lowest, highest = passport.lowest_flow, passport.highest_flow
-    for title, flow, low, high, formula in (
-        (trial.LOWEST, lowest, None, lowest * (1 + limits.RANGE_TOLERANCE), "6"),
-        (trial.HIGHEST, highest, highest * (1 - limits.RANGE_TOLERANCE), None, "8"),
-    ):
-        nozzles = flowing.run_at(rig, passport, flow)
+    def observe(nozzles: Sequence[Nozzle]) -> _Readings:
+        expected = _expected(nozzles, *flowing.receiver(rig), rig.display.read(channels.DP))
         shown = _flows(rig, options, limits.READINGS)
-        columns: Cells = {trial.BY_PASSPORT: flow, trial.NOZZLES: listed(nozzles)}
+        return _Readings(nozzles, mean(shown), expected, shown)
+
+    flowing.use_widest_line(rig)
+    for title, formula, end in zip((trial.LOWEST, trial.HIGHEST), "68", passport.ends, strict=True):
+        seen = reach(rig, end, passport.nozzles, observe)
+        if seen.nozzles != end.choose(passport.nozzles):  # 7.4 did not try this set
+            flowing.check_throttling(rig, passport, seen.nozzles)
+        columns: Cells = {BY_PASSPORT: end.flow, NOZZLES: listed(seen.nozzles)}
         rig.verification.check(
             "Q",
-            mean(shown),
-            low=low,
-            high=high,
+            seen.flow,
+            low=end.low,
+            high=end.high,
             title=title,
             formula=formula,
-            columns={**columns, **flowing.numbered(shown)},
+            columns={**columns, **flowing.numbered(seen.shown)},
         )
 
 
@@ -71,7 +114,7 @@ def _state(verification: Verification, passport: IrvisPassport, number: int) -> 
     """The rig at a point of 7.5.8, from what that operation kept."""
     return FlowState(
         passport,
-        nozzles_for(passport.flow_points[number], passport.nozzles),
+        passport.flow_points[number][1],
         verification.recall(f"pressure {number}", AbsolutePressure),
         verification.recall(f"temperature {number}", Temperature),
         verification.recall(f"drop {number}", DifferentialPressure),
@@ -86,9 +129,9 @@ def _state(verification: Verification, passport: IrvisPassport, number: int) -> 
 )
 def test_working_error(rig: Rig, verification: Verification, passport: IrvisPassport) -> None:
     flowing.use_widest_line(rig)
-    for number, flow in enumerate(passport.flow_points):
-        with rig.bench.point(flow.text()):
-            flowing.run_at(rig, passport, flow)
+    for number, (point, nozzles) in enumerate(passport.flow_points):
+        with rig.bench.point(point.text()):
+            rig.run(total_flow(nozzles), nozzles)
             pressure, air = flowing.receiver(rig)
             top = passport.pressure_sensor.upper_limit
             require_in_range("pressure_sensor.upper_limit", pressure, top)
@@ -97,6 +140,11 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
             span = passport.dp_sensor.upper_limit
             drop = rig.read_in_range(channels.DP, "dp_sensor.upper_limit", span)
             verification.keep(f"drop {number}", drop.in_unit("kPa"))
+            flow = rig.flow()
+            _require_the_point(point, nozzles, flow)
+            expected = _expected(nozzles, pressure, air, drop)
+            rule_out_other_nozzles(rig, Observation(nozzles, flow, expected))
+            verification.keep(f"flow {number}", flow)
             state = _state(verification, passport, number)
             budget.show(verification, BUDGET.format(flow=flow), state.working_terms())
             verification.check(
@@ -105,7 +153,9 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
                 high=passport.flow_error,
                 formula="18",
                 columns={
-                    trial.FLOW: flow,
+                    POINT: point,
+                    NOZZLES: listed(nozzles),
+                    FLOW: flow,
                     flowing.RECEIVER: pressure,
                     Text.of("t"): air,
                     Text.of("ΔP"): state.drop,
@@ -124,7 +174,8 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
     ),
 )
 def test_standard_error(verification: Verification, passport: IrvisPassport) -> None:
-    for number, flow in enumerate(passport.flow_points):
+    for number, (point, _) in enumerate(passport.flow_points):
+        flow = verification.recall(f"flow {number}", Flow)
         state = _state(verification, passport, number)
         terms = state.standard_terms(combined(*state.working_terms()))
         budget.show(verification, BUDGET.format(flow=flow), terms)
@@ -133,34 +184,30 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
             combined(*terms),
             high=cast(Percent, passport.standard_flow_error),
             formula="24",
-            columns={trial.FLOW: flow},
+            columns={POINT: point, FLOW: flow},
         )
 
 
 @IRVIS_UPG.operation("7.5.10", ru="Повторяемость расхода", en="Repeatability of flow")
 def test_repeatability(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
     flowing.use_widest_line(rig)
-    for flow in passport.flow_points:
-        with rig.bench.point(flow.text()):
-            opened = total_flow(flowing.run_at(rig, passport, flow))
+    for point, nozzles in passport.flow_points:
+        with rig.bench.point(point.text()):
+            rig.run(total_flow(nozzles), nozzles)
+            flowing.receiver(rig)  # 5.2
             shown = _flows(rig, options, limits.REPEATS)
-            if not 1 / _ANOTHER_POINT < mean(shown) / opened < _ANOTHER_POINT:
-                raise BenchError(
-                    "расход {shown}, а заданные сопла дают {opened}; проверьте, какие открыты",
-                    "the flow is {shown}, and the nozzles named give {opened}; see which are open",
-                    shown=mean(shown),
-                    opened=opened,
-                )
+            _require_the_point(point, nozzles, mean(shown))
             rig.verification.check(
                 "S",
                 relative_deviation(shown),
                 high=limits.REPEATABILITY_LIMIT,
                 formula="25",
                 columns={
-                    trial.FLOW: flow,
+                    POINT: point,
+                    NOZZLES: listed(nozzles),
+                    FLOW: mean(shown),
                     Text("Наименьший", "Least"): min(shown),
                     Text("Наибольший", "Greatest"): max(shown),
-                    Text("Средний", "Mean"): mean(shown),
                 },
             )
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from instruments import channels
-from poverka import Cells, Flow, GaugePressure, Number, Percent, Text
+from poverka import BenchError, Cells, Flow, GaugePressure, Number, Percent, Text
 from poverka.metrology.nozzles import type_a
 from poverka.metrology.statistics import mean
 from poverka.metrology.uncertainty import Term, combined, expanded
@@ -13,6 +13,7 @@ from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.piston import PistonMeasurement
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.selection import rounded
 from procedures.nozzle_rigs.standards import place_for
 
 NOZZLE = Text("Сопло", "Nozzle")
@@ -46,7 +47,10 @@ class Calibration:
             "Stop the pump of {eu}, vent it, and put the nozzles back into the rig",
         ).format(eu=place.standard)
         rig.bench.afterwards(stop, lambda: rig.operator.instruct("stop_standard", stop))
-        mount = title + Text(". Установите сопло и соберите схему", ". Mount the nozzle and set up")
+        mount = title + Text(
+            ". Установите сопло и соберите схему. Оставьте линию сброшенной, без расхода",
+            ". Mount the nozzle and set up. Leave the line vented, with no flow",
+        )
         rig.operator.instruct("mount", mount, about=nozzle.serial)
         if place.cell:
             flows = PistonMeasurement(
@@ -54,6 +58,7 @@ class Calibration:
             ).measure(title)
         else:
             flows = Comparison(rig, standard, nozzle, self.options).measure(title)
+        self._rule_out_another_nozzle(nozzle, mean(flows))
         rated = standard.error_at(channels.FLOW, nozzle.flow) / nozzle.flow
         scatter = Term("uA", title, type_a(flows), "combined")
         of_standard = Term("uB", title, Percent(rated, "%") * 100, "normal")
@@ -75,3 +80,15 @@ class Calibration:
             decimals=dict.fromkeys(_PARTS, 4),
         )
         return flow, uncertainty
+
+    def _rule_out_another_nozzle(self, nozzle: Nozzle, flow: Flow) -> None:
+        """Only the scatter has a limit, and any steady flow would meet it."""
+        if fact := nozzle.far_from_nominal(rounded(flow)):
+            if flow.value <= 0:
+                raise BenchError("{fact}", "{fact}", fact=fact)
+            question = Text(
+                " Установлено именно это сопло, и схема герметична?",
+                " Is that the nozzle that is mounted, and is the set-up tight?",
+            )
+            self.rig.operator.require("right_nozzle", fact + question)
+            self.rig.verification.note(fact)

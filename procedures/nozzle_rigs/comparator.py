@@ -21,6 +21,7 @@ from procedures.nozzle_rigs.annulment import annulment, given_up
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.selection import rounded
 from procedures.nozzle_rigs.standards import ReferenceNozzles
 
 _WARMING = Duration(5, "min")
@@ -29,11 +30,54 @@ _SAMPLES, _SAMPLING = 11, Duration(30, "s")
 # A typed drop this far from the first of its stage is more likely a slip than a sample.
 _LIKELY_SPREAD = 0.01
 _DISTINCT = 0.0005
-_UNBRACKETED = Text(
-    "ΔP не лежит между ΔP1 и ΔP2: проверьте клапаны и номинал сопла",
-    "ΔP is not between ΔP1 and ΔP2: check the valves and the nozzle's nominal flow",
-)
 _DROPS = (Text.of("ΔP"), Text.of("ΔP1"), Text.of("ΔP2"))
+
+#: The names of the reference nozzles that are opened together, and their flow.
+References = tuple[str, Flow]
+
+
+@dataclass(frozen=True)
+class _Cycle:
+    lower: References
+    upper: References
+    air: tuple[Temperature, Temperature]
+    tested: DifferentialPressure
+    below: DifferentialPressure
+    above: DifferentialPressure
+
+    @property
+    def is_bracketed(self) -> bool:
+        """Formula (32) interpolates. Drops that are alike tell of a valve."""
+        least, most = self.below * (1 + _DISTINCT), self.above * (1 - _DISTINCT)
+        return least.value > 0 and least < self.tested < most
+
+    @property
+    def flow(self) -> Flow | None:
+        """Outside the bracket it serves only to choose other references."""
+        if min(self.below, self.tested).value <= 0 or self.above <= self.below * (1 + _DISTINCT):
+            return None
+        return compared_flow(self.tested, (self.lower[1], self.below), (self.upper[1], self.above))
+
+    def why_unbracketed(self) -> Text:
+        fact = Text("ΔP не лежит между ΔP1 и ΔP2", "ΔP is not between ΔP1 and ΔP2")
+        if self.flow is None:
+            return fact + Text(": проверьте клапаны", ": check the valves")
+        return fact + Text(
+            ": расход около {flow}; проверьте клапаны и расход сопла в паспорте",
+            ": the flow is about {flow}; check the valves, and the nozzle's flow in the passport",
+        ).format(flow=rounded(self.flow))
+
+    def cells(self, number: int) -> Cells:
+        return {
+            Text("Цикл", "Cycle"): Number(number),
+            Text("Эталонные сопла", "References"): f"{self.lower[0]}; {self.upper[0]}",
+            Text("Qэт1", "Q1"): self.lower[1],
+            Text("Qэт2", "Q2"): self.upper[1],
+            Text("t до", "t before"): self.air[0].in_unit("°C"),
+            Text("t после", "t after"): self.air[1].in_unit("°C"),
+            **dict(zip(_DROPS, (self.tested, self.below, self.above), strict=True)),
+            Text.of("Q20,60"): self.flow if self.flow and self.is_bracketed else "—",
+        }
 
 
 @dataclass(frozen=True)
@@ -46,7 +90,8 @@ class Comparison:
     def measure(self, title: Text) -> list[Flow]:
         """The flow by each cycle that counts. The protocol gets the annulled ones too."""
         bank = self.standard.constants(ReferenceNozzles)
-        lower, upper = (cast(tuple[str, Flow], bank.nearest(self.nozzle.flow, s)) for s in (-1, 1))
+        lower, upper = (cast(References, bank.nearest(self.nozzle.flow, s)) for s in (-1, 1))
+        self.standard.take_zero(channels.DIFFERENTIAL_PRESSURE)
         warm = Text(
             "Откройте клапан компаратора. Пять минут поочерёдно открывайте проверяемое сопло и "
             "эталонные {lower} и {upper}; нажмите Enter, когда начнёте",
@@ -60,19 +105,20 @@ class Comparison:
         rows: list[Cells | Rejected] = []
         try:
             while len(flows) < self.options.cycles:
-                flow, air, cells = self._cycle(len(rows) + 1, lower, upper)
-                reason = annulment(air) if flow else _UNBRACKETED
+                cycle = self._cycle(lower, upper)
+                flow, cells = cycle.flow, cycle.cells(len(rows) + 1)
+                reason = annulment(cycle.air) if cycle.is_bracketed else cycle.why_unbracketed()
                 rows.append(Rejected(cells, reason) if reason else cells)
                 if flow and not reason:
                     flows.append(flow)
-                    temperatures += air
+                    temperatures += cycle.air
                 elif reason and len(rows) - len(flows) > self.options.most_annulled:
                     raise given_up(self.nozzle.serial, reason)
+                elif flow and not cycle.is_bracketed:
+                    below, above = (bank.nearest(self.nozzle.flow, s, flow) for s in (-1, 1))
+                    if below and above:
+                        lower, upper = below, above
         finally:
-            references = Text(
-                "; Qэт1 = {q1} ({n1}), Qэт2 = {q2} ({n2})", "; Q1 = {q1} ({n1}), Q2 = {q2} ({n2})"
-            )
-            title += references.format(n1=lower[0], q1=lower[1], n2=upper[0], q2=upper[1])
             if rows:
                 self.rig.verification.table(title, rows, decimals=dict.fromkeys(_DROPS, 2))
         if change := annulment(temperatures):
@@ -83,9 +129,7 @@ class Comparison:
             self.rig.verification.note(text.format(nozzle=self.nozzle.text()) + change + ".")
         return flows
 
-    def _cycle(
-        self, number: int, lower: tuple[str, Flow], upper: tuple[str, Flow]
-    ) -> tuple[Flow | None, list[Temperature], Cells]:
+    def _cycle(self, lower: References, upper: References) -> _Cycle:
         only_tested = Text(
             "Этап 1: оставьте открытыми только компаратор и проверяемое сопло",
             "Stage 1: leave only the comparator and the nozzle under test open",
@@ -103,18 +147,7 @@ class Comparison:
             self._await_comparator(_LATER_STAGE_WAIT)
             drops.append(self._drop())
         after = self.standard.read(channels.TEMPERATURE)
-        tested, below, above = drops
-        # Formula (32) interpolates. Drops that are alike or out of order tell of a valve.
-        bracketed = below.value > 0 and below * (1 + _DISTINCT) < tested < above * (1 - _DISTINCT)
-        flow = compared_flow(tested, (lower[1], below), (upper[1], above)) if bracketed else None
-        cells: Cells = {
-            Text("Цикл", "Cycle"): Number(number),
-            Text("t до", "t before"): before.in_unit("°C"),
-            Text("t после", "t after"): after.in_unit("°C"),
-            **dict(zip(_DROPS, drops, strict=True)),
-            Text.of("Q20,60"): flow or "—",
-        }
-        return flow, [before, after], cells
+        return _Cycle(lower, upper, (before, after), *drops)
 
     def _await_comparator(self, duration: Duration) -> None:
         self.rig.bench.wait(duration, Text("компаратор стабилизируется", "the comparator settles"))

@@ -89,6 +89,11 @@ def confirm_certificates(rig: Rig, nozzles: Sequence[CertifiedNozzle]) -> None:
         for n in nozzles
     )
     rig.operator.require("nozzle_figures", Text.join("\n    ", [question, *lines]))
+    for nozzle in nozzles:
+        if fact := nozzle.far_from_nominal(nozzle.flow):
+            ask_back = Text(" Оба значения верны?", " Are both figures right?")
+            rig.operator.require("right_nozzle", fact + ask_back)
+            rig.verification.note(fact)
 
 
 def check_certificate(rig: Rig, name: Text, part: Certified) -> None:

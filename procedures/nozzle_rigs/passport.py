@@ -6,12 +6,42 @@ from typing import Annotated, Self, TypeVar
 from pydantic import AfterValidator, Field, model_validator
 
 from poverka import Day, Flow, InputError, Percent, Positive, Settings, Text
+from poverka.metrology.nozzles import SMALL_NOZZLE
+
+#: A nozzle's flow this share from its nominal one is asked back. No methodology limits it.
+FAR_FROM_NOMINAL = 0.05
+_MOST_NOZZLES = 200
 
 
 class Nozzle(Settings):
     serial: str
     #: At 20 °C and 60 % humidity: by its certificate, or else nominal.
     flow: Positive[Flow]
+    nominal_flow: Positive[Flow] | None = None
+
+    @property
+    def nominal(self) -> Flow:
+        return self.nominal_flow or self.flow
+
+    @property
+    def is_small(self) -> bool:
+        """By its nominal flow. A certificate's 1.002 m³/h is that of a nozzle of 1 m³/h."""
+        if self.nominal_flow is None and self.is_certified:
+            return Flow(round(self.flow.to("m³/h"), 1), "m³/h") <= SMALL_NOZZLE
+        return self.nominal <= SMALL_NOZZLE
+
+    @property
+    def is_certified(self) -> bool:
+        return getattr(self, "certificate", None) is not None
+
+    def far_from_nominal(self, flow: Flow) -> Text | None:
+        """The warning, if that flow of this nozzle calls for one."""
+        if abs(flow - self.nominal) <= self.nominal * FAR_FROM_NOMINAL:
+            return None
+        return Text(
+            "Сопло {nozzle}: расход {flow} при номинальном {nominal}.",
+            "Nozzle {nozzle}: its flow is {flow}, and nominally {nominal}.",
+        ).format(nozzle=self.text(), flow=flow, nominal=self.nominal)
 
     def text(self) -> Text:
         return Text("№ ", "No. ") + self.serial
@@ -37,7 +67,9 @@ def distinct(nozzles: Sequence[N]) -> Sequence[N]:
     return nozzles
 
 
-Nozzles = Annotated[tuple[N, ...], Field(min_length=1), AfterValidator(distinct)]
+Nozzles = Annotated[
+    tuple[N, ...], Field(min_length=1, max_length=_MOST_NOZZLES), AfterValidator(distinct)
+]
 
 
 class Certified(Settings):
@@ -67,29 +99,8 @@ class FlowRange(Settings):
         )
 
 
-def nozzles_for(flow: Flow, nozzles: Sequence[N]) -> list[N]:
-    """The nozzles to open for a flow: the fewest whose sum is within 2 % of it, or the nearest."""
-    # By sum, in thousandths of the flow, so that many nozzles do not make many more sets.
-    sets: dict[int, list[N]] = {0: []}
-    for nozzle in sorted(nozzles, key=lambda nozzle: nozzle.flow, reverse=True):
-        share = round(nozzle.flow / flow * 1000)
-        for total, chosen in list(sets.items()):
-            known = sets.get(total + share)
-            if total < 1000 and (known is None or len(chosen) + 1 < len(known)):
-                sets[total + share] = [*chosen, nozzle]
-    del sets[0]
-    best = min(sets, key=lambda n: (max(abs(n - 1000), 20), len(sets[n]), abs(n - 1000)), default=0)
-    return sets.get(best, list(nozzles))
-
-
-def require_reach(flow: Flow, nozzles: Sequence[Nozzle], gain: float = 1) -> None:
-    """A nozzle left out of the file must not condemn the rig."""
-    if sum(nozzle.flow / flow for nozzle in nozzles) * gain < 0.95:
-        raise InputError(
-            "nozzles: все сопла вместе не дают расхода {flow}; не пропущено ли сопло?",
-            "nozzles: all of them together do not give {flow}; is one missing?",
-            flow=flow,
-        )
+def total_flow(nozzles: Sequence[Nozzle]) -> Flow:
+    return sum((nozzle.flow for nozzle in nozzles[1:]), nozzles[0].flow).in_unit("m³/h")
 
 
 def listed(nozzles: Sequence[Nozzle]) -> str:

@@ -17,12 +17,12 @@ from poverka import (
     Text,
 )
 from poverka.metrology.nozzles import piston_flow
-from poverka.metrology.statistics import mean
 from procedures.nozzle_rigs.annulment import annulment, given_up
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.sweep import check_vented
 
 # The calibrator is steady when three strokes in a row have one temperature and pressure, and
 # their flows no longer run one way, or lie closer than this share.
@@ -62,7 +62,6 @@ class PistonMeasurement:
                 flows, series, reason = self._series(among_others)
                 if not reason:
                     rows += series
-                    self._rule_out_another_nozzle(mean(flows))
                     return flows
                 rows += [Rejected(cells, reason) for cells in series]
                 last = reason
@@ -70,24 +69,6 @@ class PistonMeasurement:
         finally:
             if rows:
                 self.rig.verification.table(title, rows, decimals={_FACTOR: 5})
-
-    def _rule_out_another_nozzle(self, flow: Flow) -> None:
-        """Only the scatter has a limit, and any steady flow would meet it."""
-        nominal = self.nozzle.flow
-        if abs(flow - nominal) <= nominal * _LIKELY_OFFSET:
-            return
-        fact = Text(
-            "Сопло {nozzle}: измерен расход {flow} при номинальном {nominal}.",
-            "Nozzle {nozzle}: its flow is measured as {flow}, and is nominally {nominal}.",
-        ).format(nozzle=self.nozzle.text(), flow=flow, nominal=nominal)
-        if flow.value <= 0:
-            raise BenchError("{fact}", "{fact}", fact=fact)
-        question = Text(
-            " Установлено именно это сопло, и схема герметична?",
-            " Is that the nozzle that is mounted, and is the set-up tight?",
-        )
-        self.rig.operator.require("right_nozzle", fact + question)
-        self.rig.verification.note(fact)
 
     def _fitted_cells(self) -> list[str]:
         fitted = self.calibrator.read(channels.CELL)
@@ -112,6 +93,8 @@ class PistonMeasurement:
             )
 
     def _set_up(self) -> None:
+        for channel in (channels.GAUGE_PRESSURE, channels.ABSOLUTE_PRESSURE):
+            check_vented(self.rig.bench, self.rig.bench.role("eu5_line"), channel)
         text = Text(
             "Закройте кран после сопла, включите вакуумный насос, создайте разрежение не менее {p}",
             "Close the valve after the nozzle, start the pump, and draw a vacuum of at least {p}",

@@ -23,14 +23,14 @@ from procedures.nozzle_rigs.passport import Nozzle, listed
 
 # IRVIS-UPG-M asks for it. The other two say nothing, and get the same.
 _FLOW_SETTLING = Duration(1, "min")
-# A sensor reads a little past its upper limit.
-_OVERRANGE = 1.05
+#: A sensor reads a little past its upper limit.
+OVERRANGE = 1.05
 Q = TypeVar("Q", bound=Quantity)
 
 
 def require_in_range(field: str, reading: Quantity, top: Quantity) -> None:
     """The budget takes a sensor's error as a share of `top`, so too low a one would flatter it."""
-    if abs(reading) > top * _OVERRANGE:
+    if abs(reading) > top * OVERRANGE:
         raise BenchError(
             "показание {reading} выше предела датчика {top}; проверьте единицы и поле {field}",
             "a reading of {reading} is beyond the sensor's {top}; check the units, and {field}",
@@ -84,8 +84,8 @@ class Rig:
         """Set a flow with no meter in the line, and let it settle."""
         self.stop_afterwards()
         text = Text(
-            "Без поверяемого счётчика задайте расход {flow}: откройте только сопла № {nozzles}",
-            "With no meter in the line, set a flow of {flow}: open only the nozzles No. {nozzles}",
+            "Без поверяемого счётчика задайте около {flow}: откройте только сопла № {nozzles}",
+            "With no meter in the line, set about {flow}: open only the nozzles No. {nozzles}",
         )
         numbers = listed(nozzles)
         self.operator.instruct("nozzles", text.format(flow=flow, nozzles=numbers), about=numbers)

@@ -1,6 +1,5 @@
 """Tables 4 to 6 of SPU-5 and UPRA: the standard, comparator and cell for a nozzle; the roles."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +10,7 @@ from pydantic import Field
 from instruments import channels
 from poverka import Channel, Flow, InputError, Need, Positive, Role, Settings, Text
 from procedures.nozzle_rigs.passport import Nozzle
+from procedures.nozzle_rigs.selection import sums
 
 LOWEST_NOZZLE = Flow(0.0003, "m³/h")
 # Table 3: the largest expanded uncertainty of ГЭТ 118-2017.
@@ -18,7 +18,8 @@ _LARGEST_UNCERTAINTY = 0.0011
 _WIDEST_BRACKET = 0.10
 # Reference nozzles are picked this far off, to bracket even a nozzle that is off its nominal flow.
 _BEST_BRACKET = 0.05
-_LARGEST_SET = 6
+# Any closer, and the comparator could not tell the reference from the nozzle.
+_NARROWEST_BRACKET = 0.001
 
 
 @dataclass(frozen=True)
@@ -72,27 +73,28 @@ class ReferenceNozzles(Settings):
 
     nozzles: dict[str, Positive[Flow]] = Field(min_length=2, max_length=30)
 
-    def nearest(self, flow: Flow, side: int) -> tuple[str, Flow] | None:
-        """Few nozzles whose sum is below (−1) or above (+1) a flow, within 10 % of it."""
+    def nearest(self, flow: Flow, side: int, found: Flow | None = None) -> tuple[str, Flow] | None:
+        """Few nozzles whose sum is below (−1) or above (+1) a flow, within 10 % of it.
 
-        def miss(option: tuple[str, Flow]) -> float:
-            return abs(abs(option[1] / flow - 1) - _BEST_BRACKET)
+        `found` is what the nozzle of that nominal flow has turned out to give. They bracket that.
+        """
+        names, flows = list(self.nozzles), list(self.nozzles.values())
+        centre = found / flow if found else 1
 
-        options: list[tuple[str, Flow]] = []
-        for size in range(1, _LARGEST_SET + 1):
-            options += self._sets(flow, side, size)
-            if options and miss(min(options, key=miss)) <= _BEST_BRACKET / 2:
-                break
-        return min(options, key=miss, default=None)
+        def rank(option: tuple[float, tuple[int, ...]]) -> tuple[float, int, float]:
+            miss = abs((option[0] - centre) * side - _BEST_BRACKET)
+            return max(miss, _BEST_BRACKET / 2), len(option[1]), miss
 
-    def _sets(self, flow: Flow, side: int, size: int) -> Iterator[tuple[str, Flow]]:
-        usable = {n: q.to("m³/h") for n, q in self.nozzles.items() if q < flow * 1.2}
-        for names in itertools.combinations(usable, size):
-            if abs(sum(usable[name] for name in names) / flow.to("m³/h") - 1) < 0.2:
-                flows = [self.nozzles[name] for name in names]
-                total = sum(flows[1:], flows[0])
-                if flow * 0 < (total - flow) * side <= flow * _WIDEST_BRACKET:
-                    yield " + ".join(names), total
+        options = [
+            (share, chosen)
+            for share, chosen in sums([each / flow for each in flows])
+            if (share - centre) * side > _NARROWEST_BRACKET
+            and round(abs(share - 1), 9) <= _WIDEST_BRACKET
+        ]
+        if not options:
+            return None
+        first, *others = chosen = sorted(min(options, key=rank)[1])
+        return " + ".join(names[i] for i in chosen), sum((flows[i] for i in others), flows[first])
 
 
 def rig_role(name: str, shown: Sequence[Channel[Any]]) -> Role:

@@ -5,6 +5,8 @@ from typing import Any
 
 from instruments import channels
 from poverka import (
+    AbsolutePressure,
+    Bench,
     Channel,
     Duration,
     Instrument,
@@ -25,6 +27,15 @@ STANDARD = Text("Эталон", "Standard")
 RIG = Text("Установка", "Rig")
 
 
+def check_vented(bench: Bench, standard: Instrument, channel: Channel[Any]) -> None:
+    """On a line that is open to the air, take a standard's zero or hold it to the barometer."""
+    if channel.kind is AbsolutePressure:
+        barometer = bench.role("room_pressure")
+        standard.compare_vented(channel, barometer, channels.ATMOSPHERIC_PRESSURE)
+    else:
+        standard.take_zero(channel)
+
+
 @dataclass(frozen=True)
 class Sweep:
     rig: Rig
@@ -43,7 +54,10 @@ class Sweep:
         return self.rig.bench.role(f"{self.line}_standard")
 
     def connect(self, instruction: Text) -> None:
-        """`instruction` has the field {standard}. It is all undone when the operation ends."""
+        """`instruction` has the field {standard}. It is all undone when the operation ends.
+
+        The line is still vented once it is connected, so the standard is checked on it then.
+        """
         bench, operator = self.rig.bench, self.rig.operator
         refit = Text(
             "Отключите эталон давления и верните преобразователи в установку",
@@ -54,6 +68,7 @@ class Sweep:
         self.vent()
         standard = self._standard.named_for(self.channel)
         operator.instruct("connect", instruction.format(standard=standard), about=self.line)
+        check_vented(bench, self._standard, self.channel)
 
     def vent(self) -> None:
         self._source.do(channels.VENT)
@@ -63,7 +78,7 @@ class Sweep:
         if target.value == 0:
             self.vent()
         else:
-            self._source.set(self.channel, target)
+            self._source.set(self.channel, target, by=self._standard)
         return Watch(self._standard, self.channel, self.band, near=target, within=within)
 
     def error_at(self, reading: Quantity) -> Quantity | None:

@@ -12,8 +12,8 @@ from procedures.nozzle_rigs.passport import (
     FlowRange,
     Nozzle,
     Nozzles,
-    require_reach,
 )
+from procedures.nozzle_rigs.selection import Target
 from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
 
@@ -61,8 +61,18 @@ class Spu5Passport(Passport, FlowRange):
 
     @model_validator(mode="after")
     def _has_the_nozzles(self) -> Self:
-        require_reach(self.highest_flow, self.nozzles)
+        for field, end in zip(("lowest_flow", "highest_flow"), self.ends, strict=True):
+            end.require_served(field, self.nozzles)
         return self
+
+    @property
+    def ends(self) -> list[Target]:
+        """8.2.2: the lowest flow and the highest."""
+        share = limits.FLOW_TOLERANCE
+        return [
+            Target(flow, flow * (1 - share), flow * (1 + share), avoid_small=True)
+            for flow in (self.lowest_flow, self.highest_flow)
+        ]
 
     @property
     def to_calibrate(self) -> list[Spu5Nozzle]:

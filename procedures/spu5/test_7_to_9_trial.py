@@ -8,7 +8,6 @@ from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak, confirm_lowest_flow
-from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
 from procedures.spu5 import limits
 from procedures.spu5.methodology import DEEPEST_VACUUM, SPU5, Spu5Options
@@ -105,18 +104,14 @@ def test_function(rig: Rig) -> None:
 def test_regime_and_range(
     rig: Rig, humidity: Humidity, room_pressure: Instrument, passport: Spu5Passport
 ) -> None:
-    for title, flow in (
-        (trial.LOWEST, passport.lowest_flow),
-        (trial.HIGHEST, passport.highest_flow),
-    ):
-        margin = flow * limits.FLOW_TOLERANCE
-        nozzles = nozzles_for(flow, passport.nozzles)
-        point = trial.FlowPoint(title, flow, nozzles, flow - margin, flow + margin)
-        rig.run(flow, nozzles)
+    def pressures() -> trial.Pressures:
         atmosphere, inlet = _pressures(rig, passport, room_pressure, twice=True)
         outlet = atmosphere.less(rig.display.read(channels.VACUUM, twice=True))
-        trial.check_critical_ratio(rig, point, inlet, outlet)
-        trial.check_flow(rig, point, humidity, inlet, atmosphere)
+        return trial.Pressures(inlet, atmosphere, outlet)
+
+    for title, end in zip((trial.LOWEST, trial.HIGHEST), passport.ends, strict=True):
+        seen = trial.run_to_end(rig, end, passport.nozzles, humidity, pressures)
+        trial.check_end(rig, title, end, seen)
 
 
 @SPU5.operation("9", ru="Проверка программного обеспечения", en="Software identity")

@@ -6,11 +6,11 @@ from poverka import (
     Duration,
     Flow,
     GaugePressure,
-    Number,
     Percent,
     TemperatureDifference,
 )
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE
+from procedures.nozzle_rigs.trial import RELATIVE_PRESSURES
 
 # Table 1
 LOWEST_FLOW, HIGHEST_FLOW = Flow(0.0032, "m³/h"), Flow(65, "m³/h")
@@ -22,9 +22,8 @@ LEAK_SETTLING, LEAK_MEASURING = Duration(10, "min"), Duration(30, "min")
 LEAK_TEST_DROP = DifferentialPressure(8, "kPa")
 LEAK_TEST_PRESSURE = AbsolutePressure(750, "kPa")
 
-# 8.2.2: what the passport's flows are multiplied by, and the range of p / 101.325 kPa.
+# 8.2.2: what the passport's flows are multiplied by, and the highest pressure.
 LOWEST_FLOW_AT_MOST, HIGHEST_FLOW_AT_LEAST = 1.10, 0.95
-RELATIVE_PRESSURES = (Number(1), Number(8))
 HIGHEST_OVERPRESSURE = STANDARD_ATMOSPHERE * RELATIVE_PRESSURES[1].value
 
 # 10.2.1

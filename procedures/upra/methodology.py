@@ -35,7 +35,7 @@ UPRA = Procedure(
     name="upra",
     title=Text("Установка поверочная", "Verification rig"),
     methodology="МП 1721-13-2024",
-    version="2",
+    version="3",
     passport=UpraPassport,
     options=UpraOptions,
     room=room((96, 104), drift=HOURLY_DRIFT),

@@ -1,5 +1,6 @@
 """An UPRA's passport."""
 
+from dataclasses import replace
 from typing import ClassVar, Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
@@ -24,12 +25,15 @@ from procedures.nozzle_rigs.passport import (
     FlowRange,
     Nozzle,
     Nozzles,
-    require_reach,
 )
+from procedures.nozzle_rigs.rig import OVERRANGE
+from procedures.nozzle_rigs.selection import Target
 from procedures.nozzle_rigs.standards import LOWEST_NOZZLE
 from procedures.upra import limits
 
 Q = TypeVar("Q", bound=Quantity)
+# A supply that is set at the very limit of 8.2.2 reads beyond it half the time.
+_HIGHEST_SUPPLY = AbsolutePressure(800, "kPa")
 
 
 def _within(value: Q, low: Q, high: Q) -> Q:
@@ -80,9 +84,18 @@ class Line(FlowRange):
     def _is_in_table_1(cls, flow: Flow) -> Flow:
         return _within(flow, limits.LOWEST_FLOW, limits.HIGHEST_FLOW)
 
+    @property
+    def ends(self) -> list[Target]:
+        """8.2.2: the lowest flow and the highest. Both conditions are one-sided."""
+        low, high = self.lowest_flow, self.highest_flow
+        return [
+            Target(low, high=low * limits.LOWEST_FLOW_AT_MOST, avoid_small=True),
+            Target(high, low=high * limits.HIGHEST_FLOW_AT_LEAST, avoid_small=True),
+        ]
+
 
 class OverpressureLine(Line):
-    #: Before the nozzles, at which the range of flow is tried.
+    #: Before the nozzles, at which the highest flow is tried.
     pressure: Positive[AbsolutePressure] = limits.LOWEST_OVERPRESSURE
     sensor: PressureSensor
 
@@ -90,6 +103,30 @@ class OverpressureLine(Line):
     @classmethod
     def _is_a_working_one(cls, pressure: AbsolutePressure) -> AbsolutePressure:
         return _within(pressure, limits.LOWEST_OVERPRESSURE, limits.HIGHEST_OVERPRESSURE)
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        needed = max(self.supplies[1], limits.LEAK_TEST_PRESSURE)
+        if self.sensor.upper_limit * OVERRANGE < needed:
+            raise InputError(
+                "sensor.upper_limit: датчик до {top} не измерит {needed}; проверьте единицы",
+                "sensor.upper_limit: a sensor of up to {top} cannot read {needed}; check the units",
+                top=self.sensor.upper_limit,
+                needed=needed,
+            )
+        return self
+
+    @property
+    def supplies(self) -> list[AbsolutePressure]:
+        """Before the nozzles, at the lowest flow and at the highest."""
+        return [limits.LOWEST_OVERPRESSURE, min(self.pressure, _HIGHEST_SUPPLY)]
+
+    @property
+    def ends(self) -> list[Target]:
+        return [
+            replace(end, gain=supply / STANDARD_ATMOSPHERE, avoid_small=False)
+            for end, supply in zip(super().ends, self.supplies, strict=True)
+        ]
 
 
 class UpraPassport(Passport):
@@ -125,10 +162,9 @@ class UpraPassport(Passport):
                     table=table,
                     names=", ".join(modifications),
                 )
-        if self.vacuum:
-            require_reach(self.vacuum.highest_flow, self.nozzles)
-        if high := self.overpressure:
-            require_reach(high.highest_flow, self.nozzles, high.pressure / STANDARD_ATMOSPHERE)
+            if line:
+                for field, end in zip(("lowest_flow", "highest_flow"), line.ends, strict=True):
+                    end.require_served(f"{table}.{field}", self.nozzles)
         return self
 
     def designation(self) -> str:

@@ -63,16 +63,17 @@ def test_overpressure_budget(verification: Verification, passport: UpraPassport)
     line = cast(OverpressureLine, passport.overpressure)
     pressures = line.pressure, limits.HIGHEST_OVERPRESSURE
     at = {Text("m при {p}", "m at {p}").format(p=p): p for p in pressures}
-    flows = {n.text(): verification.recall(f"nozzle {n.serial}", Flow) for n in passport.nozzles}
+    flows = [(n, verification.recall(f"nozzle {n.serial}", Flow)) for n in passport.nozzles]
     verification.table(
         Text("Коэффициент m, формулы (36) и (37)", "The coefficient m, formulas (36) and (37)"),
         [
             {
-                NOZZLE: serial,
+                NOZZLE: nozzle.text(),
+                Text("Номинальный расход", "Nominal flow"): nozzle.nominal,
                 CHARACTERISTIC: flow,
-                **{m: area_factor(flow, p) for m, p in at.items()},
+                **{m: area_factor(flow, p, nozzle.nominal) for m, p in at.items()},
             }
-            for serial, flow in flows.items()
+            for nozzle, flow in flows
         ],
         decimals=dict.fromkeys(at, 5),
     )

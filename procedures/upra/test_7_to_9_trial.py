@@ -4,17 +4,23 @@ from functools import partial
 from typing import cast
 
 from instruments import rig_channels as channels
-from poverka import AbsolutePressure, DifferentialPressure, Number, Text
+from poverka import AbsolutePressure, DifferentialPressure, Percent, Text
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, permitted_leak
 from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.leak import Sample, Section, check_leak, confirm_lowest_flow
-from procedures.nozzle_rigs.passport import nozzles_for
 from procedures.nozzle_rigs.rig import Rig
+from procedures.nozzle_rigs.selection import Target, rounded
 from procedures.upra import limits
 from procedures.upra.methodology import UPRA, UpraOptions, without_overpressure, without_vacuum
 from procedures.upra.passport import Line, OverpressureLine, UpraPassport
+
+_ENDS = trial.LOWEST, trial.HIGHEST
+# Shares by which a supply may be off before it is asked back: at a failure, and at a pass.
+_SUPPLY_ERROR, _GROSS_SUPPLY_ERROR = 0.01, 0.1
+# A drop sensor of a small span lowers the least drop of 8.1.1 to this share of it.
+_LEAST_OF_SPAN = 0.6
 
 
 @UPRA.operation("7.1.1", ru="Проверка документации", en="Documents")
@@ -51,13 +57,33 @@ def _under_pressure(rig: Rig, line: OverpressureLine, twice: bool) -> Sample:
     return Sample(time, pressure, temperature, pressure)
 
 
+def _say_whose_lowest_flow(rig: Rig, passport: UpraPassport, line: Line, bounds: Percent) -> None:
+    """(1) and (2) name the rig's lowest flow. Modification У has one for each line."""
+    if not (passport.vacuum and passport.overpressure):
+        return
+    of_rig = min(passport.vacuum.lowest_flow, passport.overpressure.lowest_flow)
+    text = Text(
+        "За Qmin взят наименьший расход проверяемой магистрали, {own}: допустимая утечка {leak}.",
+        "Qmin is the lowest flow of the line under test, {own}: the permitted leak is {leak}.",
+    ).format(own=line.lowest_flow, leak=rounded(permitted_leak(line.lowest_flow, bounds)))
+    if of_rig < line.lowest_flow:
+        text += Text(
+            " По наименьшему расходу всей установки, {flow}, она была бы {leak}.",
+            " By the lowest flow of the whole rig, {flow}, it would be {leak}.",
+        ).format(flow=of_rig, leak=rounded(permitted_leak(of_rig, bounds)))
+    rig.verification.note(text)
+
+
 @UPRA.operation(
     "8.1.1", ru="Герметичность контура разрежения", en="Vacuum leak test", unless=without_vacuum
 )
 def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> None:
     line, low = cast(Line, passport.vacuum), options.least_leak_drop
     high = min(limits.LEAK_TEST_DROP, passport.dp_sensor.span)
+    if high < limits.LEAK_TEST_DROP:
+        low = min(low, high * _LEAST_OF_SPAN)
     confirm_lowest_flow(rig, line.lowest_flow, passport.nozzles)
+    _say_whose_lowest_flow(rig, passport, line, limits.VACUUM_BOUNDS)
     instruction = Text(
         "Заглушите вход. Включите насос, откройте сопло наименьшего расхода и закройте его кран "
         "при перепаде от {low} до {high}",
@@ -89,6 +115,7 @@ def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOption
     line, pressure = cast(OverpressureLine, passport.overpressure), limits.LEAK_TEST_PRESSURE
     gain = limits.LOWEST_OVERPRESSURE / STANDARD_ATMOSPHERE
     confirm_lowest_flow(rig, line.lowest_flow, passport.nozzles, gain)
+    _say_whose_lowest_flow(rig, passport, line, limits.OVERPRESSURE_BOUNDS)
     margin = pressure * options.leak_pressure_tolerance
     instruction = Text(
         "Отключите датчик перепада давления и заглушите выход. Включите компрессор, откройте любое "
@@ -116,59 +143,66 @@ def test_function(rig: Rig) -> None:
     trial.check_function(rig)
 
 
-def _ends(line: Line, passport: UpraPassport, gain: float, name: Text) -> list[trial.FlowPoint]:
-    """`gain` is how many times its characteristic a nozzle gives on this line."""
-    low, high = line.lowest_flow, line.highest_flow
-    few, many = (nozzles_for(flow.divided(gain), passport.nozzles) for flow in (low, high))
-    return [
-        trial.FlowPoint(trial.LOWEST + name, low, few, None, low * limits.LOWEST_FLOW_AT_MOST),
-        trial.FlowPoint(
-            trial.HIGHEST + name, high, many, high * limits.HIGHEST_FLOW_AT_LEAST, None
-        ),
-    ]
+def _try_under_vacuum(rig: Rig, humidity: Humidity, passport: UpraPassport, line: Line) -> None:
+    def pressures() -> trial.Pressures:
+        inlet = rig.display.read(channels.INLET_PRESSURE, twice=True)
+        outlet = rig.display.read(channels.OUTLET_PRESSURE, twice=True)
+        return trial.Pressures(inlet, _atmosphere(rig, passport), outlet)
+
+    rig.operator.instruct(
+        "vacuum_line", Text("Перейдите на магистраль разрежения", "Switch to the vacuum line")
+    )
+    for title, end in zip(_ENDS, line.ends, strict=True):
+        seen = trial.run_to_end(rig, end, passport.nozzles, humidity, pressures)
+        trial.check_end(rig, title + Text(" на разрежении", " under vacuum"), end, seen)
+
+
+def _try_under_pressure(
+    rig: Rig, humidity: Humidity, passport: UpraPassport, line: OverpressureLine
+) -> None:
+    def pressures() -> trial.Pressures:
+        inlet = rig.display.read(channels.INLET_PRESSURE, twice=True)
+        drop = _drop(rig, passport)
+        return trial.Pressures(inlet, _atmosphere(rig, passport).less(-drop))
+
+    text = Text(
+        "На магистрали избыточного давления задайте перед соплами {p} абсолютного",
+        "On the overpressure line, set {p} absolute before the nozzles",
+    )
+    rig.stop_afterwards()
+    for title, end, supply in zip(_ENDS, line.ends, line.supplies, strict=True):
+        rig.operator.instruct("supply", text.format(p=supply), about=supply)
+        seen = trial.run_to_end(rig, end, passport.nozzles, humidity, pressures)
+        _rule_out_another_supply(rig, supply, end, seen)
+        name = title + Text(" на избыточном давлении", " under overpressure")
+        trial.check_end(rig, name, end, seen)
+
+
+def _rule_out_another_supply(
+    rig: Rig, supply: AbsolutePressure, end: Target, seen: trial.Flowing
+) -> None:
+    """The flow follows the pressure, which the verifier sets."""
+    inlet = seen.pressures.inlet
+    passes = end.is_met(seen.flow) and seen.is_choked and inlet <= limits.HIGHEST_OVERPRESSURE
+    if abs(inlet / supply - 1) > (_GROSS_SUPPLY_ERROR if passes else _SUPPLY_ERROR):
+        question = Text(
+            "Перед соплами {inlet}, а нужно {supply}. Воздух подан, и точнее установка не задаёт?",
+            "There is {inlet} before the nozzles, and {supply} is wanted. Is the air supplied, "
+            "and can the rig be set no nearer?",
+        )
+        rig.operator.require(
+            "connected", question.format(inlet=inlet.in_unit("kPa"), supply=supply)
+        )
 
 
 @UPRA.operation(
     "8.2.2", ru="Критический режим и диапазон расходов", en="Critical regime and range of flow"
 )
 def test_regime_and_range(rig: Rig, humidity: Humidity, passport: UpraPassport) -> None:
-    read = rig.display.read
     if passport.vacuum:
-        rig.operator.instruct(
-            "vacuum_line", Text("Перейдите на магистраль разрежения", "Switch to the vacuum line")
-        )
-        for point in _ends(passport.vacuum, passport, 1, Text(" на разрежении", " under vacuum")):
-            rig.run(point.flow, point.nozzles)
-            inlet = read(channels.INLET_PRESSURE, twice=True)
-            trial.check_critical_ratio(
-                rig, point, inlet, read(channels.OUTLET_PRESSURE, twice=True)
-            )
-            trial.check_flow(rig, point, humidity, inlet, _atmosphere(rig, passport))
-    if line := passport.overpressure:
-        rig.stop_afterwards()
-        text = Text(
-            "Перейдите на магистраль избыточного давления; задайте перед соплами {p} абсолютного",
-            "Switch to the overpressure line, with {p} absolute before the nozzles",
-        )
-        rig.operator.instruct("supply", text.format(p=line.pressure), about=line.pressure)
-        name = Text(" на избыточном давлении", " under overpressure")
-        for point in _ends(line, passport, line.pressure / STANDARD_ATMOSPHERE, name):
-            rig.run(point.flow, point.nozzles)
-            inlet = read(channels.INLET_PRESSURE, twice=True)
-            rig.rule_out_bad_connection(inlet - line.pressure, line.pressure * 0.01)
-            rig.verification.check(
-                "P̄",
-                Number.calculated(inlet / STANDARD_ATMOSPHERE, "", inlet),
-                low=limits.RELATIVE_PRESSURES[0],
-                high=limits.RELATIVE_PRESSURES[1],
-                title=Text(
-                    "Относительное давление перед соплами", "Relative pressure at the nozzles"
-                ),
-                columns={trial.FLOW: point.flow, trial.INLET: inlet.in_unit("kPa")},
-            )
-            drop = _drop(rig, passport)
-            in_meter = _atmosphere(rig, passport).less(-drop)
-            trial.check_flow(rig, point, humidity, inlet, in_meter, overpressure=True)
+        _try_under_vacuum(rig, humidity, passport, passport.vacuum)
+    if passport.overpressure:
+        _try_under_pressure(rig, humidity, passport, passport.overpressure)
 
 
 @UPRA.operation("9", ru="Проверка программного обеспечения", en="Software identity")

@@ -36,6 +36,10 @@ class Model(RigBench[IrvisPassport]):
 
     def set_up(self) -> None:
         self.dp = DpSource(self.world, self.room, slew=2_000)
+        # The methodology's one standard of pressure is the calibrator of the drop.
+        self.dp.misled_by = sum(
+            self.faults.get(f"{kind}-standard-offset", 0) for kind in ("pressure", "dp")
+        )
         self.generator, self.current = SignalGenerator(), CurrentSource()
         self._pressures: deque[AbsolutePressure] = deque()
         self._temperatures: deque[Temperature] = deque()
@@ -45,7 +49,7 @@ class Model(RigBench[IrvisPassport]):
             **super().roles(),
             "irvis_upg": self.rig,
             "dp_source": self.dp,
-            "dp_standard": DpStandard(self.world, self.dp, self.noise("dp")),
+            "dp_standard": DpStandard(self.world, self.dp, self.noise("dp"), self.dp.misled_by),
             "signal_generator": self.generator,
             "counter": Counter(self.generator),
             "current_source": self.current,

@@ -1,9 +1,9 @@
 """What the benches of the three nozzle rigs share. It is the model of no procedure itself."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from poverka import Clock, Flow, Passport, Text
+from poverka import Clock, Flow, Passport, Quantity, Text
 from poverka.simulation import BenchModel, Fault
 from procedures.formalities.software import Software
 from procedures.nozzle_rigs.passport import Nozzle
@@ -18,12 +18,16 @@ P = TypeVar("P", bound=Passport)
 
 OF_READING = Text("% показания", "% of reading")
 _OF_PASSPORT = Text("% от паспортного", "% of the passport's")
+_PASCALS = Text("Па", "Pa")
 RIG_FAULTS = (
     Fault("leak", Text("допустимых утечек", "times the permitted leak"), 0, 1e6),
     Fault("lowest-flow-error", _OF_PASSPORT, -50, 50),
     Fault("highest-flow-error", _OF_PASSPORT, -50, 50),
     *map(Fault, ("subcritical", "wrong-software", "missing-documents", "damaged", "dead-display")),
     *(Fault(name, of_bench=True) for name in ("hot-room", "room-drift")),
+    Fault("pressure-standard-offset", _PASCALS, -1e5, 1e5, of_bench=True),
+    Fault("dp-standard-offset", _PASCALS, -1e5, 1e5, of_bench=True),
+    Fault("thermometer-offset", Text("К", "K"), -20, 20, of_bench=True),
 )
 CALIBRATION_FAULTS = (
     *map(Fault, ("scattered-nozzle", "scattered-large-nozzle")),
@@ -42,6 +46,34 @@ _FLAWS = {
     "highest_flow": ("highest-flow-error", 0),
 }
 _ORDINARY_LEAK = 0.15
+# The fault that moves each reading of a standard, and the unit of that fault.
+_OFFSETS = {
+    "read_absolute_pressure": ("pressure-standard-offset", "Pa"),
+    "read_gauge_pressure": ("pressure-standard-offset", "Pa"),
+    "read_differential_pressure": ("dp-standard-offset", "Pa"),
+    "read_temperature": ("thermometer-offset", "K"),
+    "read_air_temperature": ("thermometer-offset", "K"),
+}
+
+
+class _Offset:
+    """A standard that reads high by what the faults say."""
+
+    def __init__(self, standard: object, faults: Mapping[str, float]) -> None:
+        self._standard, self._faults = standard, faults
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._standard, name)
+        fault, unit = _OFFSETS.get(name, ("", ""))
+        if fault not in self._faults:
+            return found
+
+        def read() -> Quantity:
+            true: Quantity = found()
+            shown = type(true)(true.to(unit) + self._faults[fault], unit)
+            return type(true)(round(shown.to(true.unit), 6), true.unit)
+
+        return read
 
 
 class RigBench(BenchModel[P], Person):
@@ -106,9 +138,13 @@ class RigBench(BenchModel[P], Person):
 
     def roles(self) -> Mapping[str, object]:
         return {
-            **dict.fromkeys(("room_temperature", "room_humidity", "room_pressure"), self.room),
-            **dict.fromkeys(("eu2", "eu3", "eu5_cell_10", "eu5_cell_44"), self.standard),
-            "eu5_line": NozzleLine(self.room, self.standard),
+            **dict.fromkeys(
+                ("room_temperature", "room_humidity", "room_pressure"),
+                _Offset(self.room, self.faults),
+            ),
+            **dict.fromkeys(("eu2", "eu3"), _Offset(self.standard, self.faults)),
+            **dict.fromkeys(("eu5_cell_10", "eu5_cell_44"), self.standard),
+            "eu5_line": _Offset(NozzleLine(self.room, self.standard), self.faults),
         }
 
     def person(self) -> object:
@@ -138,6 +174,9 @@ class RigBench(BenchModel[P], Person):
         }
         scattered = any(
             flows[serial] == flow for name, flow in faulty.items() if name in self.faults
+        )
+        self.standard.nominal = next(n for n in self.nozzles() if n.serial == serial).flow.to(
+            "m³/h"
         )
         self.standard.mount(flows[serial], 0.012 if scattered else 0.0002)
 

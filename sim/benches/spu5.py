@@ -43,24 +43,34 @@ class Model(RigBench[Spu5Passport]):
         self.rig.absolute_at_inlet = not passport.dp_transducers
         self.absolute, self.vacuum = (PressureSource(world, room, slew=5_000) for _ in range(2))
         self.dp = DpSource(world, room, slew=2_000)
+        self.absolute.misled_by = self.vacuum.misled_by = self.faults.get(
+            "pressure-standard-offset", 0
+        )
+        self.dp.misled_by = self.faults.get("dp-standard-offset", 0)
         self.bath = Bath(world, room)
         self.reference_probe, self.probes = (Probe(world, room, self.bath, lag) for lag in (8, 15))
         self.reference_probe.immerse()
         self._interval = 0.0
 
     def roles(self) -> Mapping[str, object]:
-        world = self.world
+        world, noise = self.world, self.noise
+        pressure, drop = self.vacuum.misled_by, self.dp.misled_by
+        kelvins = self.faults.get("thermometer-offset", 0)
         return {
             **super().roles(),
             "spu5": self.rig,
             "absolute_source": self.absolute,
-            "absolute_standard": PressureStandard(world, self.absolute, self.noise("absolute")),
+            "absolute_standard": PressureStandard(
+                world, self.absolute, noise("absolute"), pressure
+            ),
             "vacuum_source": self.vacuum,
-            "vacuum_standard": PressureStandard(world, self.vacuum, self.noise("vacuum")),
+            "vacuum_standard": PressureStandard(world, self.vacuum, noise("vacuum"), pressure),
             "dp_source": self.dp,
-            "dp_standard": DpStandard(world, self.dp, self.noise("dp")),
+            "dp_standard": DpStandard(world, self.dp, noise("dp"), drop),
             "bath": self.bath,
-            "thermometer": ReferenceThermometer(world, self.reference_probe, self.noise("bath")),
+            "thermometer": ReferenceThermometer(
+                world, self.reference_probe, noise("bath"), kelvins
+            ),
             "interval_timer": self,
         }
 

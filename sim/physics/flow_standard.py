@@ -18,6 +18,8 @@ class FlowStandard:
         self._world, self._room, self._noise = world, room, noise
         self._characteristic = 1.0
         self._scatter = 0.0
+        #: The flow by which the piston's cell was chosen.
+        self.nominal = 1.0
         self.flowing = 0.0
         self.evacuated = False
         #: The air warms at this rate, in K/s, from the moment that a nozzle is mounted.
@@ -31,6 +33,7 @@ class FlowStandard:
         """`scatter` is the share by which its flow differs each time that it is opened."""
         self._world.catch_up()
         self._characteristic, self._scatter, self.flowing = characteristic, scatter, 0.0
+        self.evacuated = False
         self._mounted_at = self._world.seconds
 
     def open(self, characteristic: float | None) -> None:
@@ -62,7 +65,7 @@ class FlowStandard:
         self._world.clock.sleep(_STROKE_SECONDS)
 
     def read_cell(self) -> str:
-        return "Cell:10" if self._characteristic < 0.03 else "Cell:44"
+        return "Cell:10" if self.nominal <= 0.03 else "Cell:44"
 
     def read_flow(self) -> Flow:
         """In the piston's cylinder, where the air is a little denser than at the nozzle."""
@@ -81,7 +84,8 @@ class NozzleLine:
         self._room, self._standard = room, standard
 
     def read_absolute_pressure(self) -> AbsolutePressure:
-        return AbsolutePressure(round(self._room.pascals - _PISTON_DROP), "Pa")
+        drop = _PISTON_DROP * bool(self._standard.flowing)
+        return AbsolutePressure(round(self._room.pascals - drop), "Pa")
 
     def read_gauge_pressure(self) -> GaugePressure:
         return GaugePressure(-78 if self._standard.evacuated else 0, "kPa")

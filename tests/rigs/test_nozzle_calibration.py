@@ -5,6 +5,10 @@ from laboratories import column
 from rig_runs import CALIBRATED, assert_broke_off, say_no, seconds, verify
 
 
+def remarks(run, words):
+    return [note["en"] for note in run.operation("10.2.1")["notes"] if words in note["en"]]
+
+
 @pytest.fixture(scope="module")
 def disturbed(shipped):
     """Nozzles that are off their nominal flows, in air that warms for a while."""
@@ -61,7 +65,7 @@ def test_a_drifting_temperature_condemns_no_nozzle(shipped, procedure, more, cla
 
 
 def test_the_suspect_humidity_cell_is_told_of(lab, good):
-    assert not good("upra").operation("10.2.1")["notes"]
+    assert not remarks(good("upra"), "humidity")
     lab.edit("sim/benches/nozzle_rigs.py", "else 21.5", "else 22.8")
     lab.edit("sim/physics/room.py", "return 48", "return 55")
     printed = verify(lab, "upra", "-k", "nozzles")
@@ -69,8 +73,8 @@ def test_the_suspect_humidity_cell_is_told_of(lab, good):
         "stations/sim.toml", "[roles]", '[procedures.upra]\nhumidity_cell = "corrected"\n[roles]'
     )
     corrected = verify(lab, "upra", "-k", "nozzles")
-    assert "taken as printed" in printed.operation("10.2.1")["notes"][0]["en"]
-    assert "taken as 0.99973" in corrected.operation("10.2.1")["notes"][0]["en"]
+    assert "taken as printed" in remarks(printed, "humidity")[0]
+    assert "taken as 0.99973" in remarks(corrected, "humidity")[0]
     low, high = (column(run.checks("10.2.1")[0], "Q20,60") for run in (printed, corrected))
     assert high / low - 1 == pytest.approx(0.0005, abs=0.00014)
 
@@ -93,10 +97,29 @@ def test_a_nozzle_outside_its_bracket_is_not_extrapolated(shipped):
     assert "not between" in run.operation("10.2.1")["reason"]["en"]
 
 
-def test_another_nozzle_on_the_calibrator_is_questioned(lab):
+@pytest.mark.parametrize(
+    ("fault", "nominal"), [("lowest-flow-error=-20", 0.016), ("highest-flow-error=7", 2.5)]
+)
+def test_a_nozzle_far_from_its_nominal_flow_is_asked_back(lab, fault, nominal):
+    """The first on the piston, the second on the comparator."""
+    lab.edit("procedures/upra/example.toml", '    { serial = "2", flow = "0.25 m3/h" },\n', "")
     say_no(lab, "upra", "right_nozzle")
-    run = verify(lab, "upra", "-k", "nozzles", "--sim-fault=lowest-flow-error=-20")
-    assert_broke_off(run, "10.2.1", "nominally 0.016 m³/h")
+    run = verify(lab, "upra", "-k", "nozzles", f"--sim-fault={fault}")
+    assert_broke_off(run, "10.2.1", f"nominally {nominal} m³/h")
+
+
+def test_other_references_are_taken_for_a_nozzle_outside_the_first(shipped):
+    run = verify(shipped, "upra", "-k", "nozzles", "--sim-fault=highest-flow-error=-8")
+    found = [column(check, "Q20,60") for check in run.checks("10.2.1")[2:]]
+    assert found == pytest.approx([2.3, 14.72, 22.08], rel=0.0015)
+    for table, flow, nominal in zip(
+        run.exhibits("10.2.1", "table")[2:], found, (2.5, 16, 24), strict=True
+    ):
+        first, *others = table["rows"]
+        assert "not between" in first["rejected"]["en"]
+        for row in others:
+            assert 0.9 * nominal <= column(row, "Q1") < flow < column(row, "Q2") <= 1.1 * nominal
+    assert len(remarks(run, "nominally")) == 4
 
 
 def test_no_flow_is_no_characteristic(lab):
@@ -121,4 +144,4 @@ def test_a_drift_over_all_the_cycles_is_told_of(lab):
     lab.edit("sim/benches/nozzle_rigs.py", "0.0015, 4000", "0.0002, 4000")
     run = verify(lab, "upra", "-k", "nozzles", "--sim-fault=temperature-drift")
     assert run.statuses["10.2.1"] == "passed"
-    assert "over them all" in run.operation("10.2.1")["notes"][0]["en"]
+    assert remarks(run, "over them all")

@@ -20,7 +20,6 @@ from poverka.metrology import nozzles
 from poverka.metrology.humidity import HumidityTable
 from poverka.metrology.statistics import least_squares, relative_deviation
 from procedures.irvis_upg.formulas import throttling
-from procedures.nozzle_rigs.passport import Nozzle, nozzles_for
 from procedures.nozzle_rigs.standards import ReferenceNozzles, place_for
 from procedures.spu5.limits import HUMIDITY_AMENDMENTS
 
@@ -161,8 +160,15 @@ def test_reference_nozzles_bracket_within_ten_per_cent():
     assert bank.nearest(flow(27), +1) is None
 
 
-def test_the_nozzles_for_a_flow_are_searched_for():
-    bank = [Nozzle(serial=str(n), flow=flow(q)) for n, q in enumerate([25, 20, 20, 4, 0.016])]
-    assert [n.serial for n in nozzles_for(flow(40), bank)] == ["1", "2"]
-    assert [n.serial for n in nozzles_for(flow(0.016), bank)] == ["4"]
-    assert [n.serial for n in nozzles_for(flow(0.003), bank)] == ["4"]
+@pytest.mark.parametrize("found", [9.2, 9.55, 10.45, 10.8])
+def test_references_bracket_a_nozzle_that_is_off_its_nominal_flow(found):
+    bank = ReferenceNozzles(nozzles={str(n): flow(0.05 * 2**n) for n in range(9)})
+    (_, lower), (_, upper) = (bank.nearest(flow(10), side, flow(found)) for side in (-1, 1))
+    assert flow(9) <= lower < flow(found) < upper <= flow(11)
+    assert bank.nearest(flow(10), +1, flow(11.2)) is None
+
+
+def test_the_nominal_flow_chooses_between_36_and_37():
+    four_atmospheres = nozzles.STANDARD_ATMOSPHERE * 4
+    m = nozzles.area_factor(flow(1.005), four_atmospheres, flow(1))
+    assert m.value == pytest.approx(1 + 0.00223 / 1.005**0.25 * (1 - 1 / 4))

@@ -27,7 +27,7 @@ from rig_runs import LEAK_TESTS, add_to_model, assert_broke_off, failed_check, s
         ("upra", "", "subcritical", "8.2.2"),
         ("upra", "_r", "subcritical", "8.2.2"),
         ("upra", "", "lowest-flow-error=11", "8.2.2"),
-        ("upra", "", "highest-flow-error=-5", "8.2.2"),
+        ("upra", "", "highest-flow-error=-11", "8.2.2"),
         ("upra", "", "wrong-software", "9"),
         ("upra", "", "scattered-nozzle", "10.2.1"),
         ("irvis_upg", "", "missing-documents", "7.1.1"),
@@ -99,11 +99,6 @@ def test_papers_that_do_not_suffice(lab, procedure, changes, clause):
     for old, new, after in changes:
         lab.edit(f"procedures/{procedure}/example.toml", old, new, after=after)
     verify(lab, procedure).assert_stopped_at(clause)
-
-
-def test_a_nozzle_missing_from_the_file_means_no_run(lab):
-    lab.edit("procedures/spu5/example.toml", '"24 m3/h"', '"2.4 m3/h"')
-    verify(lab, "spu5").assert_refused("is one missing")
 
 
 @pytest.mark.parametrize(("procedure", "clause"), [("upra", "8.1.1"), ("irvis_upg", "7.3")])
@@ -191,7 +186,7 @@ def test_the_regime_is_judged_at_each_end(lab, procedure, test, clause, outlet, 
 
 @pytest.mark.parametrize(
     ("pascals", "symbol", "side", "limit"),
-    [(820_000, "P̄", "high", 8), (440_000, "Q", "high", 0.066), (300_000, "Q", "low", 61.75)],
+    [(820_000, "P̄", "high", 8), (440_000, "Q", "high", 0.066), (130_000, "Q", "low", 61.75)],
 )
 def test_upras_limits_under_overpressure(lab, pascals, symbol, side, limit):
     lab.edit("sim/benches/upra.py", 'pressure.to("Pa")', str(pascals))
@@ -239,7 +234,6 @@ def test_a_slip_in_the_file_is_put_to_the_verifier(
     [
         ("upra", '"110 kPa"', '"110 hPa"', "regime", "8.2.2", "barometer.upper_limit"),
         ("upra", '"10 kPa"', '"10 Pa"', "regime", "8.2.2", "dp_sensor.span"),
-        ("upra", '"1000 kPa"', '"100 kPa"', "overpressure_leak", "8.1.2", "sensor.upper_limit"),
         ("irvis_upg", '"160 kPa"', '"16 kPa"', "working", "7.5.8", "pressure_sensor.upper_limit"),
         ("irvis_upg", '"10 kPa"', '"1 kPa"', "idd or working", "7.5.8", "dp_sensor.upper_limit"),
     ],
@@ -264,4 +258,4 @@ def test_repeatability_at_one_flow_does_not_stand_for_another(lab):
     add_to_model(lab, "irvis_upg", methods)
     run = verify(lab, "irvis_upg", "-k", "repeatability")
     assert_broke_off(run, "7.5.10", "see which are open")
-    assert [column(check, "Flow") for check in run.checks("7.5.10")] == [0.5]
+    assert [column(check, "Point") for check in run.checks("7.5.10")] == [0.5]

@@ -86,7 +86,7 @@ def test_spu5s_pressure_goes_up_and_down_with_a_hold(good):
         assert found == pytest.approx(points + points[::-1], abs=0.05 * (high - low))
         assert {check["high"] for check in stroke} == {limit}
         assert seconds(stroke[5]) - seconds(stroke[4]) >= 60
-    assert "pressure drop 2" in good("spu5").operation("10.1")["notes"][0]["en"]
+    assert "pressure drop 2" in good("spu5").operation("10.1")["notes"][-1]["en"]
 
 
 @pytest.mark.parametrize(
