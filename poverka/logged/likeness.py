@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from poverka.errors import InputError
-from poverka.logged.field import Field
+from poverka.logged.field import Devices, Field
 from poverka.logged.file import LoggedFile
 from poverka.logged.row import LoggedRow
 from poverka.logged.sheet import Cell
@@ -35,23 +35,29 @@ class NotedFile(LoggedFile):
         super().__init__(path)
         self.rows: list[LoggedRow] = []
 
-    def table(self, fields: Sequence[Field[Any]], *more: Any, **named: Any) -> list[LoggedRow]:
-        rows = super().table(fields, *more, **named)
+    def _read(
+        self, fields: Sequence[Field[Any]], by: Field[Any] | None, devices: Devices | None
+    ) -> list[LoggedRow]:
+        rows = super()._read(fields, by, devices)
         self.rows = self.rows or list(rows)
         return rows
 
     def measured(self) -> list[Figures]:
-        """For a procedure that reads the bytes by itself, every number of the file."""
-        rows = [frozenset(map(_figure, _measurements(row))) - {""} for row in self.rows]
-        return [row for row in rows if row] or written(self)
+        """By line of the file. For a procedure that reads the bytes by itself, every number."""
+        lines: dict[int, set[str]] = defaultdict(set)
+        for row in self.rows:
+            for field, value in row._values.items():
+                if isinstance(value, Quantity) and not _is_a_label(value):
+                    lines[row._row_of(field)].add(_figure(value.value))
+        return _filled(lines.values()) or written(self)
 
 
-def _measurements(row: LoggedRow) -> Iterable[float]:
-    for value in row._values.values():
-        if isinstance(value, Quantity):
-            names = isinstance(value, Number) and value.value < _LEAST_COUNT and not value.value % 1
-            if not names:
-                yield value.value
+def _is_a_label(value: Quantity) -> bool:
+    return isinstance(value, Number) and value.value < _LEAST_COUNT and not value.value % 1
+
+
+def _filled(lines: Iterable[set[str]]) -> list[Figures]:
+    return [row for figures in lines if (row := frozenset(figures - {""}))]
 
 
 def written(file: LoggedFile) -> list[Figures]:
@@ -65,7 +71,7 @@ def written(file: LoggedFile) -> list[Figures]:
         for line in sheet.lines:
             cells = (*line.cells.values(), *line.merged.values())
             lines[sheet.name, line.number].update(map(_figure_in, cells))
-    return [row for figures in lines.values() if (row := frozenset(figures - {""}))]
+    return _filled(lines.values())
 
 
 def _figure_in(cell: Cell) -> str:

@@ -160,6 +160,15 @@ def test_a_copy_is_refused_for_another_unit_only(archive, folder, name):
     assert check(archive, COPIES[name](), serial="7") == []
 
 
+def test_a_row_of_means_is_no_reading(archive):
+    means = ["Среднее", *ROWS[0][1:2], "12089.23", *ROWS[0][3:]]
+    (path := archive.parent / "means.csv").write_bytes(text([*ROWS[:2], means]))
+    (file := NotedFile(path)).series(FIELDS, by=FIELDS[0])
+    assert len(file.measured()) == 2
+    with pytest.raises(InputError, match="another unit"):
+        require_unused(archive, file, "T-1", "8")
+
+
 def test_a_like_meter_on_the_same_day_is_no_copy(archive):
     others = changed("pulses", lambda n: n + 0.05)
     assert check(archive, text(others)) == []
