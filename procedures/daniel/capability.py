@@ -1,9 +1,10 @@
 """Whether the bench can verify this meter: what takes several standards' certificates at once."""
 
 import math
+from typing import Any
 
 from instruments import proving_channels as channels
-from poverka import BenchError, Number, Percent, Text
+from poverka import BenchError, Channel, Number, Percent, Text
 from poverka.metrology.proving import total_error
 from procedures.daniel import limits
 from procedures.daniel.liquid import least_expansion
@@ -30,6 +31,7 @@ def require_a_bench_that_can(loop: Loop, *, live: bool) -> None:
                 n=round(pulses),
             )
     if live:
+        _require_the_provers_channels(loop)
         for flow in passport.possible_flows:
             if passport.method_at(flow) == "masters":
                 loop.masters_for(flow, set())
@@ -41,6 +43,17 @@ def require_room(what: Text | str, least: float, limit: Percent) -> None:
     if Percent(least, "%") > limit:
         text = _TOO_COARSE.format(what=what, least=Percent(least, "%").rounded(4), limit=limit)
         raise BenchError("{why}", "{why}", why=text)
+
+
+def _require_the_provers_channels(loop: Loop) -> None:
+    """The prover decides which are needed. Asking how one is read fails if it cannot be."""
+    if loop.prover is None:
+        return
+    results: list[Channel[Any]] = [channels.RUN_TIME, *map(channels.master_pulses, loop.masters)]
+    results += [channels.PULSES] * (loop.passport.method_at(loop.passport.lowest_flow) == "prover")
+    needed = [channels.section(c, at) for at in range(len(loop.prover.volumes)) for c in results]
+    for channel in needed + [channels.BAR_TEMPERATURE] * (loop.prover.kind == "compact"):
+        loop.computer.is_typed(channel)
 
 
 def _require_room_for_the_meter(loop: Loop) -> None:

@@ -171,14 +171,8 @@ class Determination:
         as_control = passport.use != "working" and all(
             p.total <= limits.CONTROL_ERROR for p in points
         )
-        least = Percent(max(each.least for each in points), "%")
-        if passport.use == "control_reserve" and least > limits.CONTROL_ERROR:
-            text = Text(
-                "Условию (58) помешал стенд, а не УПР: эталоны сами дают {least}.",
-                "The bench, and not the meter, fails condition (58): the standards alone give "
-                "{least}.",
-            )
-            self.loop.verification.note(text.format(least=least.rounded(3)))
+        if passport.use == "control_reserve" and not as_control:
+            self._account_for_the_lost_function(points)
         for each in points if as_control or passport.use == "control" else ():
             check(
                 "δj",
@@ -190,6 +184,28 @@ class Determination:
                 decimals={_FLOW: 2, Text.of("δj"): 3},
             )
         return Outcome([p.points[0] for p in points], stretches, bool(stretches), as_control)
+
+    def _account_for_the_lost_function(self, points: Sequence[Assessment]) -> None:
+        """No check fails where a control-reserve meter misses (58), yet it loses by it."""
+        least = Percent(max(each.least for each in points), "%")
+        if least > limits.CONTROL_ERROR:
+            text = Text(
+                "Условию (58) помешал стенд, а не УПР: эталоны сами дают {least}.",
+                "The bench, and not the meter, fails condition (58): the standards alone give "
+                "{least}.",
+            )
+            self.loop.verification.note(text.format(least=least.rounded(3)))
+            return
+        question = Text(
+            "Условие (58) не выполнено в точках: {points}. УПР не будет допущен как контрольный. "
+            "Сверьте с бумагами файл паспорта, константы эталонов в реестре и показания в этих "
+            "точках. Всё введено верно?",
+            "Condition (58) is missed at the points: {points}. The meter will not be admitted as a "
+            "control one. Compare the passport file, the standards' constants in the register and "
+            "the readings at those points with the papers. Was it all typed rightly?",
+        )
+        missed = (each.points[0].number for each in points if each.total > limits.CONTROL_ERROR)
+        self.loop.operator.require("papers_agree", question.format(points=Text.join(", ", missed)))
 
     def _survey(
         self,

@@ -1,9 +1,12 @@
 """Figures that the methodology does not bound, but that look more like a slip than the truth."""
 
+from collections.abc import Sequence
+
 from poverka import Text, relative_error
 from poverka.metrology.statistics import mean
 from procedures.daniel.loop import Loop
 from procedures.daniel.series import Series
+from procedures.daniel.twins import Twins
 
 
 def query_the_limit(loop: Loop) -> None:
@@ -21,6 +24,23 @@ def query_the_limit(loop: Loop) -> None:
     )
     loop.verification.note(warning)
     loop.operator.require("wide_limit", warning + question)
+
+
+def query_the_twins(loop: Loop, twins: Sequence[Twins]) -> None:
+    """The protocol names every pair. The verifier is asked where the file cannot tell."""
+    text = Text(
+        "В строках {first} и {second} файла значения одинаковы.",
+        "Rows {first} and {second} of the file are equal.",
+    )
+    lines = [text.format(first=each.rows[0], second=each.rows[1]) for each in twins]
+    if doubtful := [line for line, each in zip(lines, twins, strict=True) if each.doubtful]:
+        question = Text(
+            "Сверьте с исходными записями. Это разные измерения, а не копии строк?",
+            "Look at the original log. Are these separate runs, and no copies of a row?",
+        )
+        loop.operator.require("separate_runs", Text.join("\n    ", [question, *doubtful]))
+    for line in lines:
+        loop.verification.note(line + Text(" Учтены обе.", " Both count."))
 
 
 def query_the_shift(loop: Loop, series: Series) -> bool:

@@ -6,11 +6,12 @@ from typing import Any, TypeVar, cast
 
 from instruments import proving_channels as channels
 from poverka import Channel, InputError, Number, Quantity, Temperature, Text
-from poverka.logged import Field, LoggedFile, LoggedRow
+from poverka.logged import Devices, Field, LoggedFile, LoggedRow
 from procedures.daniel import limits
 from procedures.daniel.liquid import Fluid
 from procedures.daniel.measurement import Measurement, Spot
 from procedures.daniel.passport import DanielPassport
+from procedures.daniel.twins import LoggedRun, Twins, find_twins
 
 V = TypeVar("V", bound=Quantity | str)
 Take = Callable[[LoggedRow, Field[Any]], Any]
@@ -30,6 +31,10 @@ class _Columns:
     temperature: Field[Temperature]
     pressure: Field[Any]
     entered: tuple[Field[Number], Field[Number]]
+
+    @property
+    def all(self) -> list[Field[Any]]:
+        return [self.temperature, self.pressure, *self.entered]
 
     @classmethod
     def of(cls, place: channels.Place, *russian: str) -> "_Columns":
@@ -68,13 +73,28 @@ POINT = _field(
     "№ точки",
     "номер точки",
     "j",
+    *("j/i", "point/run", "point no", "point number", "flow point", "точка расхода", "№ точки (j)"),
+    # As forms Д, Е and Ж head it.
+    *(
+        f"{point}/{run}{indices}"
+        for point, run in (("№ точки ", " № измер."), ("№ точки", "№ изм."), ("№ точ", " № изм"))
+        for indices in ("", " j/i", ", j/i")
+    ),
     required=True,
 )
 _TIME = _field(
     channels.RUN_TIME, "time_s|s", "time", "T", "время", "время измерения", required=True
 )
 _PULSES = _field(
-    channels.PULSES, "pulses", "N", "импульсы", "количество импульсов", "число импульсов", "N УПР"
+    channels.PULSES,
+    "pulses",
+    "N",
+    "импульсы",
+    "количество импульсов",
+    "число импульсов",
+    "N УПР",
+    "N meter",
+    "meter pulses",
 )
 DETECTORS = _field(
     Channel("detectors", str, Text("детекторы", "detectors")),
@@ -84,7 +104,7 @@ DETECTORS = _field(
 )
 BAR = _field(channels.BAR_TEMPERATURE, "t_bar_c|°C", "t_bar", "t ст", "tст", "температура планки")
 _DENSITY = _field(channels.DENSITY, "density_kg_m3|kg/m³", "density", "ρ", "плотность")
-_WATER = _field(channels.WATER, "water_percent|%", "water", "W", "вода", "доля воды")
+_WATER = _field(channels.WATER, "water_percent|%", "water", "W", "Wв", "вода", "доля воды")
 _VOLUME = _field(channels.VOLUME, "volume_m3|m³", "volume", "V", "объём")
 # Form Ж heads the tank's temperature as a prover's.
 _TANK = _field(
@@ -94,7 +114,7 @@ _TANK = _field(
 )
 _PROVER = _Columns.of(channels.PROVER, "ПУ", "ТПУ")
 _METER = _Columns.of(channels.METER, "УПР")
-_DENSITOMETER = _Columns.of(channels.DENSITOMETER, "ПП", "плотномере", "плотномера")
+_DENSITOMETER = _Columns.of(channels.DENSITOMETER, "ПП", "плотномере", "плотномера", "densitometer")
 _MASTERS = {
     k: (
         _field(
@@ -108,6 +128,29 @@ _MASTERS = {
     )
     for k in range(1, MOST_MASTERS + 1)
 }
+# Tables Е.3 and Е.5 have one set of columns for all master meters, and tell which one apart.
+_ANY_PULSES = _field(
+    Channel("master_pulses", Number, Text("импульсы ТПР", "pulses of the master meter")),
+    "N ТПР",
+    "N ТПРjk",
+    "N ТПРijk",
+    "Nijk",
+    "pulses_master",
+    "N master",
+)
+_ANY_MASTER = _Columns.of(
+    channels.Place("master", Text("в ТПР", "in the master meter")), "ТПР", "ТПРijk"
+)
+_WHICH_MASTER = Devices(
+    _field(
+        Channel("master", Number, Text("номер ТПР", "master meter's number")),
+        *("№ ТПР", "номер ТПР", "master", "master meter"),
+    ),
+    {
+        k: dict(zip([_ANY_PULSES, *_ANY_MASTER.all], [pulses, *columns.all], strict=True))
+        for k, (pulses, columns) in _MASTERS.items()
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -115,6 +158,7 @@ class RunLog:
     passport: DanielPassport
     #: The rows of each point, in the file's order.
     points: dict[int, list[LoggedRow]]
+    twins: tuple[Twins, ...] = ()
 
     def measurement(self, row: LoggedRow, take: Take, detectors: str | None) -> Measurement:
         """`take` reads a cell or refuses it. `detectors` are a prover's only pair."""
@@ -184,31 +228,32 @@ def _fields(passport: DanielPassport) -> list[Field[Any]]:
         places.append(_PROVER)
     if passport.method == "masters":
         fields += [pulses for pulses, _ in _MASTERS.values()]
-        places += [columns for _, columns in _MASTERS.values()]
+        fields += [_ANY_PULSES, _WHICH_MASTER.number]
+        places += [_ANY_MASTER, *(columns for _, columns in _MASTERS.values())]
     for place in places:
         fields += [place.temperature, place.pressure]
         fields += place.entered if liquid.kind == "hydrocarbon" else ()
     if liquid.density_in_line:
         fields += [_DENSITY, _DENSITOMETER.temperature, _DENSITOMETER.pressure]
-    return fields + [_WATER] * liquid.water_in_line
+    # 4.2 holds for the water that a file shows, even where the passport does not speak of it.
+    return fields + [_WATER] * (liquid.kind != "water")
 
 
 def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
     log = RunLog(passport, {})
-    seen: dict[str, int] = {}
-    for row in file.table(_fields(passport)):
+    runs = []
+    masters = _WHICH_MASTER if passport.method == "masters" else None
+    for row in file.series(_fields(passport), by=POINT, devices=masters):
         number = row[POINT].value
         if number < 1 or number % 1:
             raise row.error(POINT, Text("нужен номер: 1, 2, 3…", "expected a number: 1, 2, 3…"))
         measurement = log.measurement(row, _checked, None)
         _require_in_the_tables(passport, row, measurement)
-        # A row pasted twice would narrow the scatter, and nothing else would show it.
-        if (first := seen.setdefault(repr(measurement), row.number)) != row.number:
-            raise row.error(
-                None, Text("повторяет строку {n}", "it repeats row {n}").format(n=first)
-            )
+        if passport.liquid.kind != "water" and (water := row.get(_WATER)) and water.value > 0:
+            _checked(row, _WATER)
+        runs.append(LoggedRun(int(number), row, measurement))
         log.points.setdefault(int(number), []).append(row)
-    return log
+    return replace(log, twins=tuple(find_twins(runs)))
 
 
 def _require_in_the_tables(

@@ -5,7 +5,7 @@ from poverka import Instrument, Text, Verification
 from procedures.daniel import limits
 from procedures.daniel.capability import require_a_bench_that_can
 from procedures.daniel.determination import Determination
-from procedures.daniel.doubts import query_the_limit
+from procedures.daniel.doubts import query_the_limit, query_the_twins
 from procedures.daniel.from_file import Logged
 from procedures.daniel.initial_data import show_initial_data
 from procedures.daniel.live import THROUGH_THE_METER, FlowComputer
@@ -175,6 +175,7 @@ def test_software(loop: Loop, daniel: Instrument, passport: DanielPassport) -> N
 )
 def test_characteristics(loop: Loop, passport: DanielPassport, logged: RunLog | None) -> None:
     survey = Logged(loop, logged).read() if logged else None
+    query_the_twins(loop, logged.twins if logged else ())
     show_initial_data(loop)
     determination, outcome = Determination(loop, survey), None
     if passport.evaluation == "comparison" and loop.may_compare_volumes:

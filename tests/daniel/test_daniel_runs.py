@@ -247,6 +247,10 @@ def test_a_control_reserve_meter_may_be_admitted_as_working_only(verify):
     assert "Admitted to use as a working meter" in said(run)
     assert "Not admitted as a control meter" in said(run)
     assert "the standards alone give 0.112" in said(run)
+    edits = [FEWEST_POINTS, *EXPANSIVE, ("3e-3", "2.5e-3")]
+    run = verify("_control_reserve", "scatter=0.035", "slip-in-file", edits=edits)
+    run.assert_stopped_at("6.3", "incomplete")
+    assert "will not be admitted as a control one" in run.reasons
 
 
 def test_two_detector_pairs_and_a_launch_by_hand(verify, lab):
