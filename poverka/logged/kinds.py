@@ -73,7 +73,7 @@ def is_numbering(line: Line) -> bool:
 
 def remark(line: Line) -> Sorted:
     """A row of words. It must not be the only place that says which measurements do not count."""
-    if remarks.speaks_of_rejection(line.words):
+    if remarks.speaks_of_rejection(line.words) or remarks.mark_in(line.words) == "rejected":
         return Sorted(line, "fault", _WHICH_ROWS.format(text=shortened(line.words)))
     return Sorted(line, "text", _SIGNATURE if remarks.is_signature(line.words) else TEXT)
 
@@ -106,23 +106,28 @@ class Sorter:
         self._usual = statistics.median_high([n for n in self._figures if n > 1] or [1])
 
     def __iter__(self) -> Iterator[Sorted]:
+        words: dict[int, str] = {}
         for at, line in enumerate(self._lines):
-            found = None if line.flaw else self._sort(at, line)
+            words = self._words(line, words)
+            found = None if line.flaw else self._sort(at, line, words)
             if found and self._by is None and found.kind in ("rejected", "summary"):
                 found = Sorted(line, "fault", found.reason + _DELETE, found.column)
             yield found or Sorted(line, "measurement")
 
-    def _sort(self, at: int, line: Line) -> Sorted | None:
+    def _words(self, line: Line, above: dict[int, str]) -> dict[int, str]:
+        """The cells that may say something of the row. One note may cover several rows."""
+        return {
+            index: above.get(index, cell.text) if remarks.is_ditto(cell.text) else cell.text
+            for index, cell in (line.merged | line.cells).items()
+            if cell.flaw is None and (index in self._asking or not is_figure(cell))
+        }
+
+    def _sort(self, at: int, line: Line, words: dict[int, str]) -> Sorted | None:
         if at == 0 and is_numbering(line):
             # With no more columns than that, 1, 2, 3 may as well be measured.
             return Sorted(line, "text", _NUMBERING) if self._by or len(line.cells) > 4 else None
         if self._is_aside(line):
             return remark(line) if self._by else Sorted(line, "text")
-        words = {
-            index: cell.text
-            for index, cell in line.cells.items()
-            if cell.flaw is None and (index in self._asking or not is_figure(cell))
-        }
         if summary := self._summary(at, line, words):
             return summary
         if self._is_text(at, line):
@@ -171,7 +176,9 @@ class Sorter:
                 continue
             # A name that rows share is that of a block or a level of flow.
             others = self._lines[max(0, at - 1) : at] + self._lines[at + 1 : at + 2]
-            if any(folded(other.text(index)) == folded(text) for other in others):
+            shared = any(folded(other.text(index)) == folded(text) for other in others)
+            unnumbered = self._run is not None and not self._is_numbered(line)
+            if (shared or line.text(index) != text) and not unnumbered:
                 continue
             if index in self._texts and self._by is None:
                 continue
@@ -195,7 +202,7 @@ class Sorter:
             # In a cell of a value, "error" or "bad" is the logger's word for a lost reading.
             if index in self._measured and not remarks.speaks_of_rejection(text):
                 continue
-            if mark == "rejected" and not line.cells[index].struck:
+            if mark == "rejected" and not (line.merged | line.cells)[index].struck:
                 said = text if index not in self._asking else f"{heading}: {text}"
                 reason = _MARKED.format(text=shortened(said))
                 return Sorted(line, "rejected", reason, self._column(index))

@@ -81,6 +81,8 @@ _SIGNATURE = _pattern(
     r"|operator|engineer|inspector|witness|(?:checked|approved|performed|tested) by|date\b"
     r"|conclusion)"
 )
+_DITTO = _pattern(r"то ?же|аналогично|ditto|same(?: as above)?|[-–— ]*(?://|[\"«»〃]+)[-–— ]*")
+_MEASURED = _pattern(r"измерено|measured")
 _CAPTION = _pattern(r"(?:таблица|табл\.|table) ?\w{0,2}\.?\d")
 _RUN_HEADING = _pattern(
     r"(?:(?:№|n|no\.?|номер|#) ?)?(?:изм\.?|измер\.?|измерени[ея]|замера?|прохода?|опыта?|п/п|run"
@@ -147,6 +149,14 @@ def is_summary(text: str, *, as_a_label: bool) -> bool:
 
 def is_signature(text: str) -> bool:
     return _SIGNATURE.match(text) is not None
+
+
+def is_ditto(text: str) -> bool:
+    return _DITTO.fullmatch(_plain(text)) is not None
+
+
+def says_measured(text: str) -> bool:
+    return _MEASURED.fullmatch(text) is not None
 
 
 def is_caption(text: str) -> bool:

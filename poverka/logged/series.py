@@ -20,15 +20,17 @@ _MEAN = Text(
     "среднее других строк серии, а не измерение",
     "the mean of the other rows of its series, not a measurement",
 )
-_UNNUMBERED = Text(
-    "строка без номера равна среднему других; дайте ей номер или подпишите «среднее»",
-    "the row has no number and equals the mean of the others; number it, or label it 'mean'",
+_MAY_BE_A_MEAN = Text(
+    "строка равна среднему других; напишите в примечании к ней «среднее» или «измерено»",
+    "the row equals the mean of the others; write 'mean' or 'measured' in a note beside it",
 )
 _OTHER_TITLE = Text(
     "здесь {own}, а в заголовке выше {title}", "this says {own}, and the title above says {title}"
 )
 # A mean is far likelier than a measurement to lack a number where its neighbours have one.
 _WITHOUT_A_NUMBER = 1e-3
+# Up to this chance, the rows that end every series are too like means to count unasked.
+_SUSPECT = 0.02
 
 
 @dataclass
@@ -160,15 +162,18 @@ def _find_means(rows: list[Placed], by: Field[Any]) -> None:
             if chance * (_WITHOUT_A_NUMBER if unnumbered else 1) <= means.CHANCE:
                 each.row = replace(each.row, kind="summary", reason=_MEAN)
             elif unnumbered and chance < 1:
-                each.refuse(_UNNUMBERED)
+                each.refuse(_MAY_BE_A_MEAN)
         for end, found in ends.items():
             found += [rated[end]] if rated else []
     # Coarse figures prove little in one series, but much where every series ends the same way.
     for found in ends.values():
         odds = [chance for _, chance in found]
-        if len(found) > 1 and max(odds) < 1 and math.prod(odds) <= 100 * means.CHANCE:
-            for each, _ in found:
-                each.row = replace(each.row, kind="summary", reason=_MEAN)
+        if len(found) > 1 and max(odds) < 1 and math.prod(odds) <= _SUSPECT:
+            for each in (each for each, _ in found if each.row.kind == "measurement"):
+                if math.prod(odds) <= means.CHANCE:
+                    each.row = replace(each.row, kind="summary", reason=_MEAN)
+                else:
+                    each.refuse(_MAY_BE_A_MEAN)
 
 
 def _has_a_number(each: Placed) -> bool:
@@ -183,4 +188,11 @@ def _rated(group: list[Placed], by: Field[Any]) -> list[tuple[Placed, float]]:
     if len(counted) < len(group):
         of_all = zip(group, means.chances([each.row.line for each in group], columns), strict=True)
         odds = list(map(min, odds, (c for each, c in of_all if each.row.kind == "measurement")))
-    return list(zip(counted, odds, strict=True))
+    return [
+        (each, 1.0 if _is_vouched_for(each.row.line) else chance)
+        for each, chance in zip(counted, odds, strict=True)
+    ]
+
+
+def _is_vouched_for(line: Line) -> bool:
+    return any(remarks.says_measured(cell.text) for cell in line.cells.values())

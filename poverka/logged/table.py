@@ -132,12 +132,16 @@ def _require_columns(tables: list[list[_Part]], headings: Headings, problems: Pr
 def _above(lines: list[Line], layout: Layout, headings: Headings) -> Iterator[Sorted]:
     others = other_tables(lines, headings) if headings.by else len(lines)
     for at, line in enumerate(lines):
-        if at >= others and at < len(lines) - (len(lines[-1].cells) == 1):
-            yield Sorted(line, "text", _OTHER_TABLE)
+        if at >= others:
+            yield _of_another_table(line)
         elif looks_measured(line, layout) and not is_numbering(line):
             yield Sorted(line, "fault", _ABOVE_HEADER.format(row=layout.header.number))
         else:
             yield remark(line) if headings.by else Sorted(line, "text")
+
+
+def _of_another_table(line: Line) -> Sorted:
+    return remark(line) if len(line.cells) < 3 else Sorted(line, "text", _OTHER_TABLE)
 
 
 def _sorted(section: Section, headings: Headings, delimiter: str) -> list[Placed]:
@@ -145,8 +149,7 @@ def _sorted(section: Section, headings: Headings, delimiter: str) -> list[Placed
     end = other_tables(section.lines, headings) if by else len(section.lines)
     rows = list(Sorter(section.lines[:end], layout, by))
     for line in section.lines[end:]:
-        alone = len(line.cells) == 1
-        rows.append(remark(line) if alone else Sorted(line, "text", _OTHER_TABLE))
+        rows.append(_of_another_table(line))
     measured = [row.line for row in rows if row.kind == "measurement"]
     faults = {line.number: fault for line, fault in screen(measured, layout, delimiter) if fault}
     return [

@@ -212,6 +212,32 @@ def test_no_run_of_a_coarse_log_is_taken_for_a_mean(read):
     assert len(read(as_book([HEAD, *rows]))[0]) == 1000
 
 
+def test_coarse_rows_that_end_every_series_as_means_are_asked_back(read):
+    def rows(note):
+        coarse = [(61.1, 9041, 18.4), (61.5, 9045, 18.6), (61.3, 9043, 18.5)]
+        return [
+            [j, i, *figures, 18.7, 0.6, note * (i == 3)]
+            for j in (1, 2)
+            for i, figures in enumerate(coarse, 1)
+        ]
+
+    assert "row 4: the row equals the mean of the others" in refusal(read, [HEAD, *rows("")])
+    assert len(read([HEAD, *rows("измерено")])[0]) == 6
+    assert len(read([HEAD, *rows("mean")])[0]) == 4
+
+
+def test_summaries_may_stand_together_at_the_end(read):
+    rows = [[j, "СКО", "", 0.02 * j, *[""] * 4] for j in (1, 2)]
+    assert read([HEAD, *RUNS, *rows])[0] == ALL
+
+
+def test_one_mark_may_cover_several_rows(read):
+    marked = changed(1, 7, "брак")
+    merged = as_book([HEAD, *marked], lambda sheet: sheet.merge_cells("H3:H4"))
+    for content in (merged, *([HEAD, *changed(2, 7, word, marked)] for word in ("то же", "-//-"))):
+        assert read(content)[0] == [ALL[0], *ALL[3:]]
+
+
 def test_a_level_of_flow_is_no_summary(read):
     rows = [[*run[:-1], "среднее" if run[0] == 1 else "макс"] for run in RUNS]
     assert read([HEAD, *rows]) == (ALL, {})
