@@ -32,6 +32,9 @@ from procedures.nozzle_rigs.passport import (
 )
 from procedures.nozzle_rigs.selection import ANOTHER_POINT, Target, is_near
 
+# Two flows that are closer than this factor are one point.
+_DISTINCT = 1.1
+
 
 class Block(Settings):
     """A block of large flows (БРБ) or of small ones (БРМ)."""
@@ -146,13 +149,14 @@ class IrvisPassport(Passport, FlowRange):
                     flow=total_flow(nozzles),
                     factor=ANOTHER_POINT,
                 )
-        if points[1][1] == points[2][1]:
+        middle, top = (total_flow(nozzles) for _, nozzles in points[1:])
+        if top < middle * _DISTINCT:
             raise InputError(
-                "blocks: для наибольшего расхода и его половины есть лишь один набор сопел, "
+                "blocks: для наибольшего расхода и его половины сопла дают один расход, "
                 "{flow}; не пропущено ли сопло?",
-                "blocks: one set of nozzles, of {flow}, would stand for both the highest flow "
+                "blocks: one flow, of about {flow}, would stand for both the highest flow "
                 "and half of it; is one missing?",
-                flow=total_flow(points[1][1]),
+                flow=middle,
             )
         return self
 

@@ -1,5 +1,6 @@
 """The leak test of SPU-5 (8.1) and UPRA (8.1.1, 8.1.2): a closed section, read at two moments."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,6 +25,8 @@ _PLOTTED_STEPS = 10
 _MOST_ATTEMPTS = 3
 # Shares of the test pressure: with less left, a section has leaked grossly, or is empty.
 _GROSSLY_LOW, _EMPTY = 0.5, 0.1
+# The share of the range of test pressures that the permitted leak may use up in a shortened hold.
+_SHARE_OF_REACH = 0.4
 # A nozzle below this share of the lowest flow is not the one that gives it.
 _BELOW_THE_RANGE = 0.9
 LEAK_PLOT = Text("Проверка герметичности", "Leak test")
@@ -61,10 +64,18 @@ class Section:
     reach: tuple[Quantity, Quantity]
     #: The level of an open section.
     at_rest: Quantity
+    #: Whether the methodology prescribes the level only at closing off, and not after settling.
+    may_sink: bool = False
 
     def leak(self, start: Sample, end: Sample) -> Flow:
         states = (start.pressure, start.temperature), (end.pressure, end.temperature)
         return inflow(self.volume, end.since(start), *states) * self.direction
+
+    def longest_hold(self, closed: Sample) -> Duration:
+        """For which a section that leaks as much as is permitted stays at its test pressure."""
+        pascals = (self.reach[1].to("Pa") - self.reach[0].to("Pa")) * _SHARE_OF_REACH
+        per_second = self.permitted.to("m³/h") / 3600 / self.volume.to("m³")
+        return Duration(math.ceil(pascals / closed.pressure.to("Pa") / per_second), "s")
 
     def has_kept(self, share: float, start: Sample, end: Sample) -> bool:
         return abs(end.level - self.at_rest) >= abs(start.level - self.at_rest) * share
@@ -76,6 +87,8 @@ class Settling:
     settled: Sample
     #: If not, the section leaked too much to be tested, and is judged by these two samples.
     held: bool
+    #: The time of settling, if it had to be cut.
+    shortened: Duration | None = None
 
 
 def confirm_lowest_flow(rig: Rig, lowest: Flow, nozzles: Sequence[Nozzle], gain: float = 1) -> None:
@@ -94,11 +107,16 @@ def confirm_lowest_flow(rig: Rig, lowest: Flow, nozzles: Sequence[Nozzle], gain:
         rig.verification.note(fact)
 
 
-def check_leak(rig: Rig, section: Section, settling: Duration, measuring: Duration) -> None:
+def check_leak(
+    rig: Rig, section: Section, settling: Duration, measuring: Duration, *, may_cut: bool = False
+) -> None:
+    """`may_cut` says that the methodology leaves the time of measuring to the verifier."""
     before = close_off(rig, section, settling)
     if not before.held:
         _judge(rig, section, [before.closed, before.settled])
         return
+    if may_cut and before.shortened:
+        measuring = min(measuring, before.shortened)
     samples, steps = [before.settled], 1 if section.typed else _PLOTTED_STEPS
     for _ in range(steps):
         rig.bench.wait(measuring.divided(steps), Text("измерение утечки", "measuring the leak"))
@@ -128,24 +146,35 @@ def close_off(rig: Rig, section: Section, settling: Duration) -> Settling:
 
     A gross leak empties it meanwhile, and it would then look tight. Cooling air loses pressure
     too, so a lesser loss counts only after it has been topped up and has settled again.
+    A small section may lose it by a leak that is permitted. It is topped up and held for less.
     """
     low, high = section.reach
+    shortened = None
     for attempt in range(1, _MOST_ATTEMPTS + 1):
         rig.stop_afterwards()
         rig.operator.instruct("close_off", section.instruction, about=section.key)
         closed = section.sample(False)
         level = closed.level
         if low <= level <= high:
-            rig.bench.wait(settling, Text("термостабилизация", "thermal settling"))
+            rig.bench.wait(shortened or settling, Text("термостабилизация", "thermal settling"))
             start = section.sample(True)
             level = start.level
-            if low <= level <= high:
-                return Settling(closed, start, held=True)
             gross = not section.has_kept(_GROSSLY_LOW, closed, start)
-            if section.leak(closed, start) > section.permitted and (
-                gross or attempt == _MOST_ATTEMPTS
-            ):
+            too_fast = section.leak(closed, start) > section.permitted
+            has_sunk = section.may_sink and not section.has_kept(1, closed, start)
+            if low <= level <= high or (has_sunk and not gross and not too_fast):
+                return Settling(closed, start, held=True, shortened=shortened)
+            if too_fast and (gross or attempt == _MOST_ATTEMPTS):
                 return Settling(closed, start, held=False)
+            if not (too_fast or shortened) and section.longest_hold(closed) < settling:
+                shortened = section.longest_hold(closed)
+                text = Text(
+                    "За выдержку {full} давление ушло до {level}: в столь малом объёме его уводит "
+                    "и допустимая утечка. Давление восстановлено, повторная выдержка {short}.",
+                    "In the hold of {full} the pressure went to {level}: in so small a volume "
+                    "even a permitted leak takes it away. It is restored, and held for {short}.",
+                )
+                rig.verification.note(text.format(full=settling, level=level, short=shortened))
         miss = Text(
             "Давление {level} не годится для проверки: нужно от {low} до {high}.",
             "A pressure of {level} will not do for the test: it takes {low} to {high}.",

@@ -90,7 +90,7 @@ def test_leak(
         reach=(low, high),
         at_rest=low * 0,
     )
-    check_leak(rig, section, options.leak_settling, options.leak_measuring)
+    check_leak(rig, section, options.leak_settling, options.leak_measuring, may_cut=True)
 
 
 @SPU5.operation("8.2.1", ru="Проверка функциональных возможностей", en="Function")

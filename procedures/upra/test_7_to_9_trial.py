@@ -101,6 +101,7 @@ def test_vacuum_leak(rig: Rig, passport: UpraPassport, options: UpraOptions) -> 
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(low, high),
         at_rest=low * 0,
+        may_sink=True,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
 
@@ -134,6 +135,7 @@ def test_overpressure_leak(rig: Rig, passport: UpraPassport, options: UpraOption
         typed=rig.display.is_typed(channels.INLET_PRESSURE),
         reach=(pressure - margin, pressure + margin),
         at_rest=STANDARD_ATMOSPHERE,
+        may_sink=True,
     )
     check_leak(rig, section, limits.LEAK_SETTLING, limits.LEAK_MEASURING)
 

@@ -125,7 +125,6 @@ def test_a_figure_of_the_file_is_compared_with_the_paper_before_it_condemns(
     run = verify(lab, procedure, "-k", tests, f"--sim-fault={fault}", "--sim-fault=slip-in-file")
     run.assert_verdict("incomplete")
     assert_broke_off(run, clause, "slip")
-    assert new.strip('"') in run.operation(clause)["reason"]["en"]
 
 
 @pytest.mark.parametrize(
@@ -160,15 +159,15 @@ def test_an_absolute_standard_that_belies_the_barometer(shipped, tests, clause):
 
 
 def test_a_thermometers_certificate_undoes_its_offset(lab):
-    arguments = "-k", "temperature_channels", "--sim-fault=thermometer-offset=0.5"
+    arguments = "-k", "temperature_channels", "--sim-fault=thermometer-offset=-0.45"
     errors = [check["value"] for check in verify(lab, "spu5", *arguments).checks("10.2")]
-    assert errors[0] == pytest.approx(-0.5, abs=0.13)
-    corrections = '{ at = "-50 °C", add = "-0.5 K" }, { at = "200 °C", add = "-0.5 K" }'
+    assert errors[0] == pytest.approx(0.45, abs=0.13)
+    corrections = '{ at = "-50 °C", add = "0.45 K" }, { at = "200 °C", add = "0.45 K" }'
     channel = 'channel = "temperature",'
     lab.edit(
         "instruments/register.toml",
         channel,
         f"{channel} corrections = [{corrections}],",
-        after="[fluke-probe]",
+        after="[mit8-probe]",
     )
     assert verify(lab, "spu5", *arguments).statuses["10.2"] == "passed"

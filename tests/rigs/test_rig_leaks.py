@@ -1,6 +1,7 @@
 """The leak tests of the three rigs."""
 
 import pytest
+from laboratories import column
 from rig_runs import LEAK_TESTS, add_to_model, assert_broke_off, say_no, verify
 
 
@@ -21,20 +22,11 @@ def test_a_change_against_the_leak_passes_with_a_warning(lab):
     )
 
 
-def test_air_that_cools_is_topped_up_and_not_condemned(lab):
+def test_air_that_cools_is_not_condemned(lab):
     lab.edit("sim/physics/closed_section.py", "_ADIABATIC_SHARE = 0.02", "_ADIABATIC_SHARE = 0.1")
-    topped_up = "        self.rig.section._air.value = self.room.kelvins if warm else self.rig.section._air.value\n"  # noqa: E501
-    lab.edit("sim/benches/nozzle_rigs.py", "self.do_stop()", "warm = self.rig.section")
-    lab.edit(
-        "sim/benches/nozzle_rigs.py",
-        "\n    def set_nozzles",
-        topped_up
-        + "        self.rig.section._density = pascals / self.rig.section._air.value\n\n"
-        + "    def set_nozzles",
-    )
     run = verify(lab, "upra", "-k", "overpressure_leak", "--sim-fault=leak=0")
     assert run.statuses["8.1.2"] == "passed"
-    assert len(run.commands("close_off")) == 2
+    assert column(run.checks("8.1.2")[0], "P start") < 0.95 * 750_000
 
 
 def leak_log(path, times_permitted, rows=180, block="БРМ"):
@@ -182,4 +174,23 @@ def test_what_follows_the_180_s_does_not_hide_a_leak(shipped, tmp_path):
     run = verify(shipped, "irvis_upg", "-k", "leak", option)
     (check,) = run.checks("7.3")
     assert check["value"] / check["high"] == pytest.approx(1.2, abs=1e-3)
-    assert "the first 181 count" in run.operation("7.3")["notes"][0]["en"]
+    assert "the first 181 count" in run.operation("7.3")["notes"][-1]["en"]
+
+
+@pytest.mark.parametrize(
+    ("procedure", "old", "new", "test", "clause", "closings"),
+    [
+        ("spu5", '"2 L"', '"0.02 L"', "leak", "8.1", 2),
+        ("upra", '"3 L"', '"0.02 L"', "vacuum_leak", "8.1.1", 2),
+        ("upra", '"8 L"', '"0.1 L"', "overpressure_leak", "8.1.2", 1),
+        ("irvis_upg", '"0.05 m3"', '"0.3 L"', "leak", "7.3", 3),  # it has two blocks
+    ],
+)
+def test_a_permitted_leak_that_takes_the_pressure_away(
+    lab, procedure, old, new, test, clause, closings
+):
+    lab.edit(f"procedures/{procedure}/example.toml", old, new)
+    sound, leaky = (verify(lab, procedure, "-k", test, f"--sim-fault=leak={x}") for x in (0.8, 1.5))
+    assert sound.statuses[clause] == "passed", sound.output
+    assert len(sound.commands("close_off")) == closings
+    assert leaky.statuses[clause] in ("failed", "error"), leaky.output
