@@ -88,6 +88,9 @@ class Replay:
             role.name: Instrument(role, Connection(absent, None, Identity()), services)
             for role in self.roles
         }
+        for role, channel, value in _found_before(self._past.events, clauses):
+            if role in instruments:
+                instruments[role].found[channel] = value
         bench, verification = Bench(services, instruments), Verification(record["kind"], services)
         self.handout = Handout(bench, services.operator, verification, passport, logged, options)
 
@@ -141,6 +144,13 @@ class Replay:
                     break
                 for path, one, other in list(_unequal(old, new, ""))[:_MOST_LINES]:
                     yield place + _name(old) + f" {path}: " + changed(one, other)
+
+
+def _found_before(events: Sequence[Event], clauses: Collection[str]) -> list[Any]:
+    """The owner's settings that were known by the last attempt at the first of those clauses."""
+    begun = {e["data"]["clause"]: n for n, e in enumerate(events) if e["event"] == "begin"}
+    first = min((begun[clause] for clause in clauses), default=0)
+    return [decode(e["data"]["setting"]) for e in events[:first] if e["event"] == "found"]
 
 
 def _results(events: Sequence[Event]) -> dict[str, list[dict[str, Any]]]:

@@ -98,6 +98,11 @@ def test_an_update_keeps_the_version_that_a_run_names(toy):
 
 
 def test_a_resume_under_other_imports_measures_anew_and_keeps_both_sources(toy):
+    # The later operations use what the first one, under the other source, found and kept.
+    recalling = 'assert bath.found[channels.TEMPERATURE] == verification.recall("t", Temperature)'
+    keeping = 'verification.keep("t", bath.borrow(channels.TEMPERATURE, TEN))'
+    toy.trial(TRIAL + recalling)
+    toy.lab.edit(PROCEDURE, "first(verification):", f"first(verification, bath):\n    {keeping}")
     stop = toy.lab.write("stop", "")
     first = toy.run("--no-pdf")
     stop.unlink()
