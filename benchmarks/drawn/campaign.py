@@ -87,10 +87,14 @@ def _what_happened(outcome: Outcome) -> tuple[str, str]:
         # A run that has moved anything has a journal.
         refused = outcome.code == 4 and outcome.folder is None
         return "refused" if refused else f"no record, exit code {outcome.code}", said
-    verdict = outcome.record["verdict"]
+    verdict, operations = outcome.record["verdict"], outcome.record["operations"]
     if outcome.code != _CODES[verdict]:
         return f"{verdict} with exit code {outcome.code}", said
-    return verdict, " ".join(reason["en"] for reason in outcome.record["reasons"])
+    # What only the room's instruments can show stops a run before its first operation.
+    unstarted = verdict == "incomplete" and not any(each["started"] for each in operations)
+    return "refused" if unstarted else verdict, " ".join(
+        reason["en"] for reason in outcome.record["reasons"]
+    )
 
 
 def table(results: Sequence[Result]) -> str:

@@ -73,6 +73,7 @@ class Case:
     station_name: str
     #: X of each `--sim-fault`.
     faults: dict[str, float] = field(default_factory=dict)
+    climate: dict[str, float] = field(default_factory=dict)
     #: The one error that is clearly beyond its limit.
     flaw: str | None = None
     #: Why these files can give no verdict, and words that the refusal must have.
@@ -117,7 +118,7 @@ class Case:
         files = {"passport": self.passport, "station": station, "register": self.register}
         for name, table in files.items():
             (folder / f"{name}.toml").write_text(tomli_w.dumps(table), "utf-8")
-        faults = {"standards-off": STANDARDS_OFF, **self.faults}
+        faults = {"standards-off": STANDARDS_OFF, **self.climate, **self.faults}
         return [
             f"--station={folder / 'station.toml'}",
             f"--unit={folder / 'passport.toml'}",

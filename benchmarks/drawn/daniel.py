@@ -86,10 +86,16 @@ def draw(dice: Dice, bad: bool) -> Case:
     if room is None:
         return draw(dice, bad)
     loop, scatter = room
-    if use != "working" and method == "prover" and dice.chance(0.1):
+    if not bad and method != "weighing" and dice.chance(0.06):
+        # Table 2 allows a prover of the second rank, whose 0.1 % alone makes θ 0.11 %.
         loop = _Loop(0.1, loop.computer, loop.kelvins)
-        case.impossible = ("a prover of the second rank for a control meter", "0.06")
+        case.impossible = ("the prover's own error is beyond the limit", "0.1")
+        if use == "working" and method == "prover":
+            passport |= {"error": "0.1 %", "evaluation": "repeated"}
     _build(dice, case, loop, low, high)
+    # The model's scatter is that of one pass, and a run may be the mean of several.
+    averaged = math.sqrt(case.options["passes"])
+    scatter *= averaged if method == "prover" else 1
     # 7.2 gives the meter a new factor, so a constant error is no flaw.
     case.faults = {"scatter": abs(dice.within(scatter)), "meter-error": dice.within(0.3)}
 
@@ -99,7 +105,7 @@ def draw(dice: Dice, bad: bool) -> Case:
             case.faults["meter-error"] = dice.sign() * (limit + 2)
         # A point has two tries, and each may lose an outlier.
         narrowest = sample_deviation(_CHANCE ** (1 / points) / 4, runs)
-        case.spoil("scatter", min(dice.beyond(0.05 / narrowest), 5))
+        case.spoil("scatter", min(dice.beyond(0.05 / narrowest) * averaged, 5))
         straight = passport["characteristic"] == "constant" and "inner_flows" not in passport
         if straight and points > 2 and limit <= 0.15 and use != "control" and dice.chance(0.7):
             # K is then 0.17 % or more from its mean at some point.
@@ -168,7 +174,7 @@ def _build(dice: Dice, case: Case, loop: _Loop, low: float, high: float) -> None
                 case.certify(entry, channel, error=written(loop.kelvins, "°C"))
             else:
                 case.certify(entry, channel, error_of_span=gauges)
-    case.options["passes"] = 1
+    case.options.update(passes=1, gauges_vent=dice.chance(0.5))
     if method == "masters":
         working = dice.randint(1, 3)
         case.options["master_meters"] = dice.randint(working, 3)
@@ -199,7 +205,9 @@ def _prover(dice: Dice, case: Case, high: float) -> Table:
     kind = dice.choice(("pipe", "pipe", "compact", "syncrotrak"))
     seconds = dice.uniform(8, 40) if kind == "pipe" else dice.uniform(0.8, 3)
     diameter = round(dice.uniform(200, 900), 1)
-    volumes = (high / 3600 * seconds * dice.uniform(1, 1.002) for _ in range(dice.choice((1, 2))))
+    # Only the map of the station `sim` has registers for four volumes.
+    count = dice.choice((1, 2, 4) if case.station_name == "sim" else (1, 2))
+    volumes = (high / 3600 * seconds * dice.uniform(1, 1.002) for _ in range(count))
     prover: Table = {
         "kind": kind,
         "volumes": {f"1-{n}": written(figure(v, 6), "m3") for n, v in enumerate(volumes, 2)},

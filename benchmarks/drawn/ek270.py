@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks.drawn import standards
+from benchmarks.drawn import room, standards
 from benchmarks.drawn.case import Bound, Case, Dice, figure, written
 
 #: The limit for pressure, and that for the conversion.
@@ -16,6 +16,7 @@ _K_ALLOWANCE = 0.02
 
 def draw(dice: Dice, bad: bool) -> Case:
     case = Case("ek270", dice.choice(("sim", "lab2", "manual")))
+    room.draw(dice, case, (15, 25), (30, 80), (96, 104))
     line, grade = dice.choice((1, 2)), dice.choice(list(_CLASSES))
     low, high = _range(dice, 7.5e6 if line == 1 else 10e6)
     coldest = -23 if line == 1 else dice.choice((-30, -40))

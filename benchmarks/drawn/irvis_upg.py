@@ -2,24 +2,24 @@
 
 import math
 
-from benchmarks.drawn import nozzles, standards
+from benchmarks.drawn import nozzles, room, standards
 from benchmarks.drawn.case import Bound, Case, Dice, Table, figure, written
 from benchmarks.traits import sample_deviation
 
 _MODIFICATIONS = {"БРМ": 100, **{str(top): top for top in (1000, 2500, 5000, 7500, 12000, 16000)}}
 #: How often the deviation of ten readings may fall outside its band, at any of three flows.
 _CHANCE = 1e-5
-_RECEIVER, _KELVINS = 98_000, 294
 
 
 def draw(dice: Dice, bad: bool) -> Case:
     case = Case("irvis_upg", dice.choice(("sim", "rigs")))
+    air = room.draw(dice, case, (10, 30), (5, 80), (84, 106.7))
     modification = dice.choice(list(_MODIFICATIONS))
     high = figure(_MODIFICATIONS[modification] * dice.choice((1, dice.uniform(0.4, 1))), 2)
     # (6) and (8) are one-sided: at most 1.05 times the lowest flow, at least 0.95 the highest.
     low = figure(dice.scale(0.016, high / 100), 2)
-    smallest = figure(low * dice.choice((1, 1.049 - nozzles.FLOW_BAND, dice.uniform(0.7, 1))), 4)
-    above = dice.choice((1, 0.951 + nozzles.FLOW_BAND + nozzles.LINE_DROP, dice.uniform(1, 1.3)))
+    smallest = figure(low * dice.choice((1, 1.049 - air.flow_band, dice.uniform(0.7, 1))), 4)
+    above = dice.choice((1, 0.951 + air.flow_band + nozzles.LINE_DROP, dice.uniform(1, 1.3)))
     flows = nozzles.bank(dice, smallest, high * above, 13)
     # A maker fits a nozzle for the middle of the range. Few rigs lack one.
     if not _has_the_middle(flows, high) and dice.chance(0.85):
@@ -51,7 +51,7 @@ def draw(dice: Dice, bad: bool) -> Case:
         "expansion": dice.choice((11e-6, 16.6e-6, 23e-6)),
         "blocks": blocks,
     }
-    bounds = _sensors(dice, case, uncertainty) | _inputs(dice, case)
+    bounds = _sensors(dice, case, uncertainty, air) | _inputs(dice, case)
     case.faults = {name: dice.within(bound.sound) for name, bound in bounds.items()}
     case.faults["flow-scatter"] = abs(dice.within(0.05 / sample_deviation(1 - _CHANCE / 3, 10)))
     leak = nozzles.leak(dice, case, bands)
@@ -65,9 +65,9 @@ def draw(dice: Dice, bad: bool) -> Case:
         elif name == "flow-scatter":
             case.spoil(name, dice.beyond(0.05 / sample_deviation(_CHANCE ** (1 / 3), 10)))
         elif name == "lowest":
-            nozzles.lowest_too_high(dice, case, smallest, low * 1.05)
+            nozzles.lowest_too_high(dice, case, smallest, low * 1.05 * (1 + air.flow_band))
         elif name == "highest":
-            nozzles.highest_too_low(dice, case, flows, high * 0.95)
+            nozzles.highest_too_low(dice, case, flows, high * 0.95 * (1 - air.flow_band))
         elif name == "budget":
             # At the lowest flow one nozzle is open, and (18) gives no less than its uncertainty.
             case.passport["flow_error"] = written(uncertainty - 0.01, "%")
@@ -83,7 +83,7 @@ def _has_the_middle(flows: list[float], high: float) -> bool:
     return any(1 / 1.5 <= total / (high / 2) <= 1.5 for total in nozzles.sums(flows))
 
 
-def _sensors(dice: Dice, case: Case, uncertainty: float) -> dict[str, Bound]:
+def _sensors(dice: Dice, case: Case, uncertainty: float, air: room.Room) -> dict[str, Bound]:
     """The passport's limits are a little over what (18) and (24) give for these sensors."""
     passport = case.passport
     top, of_top = dice.choice((160, 200, 250)), dice.choice((0.05, 0.1, 0.15, 0.25))
@@ -97,10 +97,11 @@ def _sensors(dice: Dice, case: Case, uncertainty: float) -> dict[str, Bound]:
         "temperature_error": written(kelvins, "°C"),
         "humidity_error": dice.choice(("1 %", "2 %", "3 %")),
     }
-    pressure, drop = of_top * top * 1000 / _RECEIVER, of_span * span / _RECEIVER
-    temperature = kelvins / _KELVINS * 100
-    # The gas constant, the humidity and the pressure's small share come to under 0.025 %.
-    working = math.hypot(uncertainty, drop, temperature / 2, 0.025)
+    receiver = air.kilopascals * 1000 - 1800
+    pressure, drop = of_top * top * 1000 / receiver, of_span * span / receiver
+    temperature = kelvins / (272 + air.celsius) * 100
+    # The gas constant, the humidity and the pressure's small share come to under 0.03 %.
+    working = math.hypot(uncertainty, drop, temperature / 2, 0.03)
     standard = math.hypot(working, pressure, drop, temperature)
     passport["pressure_error"] = written(dice.choice((of_top, 0.25)), "%")
     for name, error in (("flow_error", working), ("standard_flow_error", standard)):

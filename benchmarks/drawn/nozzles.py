@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from benchmarks.drawn.case import Bound, Case, Dice, Table, figure, written
 
-#: By how much a flow on the screen may differ from its nozzles' sum: their make, the room, the
-#: noise and, with all of them open, the drop along the line.
-FLOW_BAND, LINE_DROP = 0.006, 0.016
+#: The share of the flow that the model's line costs, with all the nozzles open.
+LINE_DROP = 0.018
 
 
 def bank(dice: Dice, smallest: float, total: float, most: int) -> list[float]:
@@ -64,14 +63,14 @@ def leak(dice: Dice, case: Case, bands: Iterable[float]) -> Bound:
 
 
 def lowest_too_high(dice: Dice, case: Case, smallest: float, allowed: float) -> None:
-    least = (allowed * (1 + FLOW_BAND + LINE_DROP) / smallest - 1) * 100
+    least = (allowed * (1 + LINE_DROP) / smallest - 1) * 100
     if least < 50:
         case.spoil("lowest-flow-error", min(dice.beyond(least), 50))
 
 
 def highest_too_low(dice: Dice, case: Case, flows: Sequence[float], needed: float) -> None:
     """So that not even all the nozzles together reach it. The smallest stays as it is."""
-    least = (1 - (needed * (1 - FLOW_BAND) - flows[0]) / sum(flows[1:])) * 100
+    least = (1 - (needed - flows[0]) / sum(flows[1:])) * 100
     if least < 50:
         case.spoil("highest-flow-error", -min(dice.beyond(least), 50))
 

@@ -1,6 +1,6 @@
 """An SPU-5 by table 1 of МП 1734-13-2025."""
 
-from benchmarks.drawn import nozzles, standards
+from benchmarks.drawn import nozzles, room, standards
 from benchmarks.drawn.case import Bound, Case, Dice, figure, written
 
 _HIGHEST = (280, 160, 100, 70, 65, 40, 25, 16, 10, 6)
@@ -28,11 +28,16 @@ _MODIFICATIONS = {1: (0.25, 0.3), 2: (0.3, 0.35)}
 
 def draw(dice: Dice, bad: bool) -> Case:
     case = Case("spu5", dice.choice(("sim", "rigs")))
+    air = room.draw(
+        dice, case, (10, 30), (10, 80), (84, 95) if dice.chance(0.05) else (95.7, 104.6)
+    )
+    if air.kilopascals < 96:
+        case.impossible = ("no vacuum within 5 % of 100 kPa under such an atmosphere", "10.1")
     modification, low, high = dice.choice((1, 2)), dice.choice(_LOWEST), dice.choice(_HIGHEST)
     uncertainty, bounds_of_rig = _MODIFICATIONS[modification]
     # 8.2.2 holds both ends to ±5 %.
-    smallest = figure(low * (1 + dice.within(0.05 - nozzles.FLOW_BAND - 0.001)), 4)
-    top = high * (1.008 + dice.within(0.042 - nozzles.FLOW_BAND - 0.001))
+    smallest = figure(low * (1 + dice.within(0.05 - air.flow_band - 0.001)), 4)
+    top = high * (1.009 + dice.within(0.041 - air.flow_band - 0.001))
     calibrated = dice.choice((0, 0, 0.4, 1))
     flows = nozzles.bank(dice, smallest, top, 5 if calibrated == 1 else 12)
     listed = [
@@ -73,9 +78,9 @@ def draw(dice: Dice, bad: bool) -> Case:
         elif name == "leak":
             case.spoil(name, dice.beyond(leak.bad))
         elif name == "lowest":
-            nozzles.lowest_too_high(dice, case, smallest, low * 1.05)
+            nozzles.lowest_too_high(dice, case, smallest, low * 1.05 * (1 + air.flow_band))
         elif name == "highest":
-            nozzles.highest_too_low(dice, case, flows, high * 0.95)
+            nozzles.highest_too_low(dice, case, flows, high * 0.95 * (1 - air.flow_band))
         else:
             listed[0] = nozzles.certified(listed[0], round(uncertainty + dice.beyond(0.01), 2))
             case.flaw = "a nozzle's uncertainty"

@@ -19,12 +19,13 @@ from poverka import (
 )
 from poverka.simulation import BenchModel, Fault
 from procedures.ek270.passport import Ek270Passport
+from sim.benches.climate import CLIMATE, room_of
 from sim.benches.person import Person
 from sim.physics.bath import Bath, Probe, ReferenceThermometer
 from sim.physics.corrector import OWNERS_GAS, Corrector, Flaws, Inputs
 from sim.physics.pressure import DpSource, DpStandard, PressureSource, PressureStandard
 from sim.physics.pulses import PulseGenerator
-from sim.physics.room import Room, Stopwatch
+from sim.physics.room import Stopwatch
 from sim.physics.world import World
 
 _OF_READING = Text("% показания", "% of reading")
@@ -54,6 +55,7 @@ _BENCH_FAULTS = ("hot-room", "loose-hose", "wrong-passport")
 class Model(BenchModel[Ek270Passport]):
     known_faults = (
         *_ERRORS.values(),
+        *CLIMATE,
         Fault("lost-pulses", _PULSES, 0, 10000, whole=True),
         Fault("lost-hf-pulses", _PULSES, 0, 10000, whole=True),
         *map(Fault, _PLAIN_FAULTS),
@@ -69,7 +71,7 @@ class Model(BenchModel[Ek270Passport]):
     ) -> None:
         super().__init__(passport, clock, seed, faults)
         self.world = world = World(clock)
-        self.room = room = Room(clock, self.noise("room"), 28 if "hot-room" in faults else 21.5)
+        self.room = room = room_of(self, too_hot=28)
         self.bath = Bath(world, room, faults.get("bath-never-settles", 0))
         self.reference_probe = Probe(world, room, self.bath, 8)
         self.reference_probe.immerse()

@@ -7,11 +7,11 @@ from poverka import Clock, Flow, Passport, Quantity, Text
 from poverka.simulation import BenchModel, Fault
 from procedures.formalities.software import Software
 from procedures.nozzle_rigs.passport import Nozzle
+from sim.benches.climate import CLIMATE, room_of
 from sim.benches.person import Person
 from sim.physics.closed_section import ClosedSection
 from sim.physics.flow_standard import FlowStandard, NozzleLine
 from sim.physics.nozzle_rig import NozzleRig, RigFlaws
-from sim.physics.room import Room
 from sim.physics.world import World
 
 P = TypeVar("P", bound=Passport)
@@ -25,6 +25,7 @@ RIG_FAULTS = (
     Fault("highest-flow-error", _OF_PASSPORT, -50, 50),
     *map(Fault, ("subcritical", "wrong-software", "missing-documents", "damaged", "dead-display")),
     *(Fault(name, of_bench=True) for name in ("hot-room", "room-drift")),
+    *CLIMATE,
     Fault("pressure-standard-offset", _PASCALS, -1e5, 1e5, of_bench=True),
     Fault("dp-standard-offset", _PASCALS, -1e5, 1e5, of_bench=True),
     Fault("thermometer-offset", Text("К", "K"), -20, 20, of_bench=True),
@@ -90,8 +91,7 @@ class RigBench(BenchModel[P], Person):
         super().__init__(passport, clock, seed, faults)
         Person.__init__(self, faults)
         self.world = world = World(clock)
-        celsius = 32 if "hot-room" in faults else 21.5
-        self.room = room = Room(clock, self.noise("room"), celsius, 3 * ("room-drift" in faults))
+        self.room = room = room_of(self, too_hot=32)
         flaws = self._flaws()
         self.rig = NozzleRig(world, room, self._true_nozzles(flaws), flaws, self.noise("rig"))
         self.rig.software = self.software().model_dump(exclude_none=True)

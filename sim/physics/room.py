@@ -11,8 +11,17 @@ _DAY_SECONDS = 86400
 class Room:
     """Its air swings slowly over the day. Plain numbers are true values, in K and Pa."""
 
-    def __init__(self, clock: Clock, noise: Random, celsius: float, per_hour: float = 0) -> None:
-        self._per_hour = per_hour
+    def __init__(
+        self,
+        clock: Clock,
+        noise: Random,
+        celsius: float,
+        per_hour: float = 0,
+        *,
+        pascals: float = 100_200,
+        humidity: float = 48,
+    ) -> None:
+        self._per_hour, self._pascals, self._humidity = per_hour, pascals, humidity
         self._clock, self._noise, self._celsius = clock, noise, celsius
 
     def _swing(self) -> float:
@@ -29,11 +38,11 @@ class Room:
 
     @property
     def pascals(self) -> float:
-        return 100_200 - 60 * self._swing()
+        return self._pascals - 60 * self._swing()
 
     @property
     def humidity(self) -> float:
-        return 48 - 2 * self._swing()
+        return self._humidity - 2 * self._swing()
 
     def read_air_temperature(self) -> Temperature:
         return Temperature(round(self.kelvins - 273.15 + self._noise.gauss(0, 0.03), 1), "°C")
