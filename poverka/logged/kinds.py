@@ -16,9 +16,10 @@ from poverka.logged.spelling import folded
 from poverka.text import Text
 
 _NUMBERING = Text("номера столбцов", "column numbers")
-_SIGNATURE = Text("подпись или дата", "a signature or a date")
+_SIGNATURE = Text("подпись, дата или заключение", "a signature, date or conclusion")
 TEXT = Text("заголовок или пояснение", "a title or a remark")
 _SUMMARY = Text("итог, а не измерение", "a summary, not a measurement")
+_NAMED = Text("«{text}» — итог, а не измерение", "'{text}' is a summary, not a measurement")
 _STRUCK = Text("зачёркнута, измерение отброшено", "struck through, so the measurement is rejected")
 _MARKED = Text("измерение отброшено по пометке «{text}»", "rejected by the mark '{text}'")
 _DELETE = Text("; удалите строку", "; delete the row")
@@ -183,7 +184,7 @@ class Sorter:
             if index in self._texts and self._by is None:
                 continue
             if remarks.is_summary(text, as_a_label=False) or index in self._labels:
-                return Sorted(line, "summary", Text.of(f"«{shortened(text)}» — ") + _SUMMARY)
+                return Sorted(line, "summary", _NAMED.format(text=shortened(text)))
             if self._by and not self._is_numbered(line) and not self._is_text(at, line):
                 cause = _MAY_BE_SUMMARY.format(text=shortened(text))
                 doubt = Sorted(line, "fault", cause, self._column(index))
@@ -195,7 +196,8 @@ class Sorter:
             return Sorted(line, "rejected", _STRUCK)
         doubt = None
         for index, text in words.items():
-            if index in self._texts:
+            # A plain table's texts are for its procedure to judge.
+            if index in self._texts and self._by is None:
                 continue
             heading = "" if index in self._measured else self._layout.header.text(index)
             mark = remarks.mark_in(text, heading)

@@ -13,6 +13,7 @@ from poverka.logged.kinds import TEXT, Sorted, Sorter, is_numbering, remark
 from poverka.logged.layout import Layout, missing
 from poverka.logged.parts import Gathered, by_device, joined
 from poverka.logged.problems import Problems
+from poverka.logged.remarks import is_signature
 from poverka.logged.row import LoggedRow
 from poverka.logged.screening import looks_measured, screen
 from poverka.logged.sections import Section, cut, find, other_tables
@@ -141,7 +142,8 @@ def _above(lines: list[Line], layout: Layout, headings: Headings) -> Iterator[So
 
 
 def _of_another_table(line: Line) -> Sorted:
-    return remark(line) if len(line.cells) < 3 else Sorted(line, "text", _OTHER_TABLE)
+    outside = len(line.cells) < 3 or is_signature(line.words)
+    return remark(line) if outside else Sorted(line, "text", _OTHER_TABLE)
 
 
 def _sorted(section: Section, headings: Headings, delimiter: str) -> list[Placed]:

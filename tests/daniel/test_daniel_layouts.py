@@ -183,3 +183,9 @@ def test_a_master_meter_must_be_named(tmp_path):
     form = [row.replace(" № 2", "") if isinstance(row, str) else row for row in form_e()]
     message = refusal(written(tmp_path, form, ".csv"), on_water(tmp_path))
     assert "needs the master meter's number, 1 to 8" in message
+
+
+def test_a_mark_may_stand_in_place_of_the_detectors(tmp_path):
+    rows = [f"{PLAIN};Детекторы", *([*row, "1-2-1"] for row in plain_rows())]
+    rows[2][-1] = "брак"
+    assert [len(own) for own in read(written(tmp_path, rows, ".csv")).values()] == [4, 5, 5]

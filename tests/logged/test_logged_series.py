@@ -318,7 +318,9 @@ def test_every_row_that_is_no_run_is_listed(read):
     notes = read(LAYOUTS["footer"])[1]
     assert list(notes) == [10, 12, 13]
     assert notes[10].startswith("Rows 10 to 11 of the file are left out: a title or a remark")
-    assert "a signature or a date. It reads: Поверитель; ________; Иванов И. И." in notes[12]
+    assert (
+        "a signature, date or conclusion. It reads: Поверитель; ________; Иванов И. И." in notes[12]
+    )
 
 
 def test_a_rejected_run_still_gives_its_point_to_the_next(read):
@@ -486,3 +488,17 @@ def test_a_plain_table_keeps_a_failed_row_and_lists_a_signature(file):
     rows = file(noted("FAIL") + "Поверитель Иванов\n".encode()).table(FIELDS)
     assert len(rows) == 8
     assert "Row 10 of the file is left out: a signature" in rows[0]._left_out[0].en
+
+
+@pytest.mark.parametrize("titled", [False, True])
+def test_a_series_may_have_a_name(file, titled):
+    block = field("block", str, "блок", "block", required=False)
+    rows = [["Блок", *HEAD[2:4]]]
+    for name, runs in (("БРМ-1", RUNS[:4]), ("Б 2", RUNS[4:])):
+        rows += [[f"Block {name}"]] * titled
+        rows += [["" if titled or run[1] > 1 else name, *run[2:4]] for run in runs]
+    found = file([*rows, ["Итого", 300, 7], ["Оператор Петров"]]).series(
+        [block, TIME, PULSES], block
+    )
+    assert [row[block] for row in found] == ["БРМ-1"] * 4 + ["Б 2"] * 4
+    assert len(found[0]._left_out) == 2 + 2 * titled
