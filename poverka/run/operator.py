@@ -150,8 +150,9 @@ class Operator:
         closing = Text("Всё ли введено верно?", "Was all this typed rightly?")
         question = Text.join("\n    ", [opening, *lines]) + "\n  " + closing
         answer = self._dialogue.confirm("papers_agree", question)
-        self._readings.add_answer(OPERATOR, "papers_agree", _COMPARED, answer)
-        if not answer:
+        if answer:
+            self._readings.add_answer(OPERATOR, "papers_agree", _COMPARED, answer)
+        else:
             self._readings.reject(
                 tuple(entries),
                 Text("оператор не подтвердил ввод", "the operator did not confirm the entry"),

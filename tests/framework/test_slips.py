@@ -81,7 +81,6 @@ def test_a_slip_leaves_the_run_incomplete(toy, body):
     run = toy.trial(body).run("--sim-fault=slip-in-file")
     run.assert_stopped_at("2", "incomplete")
     assert "a slip in the typed values" in run.reasons
-    assert [r["value"] for r in run.record["readings"] if r["channel"] == "papers_agree"] == [False]
     assert all(check["passed"] for check in run.checks("2"))
 
 

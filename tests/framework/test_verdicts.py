@@ -27,7 +27,9 @@ def test_operations_run_in_the_order_of_their_clauses(toy):
     ],
 )
 def test_unfit(toy, body):
-    toy.trial(body).run().assert_stopped_at("2")
+    run = toy.trial(body).run()
+    run.assert_stopped_at("2")
+    assert [reading["channel"] for reading in run.record["readings"]].count("papers_agree") == 1
 
 
 @pytest.mark.parametrize(
