@@ -153,9 +153,9 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
                 high=passport.flow_error,
                 formula="18",
                 columns={
+                    FLOW: flow,
                     POINT: point,
                     NOZZLES: listed(nozzles),
-                    FLOW: flow,
                     flowing.RECEIVER: pressure,
                     Text.of("t"): air,
                     Text.of("ΔP"): state.drop,
@@ -184,7 +184,7 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
             combined(*terms),
             high=cast(Percent, passport.standard_flow_error),
             formula="24",
-            columns={POINT: point, FLOW: flow},
+            columns={FLOW: flow, POINT: point},
         )
 
 
@@ -203,9 +203,9 @@ def test_repeatability(rig: Rig, passport: IrvisPassport, options: IrvisOptions)
                 high=limits.REPEATABILITY_LIMIT,
                 formula="25",
                 columns={
+                    FLOW: mean(shown),
                     POINT: point,
                     NOZZLES: listed(nozzles),
-                    FLOW: mean(shown),
                     Text("Наименьший", "Least"): min(shown),
                     Text("Наибольший", "Greatest"): max(shown),
                 },
