@@ -29,7 +29,8 @@ def pages(record, language="ru", templates=TEMPLATES):
 
 
 def missing(phrases, printed):
-    return [phrase for phrase in phrases if squeezed(phrase) not in "".join(printed)]
+    text = "".join(printed).replace("-", "")  # a word may be hyphenated
+    return [phrase for phrase in phrases if squeezed(phrase).replace("-", "") not in text]
 
 
 def words(text):

@@ -59,6 +59,7 @@ def test_every_operation_passes_in_order(run):
         "seal.json",
         "wire.log",
         "passport",
+        "source",
         "record.json",
         "protocol.pdf",
         "allure-results",
