@@ -66,13 +66,12 @@ def test_a_drifting_temperature_condemns_no_nozzle(shipped, procedure, more, cla
 
 def test_the_suspect_humidity_cell_is_told_of(lab, good):
     assert not remarks(good("upra"), "humidity")
-    lab.edit("sim/benches/nozzle_rigs.py", "else 21.5", "else 22.8")
-    lab.edit("sim/physics/room.py", "return 48", "return 55")
-    printed = verify(lab, "upra", "-k", "nozzles")
+    air = "--sim-fault=room-temperature=22.8", "--sim-fault=room-humidity=55"
+    printed = verify(lab, "upra", "-k", "nozzles", *air)
     lab.edit(
         "stations/sim.toml", "[roles]", '[procedures.upra]\nhumidity_cell = "corrected"\n[roles]'
     )
-    corrected = verify(lab, "upra", "-k", "nozzles")
+    corrected = verify(lab, "upra", "-k", "nozzles", *air)
     assert "taken as printed" in remarks(printed, "humidity")[0]
     assert "taken as 0.99973" in remarks(corrected, "humidity")[0]
     low, high = (column(run.checks("10.2.1")[0], "Q20,60") for run in (printed, corrected))

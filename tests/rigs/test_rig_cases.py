@@ -7,6 +7,7 @@ from laboratories import ROOT, column
 from rig_runs import CALIBRATED, assert_broke_off, failed_check, say_no, verify
 
 CASES = ROOT / "tests" / "cases" / "rigs"
+COLD = "--sim-fault=room-temperature=10.5"
 EXPECTED = json.loads((CASES / "expected.json").read_bytes())
 
 
@@ -65,11 +66,10 @@ def test_each_case_gives_its_right_result(shipped, name):
         also(run)
 
 
-def test_cold_air_calls_for_one_more_nozzle(lab):
+def test_cold_air_calls_for_one_more_nozzle(shipped):
     """At 10.5 °C the 39 m³/h of two nozzles are under 38."""
-    lab.edit("sim/benches/nozzle_rigs.py", "else 21.5", "else 10.5")
     unit = f"--unit={CASES / 'spu5_needless_small_nozzle.toml'}"
-    run = verify(lab, "spu5", unit, "-k", "regime")
+    run = verify(shipped, "spu5", unit, "-k", "regime", COLD)
     assert run.statuses["8.2.2"] == "passed", run.output
     ((row,),) = (table["rows"] for table in run.exhibits("8.2.2", "table"))
     assert (column(row, "Nozzles")["en"], column(row, "Flow") < 38) == ("4, 5", True)
@@ -77,10 +77,9 @@ def test_cold_air_calls_for_one_more_nozzle(lab):
 
 
 def test_irvis_tries_the_regime_of_a_set_that_7_4_did_not(lab):
-    lab.edit("sim/benches/nozzle_rigs.py", "else 21.5", "else 10.5")
     lab.edit("procedures/irvis_upg/example.toml", '"1000 m3/h"', '"1015 m3/h"')
     lab.edit("sim/physics/nozzle_rig.py", "_LINE_DROP_AT_TOP = 1500", "_LINE_DROP_AT_TOP = 4000")
-    run = verify(lab, "irvis_upg", "-k", "test_range")
+    run = verify(lab, "irvis_upg", "-k", "test_range", COLD)
     assert run.statuses["7.5.1"] == "passed", run.output
     assert [check["symbol"] for check in run.checks("7.5.1")] == ["Q", "ε", "Q"]
 
