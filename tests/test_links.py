@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from poverka import InputError, Link, LinkError, ModbusLink, Settings
+from poverka import BenchError, InputError, Link, LinkError, ModbusLink, Settings
 from poverka.clock import VirtualClock
 from poverka.links.opening import open_link
 from poverka.links.visa import VisaPort
@@ -177,7 +177,7 @@ def test_an_emulators_failure_reaches_the_driver_over_tcp() -> None:
     emulator = Broken(Device(), Settings(), wiring("visa", 1), VirtualClock(), "")
     with closing(LoopbackServer(emulator)) as server, closing(server.connect()) as link:
         assert isinstance(link, Link)
-        with pytest.raises(LinkError, match="has no read_level"):
+        with pytest.raises(BenchError, match="has no read_level"):
             link.write(b"LEVEL?\n")
 
 

@@ -147,13 +147,19 @@ def _column(column: Column, language: Language, names: UnitNames) -> str:
     return f"{number} {unit_name(column['unit'], language, names)}".rstrip()
 
 
+def point_of(check: Check, language: Language, names: UnitNames = None) -> str | None:
+    """Its first column names it."""
+    return _column(check["columns"][0], language, names) if check["columns"] else None
+
+
 def check_line(check: Check, language: Language, names: UnitNames = None) -> str:
     """One line: the point, the value, the requirement, the outcome and how sure it is."""
     unit = f" {unit_name(check['unit'], language, names)}".rstrip()
     value = check_value(check, language) + unit
     result = outcome(check["passed"], is_marginal(check), language)
     if isinstance(check["value"], bool):
-        return f"{check['title'][language]}: {value} — {result}"
+        where = filter(None, (point_of(check, language, names), check["title"][language]))
+        return f"{', '.join(where)}: {value} — {result}"
     if check["columns"]:
         point = [check["series"][language]] if check["series"] else []
         first, *others = check["columns"]

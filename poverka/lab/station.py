@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from poverka.driver import Driver
-from poverka.errors import InputError, refusal
+from poverka.errors import InputError, program_fault, refusal
 from poverka.files import read_toml
 from poverka.lab.chain import Chain, chains
 from poverka.lab.laboratory import Laboratory
@@ -272,9 +272,11 @@ class _Loader:
             driver = getattr(self.laboratory.module(module), attribute)
             if issubclass(driver, Driver):
                 return driver  # type: ignore[no-any-return]
-            cause = ""
+            cause = Text.of("")
         except Exception as error:  # a laboratory's module can fail in any way
-            cause = f" ({error})"
+            missing = isinstance(error, ModuleNotFoundError | AttributeError | TypeError)
+            fault = program_fault(error)
+            cause = Text.of(" (") + (str(error) if missing else fault) + ")"
         message = Text(
             'драйвер «{name}» не загружается{cause}; нужно "модуль:Класс" или "operator"',
             'cannot load the driver \'{name}\'{cause}; expected "module:Class" or "operator"',

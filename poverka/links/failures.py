@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from poverka.errors import LinkError
+from poverka.errors import BenchError, LinkError
 from poverka.text import Text
 
 _IN_USE = Text(
@@ -134,6 +134,8 @@ def reaching(target: str) -> Iterator[None]:
     """Turn any failure into a `LinkError`."""
     try:
         yield
+    except BenchError:
+        raise
     except Exception as error:  # the libraries raise termios.error, ValueError and bare Exception
         raise unreachable(target, error) from error
 

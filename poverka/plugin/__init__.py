@@ -8,6 +8,7 @@ import pytest
 
 from poverka.lab.laboratory import Laboratory
 from poverka.plugin.options import add_options
+from poverka.plugin.selection import Selector
 from poverka.streams import tolerate_any_output
 
 
@@ -21,20 +22,22 @@ def pytest_configure(config: pytest.Config) -> None:
     if laboratory is None or config.pluginmanager.has_plugin("poverka-recheck"):
         return
     option = config.option
-    if option.help or option.collectonly or option.showfixtures or option.show_fixtures_per_test:
-        tolerate_any_output()
-        return
     folder = laboratory.procedures_folder
     paths = [(config.invocation_params.dir / arg.split("::")[0]).resolve() for arg in config.args]
-    if (
-        config.option.station
-        or config.option.resume
-        or any(path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths)
-    ):
+    of_procedures = any(
+        path.is_relative_to(folder) or folder.is_relative_to(path) for path in paths
+    )
+    if option.help or option.showfixtures or option.show_fixtures_per_test or option.collectonly:
+        tolerate_any_output()
+        if of_procedures:
+            config.pluginmanager.register(Selector(laboratory))
+    elif option.station or option.resume or of_procedures:
         _spare_the_collector(config)
         from poverka.plugin.session import VerificationSession
 
-        config.pluginmanager.register(VerificationSession(config, laboratory), "poverka-session")
+        config.pluginmanager.register(selector := Selector(laboratory))
+        session = VerificationSession(config, laboratory, selector)
+        config.pluginmanager.register(session, "poverka-session")
 
 
 def _spare_the_collector(config: pytest.Config) -> None:

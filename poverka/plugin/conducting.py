@@ -1,5 +1,6 @@
 """One procedure for its units, from the first question to the documents and the exit code."""
 
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 
@@ -8,15 +9,14 @@ import pytest
 from poverka import interrupts
 from poverka.errors import PoverkaError
 from poverka.operator.prompt import Seat
-from poverka.plugin.alone import run_alone
-from poverka.plugin.batches import run_a_batch
 from poverka.plugin.options import is_for_engineer
 from poverka.plugin.publishing import Publisher
-from poverka.plugin.request import Request, Steps
+from poverka.plugin.request import Request
+from poverka.plugin.runner import Runner
+from poverka.plugin.selection import Selected
 from poverka.run.assembly import Entrant
-from poverka.run.batch import all_at_once
+from poverka.run.crew import work_together
 from poverka.run.failures import explain
-from poverka.run.handout import Handout
 from poverka.run.opening import Opening
 from poverka.run.outlook import Outlook, is_a_rehearsal, rehearsing
 from poverka.run.past import Past
@@ -31,16 +31,13 @@ NO_RUN = 4
 
 class Conductor:
     def __init__(
-        self, config: pytest.Config, request: Request, seat: Seat, alluredir: str | None
+        self, session: pytest.Session, request: Request, seat: Seat, alluredir: str | None
     ) -> None:
-        self._config, self._request, self._seat = config, request, seat
-        self._publisher = Publisher(config, alluredir, seat)
+        self._session, self._request, self._seat = session, request, seat
+        self._publisher = Publisher(session.config, alluredir, seat)
         self._interrupted = False
         #: Those of the procedure that was opened last.
         self.runs: list[Run] = []
-
-    def handout(self) -> Handout:
-        return self.runs[0].handout
 
     def verify_all(self) -> int:
         """The highest exit code. No procedure begins after an interrupt or a lost archive."""
@@ -58,7 +55,7 @@ class Conductor:
                 codes.append(EXIT_CODES["incomplete"])
         return max(codes)
 
-    def _verify(self, entrants: list[Entrant], steps: Steps, locks: ExitStack) -> int:
+    def _verify(self, entrants: list[Entrant], steps: list[Selected], locks: ExitStack) -> int:
         request, seat = self._request, self._seat
         jobs = [entrant.job for entrant in entrants]
         seat.heading(_title(jobs))
@@ -72,11 +69,11 @@ class Conductor:
                 e.job.passport.serial: unfinished_business(request.choices.archive, e.job, e.resume)
                 for e in entrants
             }
-            selected = {operation.clause for operation, _ in steps}
+            selected = {step.operation.clause for step in steps}
             self.runs = Opening(request.choices, selected, seat, seat, locks).open(entrants)
         except (Exception, KeyboardInterrupt) as error:
             self._interrupted = isinstance(error, KeyboardInterrupt)
-            if is_for_engineer(self._config) and not isinstance(
+            if is_for_engineer(self._session.config) and not isinstance(
                 error, PoverkaError | KeyboardInterrupt
             ):
                 raise
@@ -90,21 +87,21 @@ class Conductor:
         left_out = ["incomplete"] * (len(entrants) - len(self.runs))
         return max(EXIT_CODES[verdict] for verdict in [*verdicts, *left_out])
 
-    def _work(self, steps: Steps, earlier: dict[str, Past | None], outlook: Outlook | None) -> None:
+    def _work(
+        self, steps: list[Selected], earlier: dict[str, Past | None], outlook: Outlook | None
+    ) -> None:
         """However it ends, the bench is made safe and every journal is closed."""
         runs = self.runs
         try:
             self._seat.opened([run.folder for run in runs])
-            all_at_once(runs, lambda run: run.start(earlier.get(run.member.serial)))
+            _all_at_once(runs, lambda run: run.start(earlier.get(run.member.serial)))
             if outlook:
                 for run in runs:
                     run.follow(partial(outlook.follow, run.member.serial))
                 if self._request.needs_a_person:
                     outlook.wait()
-            if runs[0].member.batch:
-                run_a_batch(runs, steps, self._seat)
-            else:
-                run_alone(self._config, runs[0], steps)
+            procedures = runs[0].job.laboratory.procedures_folder
+            Runner(runs, procedures, self._seat).run(self._session, steps)
         except (Exception, KeyboardInterrupt) as error:
             for run in runs:
                 run.fail(error)
@@ -112,7 +109,19 @@ class Conductor:
             with ExitStack() as finishing:
                 for run in runs:
                     finishing.callback(run.finish)
-                all_at_once(runs, Run.make_safe)
+                _all_at_once(runs, Run.make_safe)
+
+
+def _all_at_once(runs: Sequence[Run], step: Callable[[Run], object]) -> None:
+    """Whatever one unit's step raises stops that unit alone."""
+
+    def guarded(run: Run) -> None:
+        try:
+            step(run)
+        except BaseException as error:
+            run.fail(error)
+
+    work_together({run.member: partial(guarded, run) for run in runs})
 
 
 def _title(jobs: list[Job]) -> Text:

@@ -1,23 +1,25 @@
 """The fixtures of a verification: one for each role, and those that are always there."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from types import ModuleType
 
 import pytest
 
 from poverka.run.handout import ALWAYS, Handout
 
+HANDOUT = pytest.StashKey[Handout]()
 
-def fixture_plugin(roles: Iterable[str], current: Callable[[], Handout]) -> ModuleType:
+
+def fixture_plugin(roles: Iterable[str]) -> ModuleType:
     """A plugin that holds them. They only hand out what the run owns, and tear nothing down."""
     plugin = ModuleType("poverka-fixtures")
     for name in {*ALWAYS, *roles}:
-        setattr(plugin, name, _fixture(name, current))
+        setattr(plugin, name, _fixture(name))
     return plugin
 
 
-def _fixture(name: str, current: Callable[[], Handout]) -> object:
-    def provide() -> object:
-        return current().fixture(name)
+def _fixture(name: str) -> object:
+    def provide(request: pytest.FixtureRequest) -> object:
+        return request.node.stash[HANDOUT].fixture(name)
 
     return pytest.fixture(name=name)(provide)

@@ -42,5 +42,5 @@ def add_options(parser: pytest.Parser, *, with_alluredir: bool) -> None:
 
 
 def is_for_engineer(config: pytest.Config) -> bool:
-    """A verifier reads the run's own report. pytest's, and tracebacks, come with -v."""
-    return bool(config.option.verbose > 0)
+    """A verifier reads the run's own report. pytest's, and tracebacks, come with -v or --pdb."""
+    return bool(config.option.verbose > 0 or getattr(config.option, "usepdb", False))

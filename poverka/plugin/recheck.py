@@ -5,7 +5,7 @@ import importlib
 import io
 import runpy
 import sys
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,8 +15,9 @@ import pytest
 
 from poverka.errors import InputError, PoverkaError, refusal
 from poverka.lab.laboratory import Laboratory
-from poverka.plugin.causes import cause_of
 from poverka.plugin.fixtures import fixture_plugin
+from poverka.plugin.runner import Runner
+from poverka.plugin.selection import Selector
 from poverka.record_format import Record
 from poverka.run.failures import located_fault
 from poverka.run.replay import Replay
@@ -76,7 +77,9 @@ def _recheck(
     source = laboratory.procedures_folder / record["procedure"]
     plugin, output = _Recheck(laboratory, folder.resolve(), record, clauses), io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
-        pytest.main([str(source), "-q", "--tb=line", "-pno:cacheprovider"], [plugin])
+        pytest.main(
+            [str(source), "-q", "--tb=line", "-pno:cacheprovider"], [plugin, plugin.selector]
+        )
     if plugin.error:
         raise plugin.error
     if plugin.differences is None:
@@ -97,7 +100,7 @@ class _Recheck:
     ) -> None:
         self._clauses = clauses
         self._laboratory, self._folder, self._record = laboratory, folder, record
-        self._failures: list[BaseException] = []
+        self.selector = Selector(laboratory)
         self.differences: list[Text] | None = None
         self.error: PoverkaError | None = None
 
@@ -114,26 +117,11 @@ class _Recheck:
         return True
 
     def _replay(self, session: pytest.Session, scratch: Path) -> None:
-        if (procedure := self._laboratory.procedure_in(session.items[0].path.parent)) is None:
-            return
-        items = {getattr(item, "function", None): item for item in session.items}
+        ((procedure, steps),) = self.selector.select(session.items).items()
         replay = Replay(self._folder, self._record, procedure, scratch, self._clauses)
         with contextlib.closing(replay):
-            roles = (role.name for role in replay.roles)
-            session.config.pluginmanager.register(fixture_plugin(roles, lambda: replay.handout))
-            judged = list(filter(replay.was_judged, procedure.operations))
-            for operation, following in zip(judged, [*judged[1:], None], strict=False):
-                item, nextitem = items[operation.function], following and items[following.function]
-                self._failures = []
-                with replay.playing(operation, self._failures):
-                    item.ihook.pytest_runtest_protocol(item=item, nextitem=nextitem)
+            session.config.pluginmanager.register(fixture_plugin(r.name for r in replay.roles))
+            runner = Runner([replay], self._laboratory.procedures_folder, replay.display)
+            runner.run(session, steps)
+        judged = any(map(replay.is_due, procedure.operations))
         self.differences = list(replay.differences()) if judged else []
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(
-        self, call: pytest.CallInfo[None]
-    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        if call.excinfo:
-            procedures, is_the_test = self._laboratory.procedures_folder, call.when == "call"
-            self._failures.append(cause_of(call.excinfo.value, procedures, is_the_test=is_the_test))
-        return (yield)

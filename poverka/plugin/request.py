@@ -1,20 +1,17 @@
 """From the command line and the collected tests to jobs that may start."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pytest
 
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
-from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import Station, load_station
 from poverka.operator.keyboard import has_keyboard
 from poverka.plugin import simulating
 from poverka.plugin.entrants import Entry
-from poverka.plugin.refusals import refuse_reruns
+from poverka.plugin.selection import Selected, Selection
 from poverka.run.archive import require_writable
 from poverka.run.assembly import Choices, Entrant
 from poverka.run.outlook import is_a_rehearsal
@@ -22,14 +19,12 @@ from poverka.run.resuming import unfinished
 from poverka.simulation.rig import known_faults, model_class
 from poverka.text import Text
 
-Steps = list[tuple[Operation, pytest.Item]]
-
 
 @dataclass(frozen=True)
 class Request:
     choices: Choices
     #: For each procedure its units, and its selected operations in the methodology's order.
-    work: list[tuple[list[Entrant], Steps]]
+    work: list[tuple[list[Entrant], list[Selected]]]
     #: Warnings, such as why members of a resumed batch are left out.
     remarks: list[Text]
 
@@ -64,12 +59,10 @@ def understand(
     config: pytest.Config,
     laboratory: Laboratory,
     station: Station,
-    items: Sequence[pytest.Item],
+    selection: Selection,
     scratch: Path,
 ) -> Request:
     option = config.option
-    refuse_reruns(config, items)
-    selection = _by_procedure(laboratory, items)
     remarks: list[Text] = []
     runs = unfinished(Path(option.resume).resolve(), remarks.append) if option.resume else []
     if runs:
@@ -115,47 +108,11 @@ def understand(
     return request
 
 
-def _only(
-    name: str, selection: dict[Procedure[Any, Any], Steps]
-) -> dict[Procedure[Any, Any], Steps]:
-    if own := {
-        procedure: steps for procedure, steps in selection.items() if procedure.name == name
-    }:
+def _only(name: str, selection: Selection) -> Selection:
+    if own := {each: steps for each, steps in selection.items() if each.name == name}:
         return own
     raise InputError(
         "--resume: эта поверка шла по другой процедуре: {name}",
         "--resume: this verification was by another procedure: {name}",
         name=name,
     )
-
-
-def _by_procedure(
-    laboratory: Laboratory, items: Sequence[pytest.Item]
-) -> dict[Procedure[Any, Any], Steps]:
-    if not items:
-        raise InputError("не выбрано ни одной операции", "no operation is selected")
-    procedures = {
-        folder: laboratory.procedure_in(folder)
-        for folder in dict.fromkeys(item.path.parent for item in items)
-        if folder.resolve().parent == laboratory.procedures_folder
-    }
-    tests: dict[object, pytest.Item] = {}
-    for item in items:
-        procedure, function = procedures.get(item.path.parent), getattr(item, "function", None)
-        if procedure is None or all(op.function is not function for op in procedure.operations):
-            raise InputError(
-                "{test} — не операция методики; укажите папку: pytest procedures/ИМЯ",
-                "{test} is not an operation of a procedure; name one: pytest procedures/NAME",
-                test=item.nodeid,
-            )
-        if tests.setdefault(function, item).nodeid != item.nodeid:
-            raise InputError(
-                "{test}: операция выполняется один раз; перебирайте точки в цикле внутри неё",
-                "{test}: an operation runs once; loop over its points inside it",
-                test=item.nodeid,
-            )
-    return {
-        procedure: [(op, tests[op.function]) for op in procedure.operations if op.function in tests]
-        for procedure in procedures.values()
-        if procedure
-    }

@@ -1,22 +1,25 @@
 """A pytest session as a verification. The verdict and the exit code come from the journal."""
 
+import logging
 from collections.abc import Generator
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
 
 from poverka import interrupts
-from poverka.errors import InputError, PoverkaError
+from poverka.errors import TRACEBACKS, InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.operator.prompt import Seat
 from poverka.operator.terminal import Terminal
 from poverka.plugin.conducting import EXIT_CODES, NO_RUN, Conductor
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.options import is_for_engineer
-from poverka.plugin.refusals import refuse_foreign_options
+from poverka.plugin.refusals import refuse_foreign_options, refuse_reruns
 from poverka.plugin.request import Request, chosen_station, understand
+from poverka.plugin.selection import Selector
 from poverka.power import kept_awake
 from poverka.run.failures import located_fault
 from poverka.run.locks import holding
@@ -26,9 +29,14 @@ from poverka.streams import tolerate_any_output
 from poverka.text import LANGUAGES, Language, Text
 
 
+class _Printer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage())
+
+
 class VerificationSession:
-    def __init__(self, config: pytest.Config, laboratory: Laboratory) -> None:
-        self._config = config
+    def __init__(self, config: pytest.Config, laboratory: Laboratory, selector: Selector) -> None:
+        self._config, self._selector = config, selector
         self._laboratory = laboratory
         self._languages = [config.option.lang] if config.option.lang else list(LANGUAGES)
         self._held = ExitStack()
@@ -37,7 +45,10 @@ class VerificationSession:
         # Taken from allure-pytest, if it is there: it would record an aborted run as passed.
         self._alluredir = config.option.allure_report_dir
         config.option.allure_report_dir = None
-        if not is_for_engineer(config):
+        if is_for_engineer(config):
+            TRACEBACKS.addHandler(handler := _Printer())
+            config.add_cleanup(partial(TRACEBACKS.removeHandler, handler))
+        else:
             config.option.verbose = -2
             config.option.reportchars, config.option.tbstyle = "N", "no"
         try:
@@ -63,9 +74,9 @@ class VerificationSession:
                     raise
                 raise self._usage_error(located_fault(error)) from None
             seat = self._take_a_seat(request.choices.language, locks)
-            self._conductor = conductor = Conductor(self._config, request, seat, self._alluredir)
+            self._conductor = conductor = Conductor(session, request, seat, self._alluredir)
             roles = (role.name for entrant in request.entrants for role in entrant.job.roles)
-            self._config.pluginmanager.register(fixture_plugin(roles, conductor.handout))
+            self._config.pluginmanager.register(fixture_plugin(roles))
             self._exit_code = conductor.verify_all()
             with suppress(OSError):  # a resumed run's lock may have gone with its archive
                 self._held.close()  # a panel may stay open for a while yet
@@ -81,7 +92,9 @@ class VerificationSession:
         station = chosen_station(self._config, self._laboratory)
         self._languages = [option.lang or station.language]
         scratch = Path(locks.enter_context(TemporaryDirectory(prefix="poverka-")))
-        request = understand(self._config, self._laboratory, station, session.items, scratch)
+        refuse_reruns(self._config, session.items)
+        selection = self._selector.select(session.items)
+        request = understand(self._config, self._laboratory, station, selection, scratch)
         jobs = (entrant.job for entrant in request.entrants)
         purpose = ", ".join(f"{job.procedure.name} {job.passport.serial}" for job in jobs)
         if not is_a_rehearsal():

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, V
-from poverka.errors import BenchError, LinkError, PoverkaError
+from poverka.errors import BenchError, LinkError, PoverkaError, program_fault
 from poverka.lab.station import Wired
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
@@ -31,7 +31,7 @@ def blamed_on(instrument: Text, conceal: Callable[[str], str] = str) -> Iterator
     try:
         yield
     except Exception as error:
-        cause = error.message if isinstance(error, PoverkaError) else Text.of(repr(error))
+        cause = error.message if isinstance(error, PoverkaError) else program_fault(error, conceal)
         kind = LinkError if isinstance(error, LinkError) else BenchError
         shown = Text(conceal(cause.ru), conceal(cause.en))
         blame = kind("{name}: {cause}", "{name}: {cause}", name=instrument, cause=shown)

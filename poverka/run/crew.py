@@ -4,8 +4,8 @@ A unit's code runs until it needs the shared bench, and waits there for the othe
 at a time, so a run stays as repeatable as that of a single unit.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -29,6 +29,7 @@ class Need(IntEnum):
     WAIT = 3
     READ = 4
     MOVE = 5
+    EVERYONE = 6
 
 
 @dataclass
@@ -57,6 +58,7 @@ class Member:
     _scheduler: "greenlet | None" = field(default=None, repr=False)
     _request: _Request | None = field(default=None, repr=False)
     _meetings: int = 0
+    _aside: Callable[[], AbstractContextManager[None]] = nullcontext
 
     def meet(self, need: Need, key: Hashable, action: Callable[[], T], weight: float = 0) -> T:
         """Of all that ask for the same `key`, the weightiest does its `action` for all."""
@@ -67,10 +69,7 @@ class Member:
             need = Need.TIMED_WAIT if need == Need.WAIT else Need.WHILE_TIMED
         elif self.settling and need != Need.WAIT:
             need = Need.WHILE_SETTLING
-        self._request = request = _Request(need, key, weight)
-        self._meetings += 1
-        with interrupts.aside():
-            self._scheduler.switch()
+        self._wait(request := _Request(need, key, weight))
         if request.outcome:
             return cast(T, request.outcome())
         try:
@@ -80,6 +79,30 @@ class Member:
             raise
         self._share(lambda: value)
         return value
+
+    def wait_for_all(self, *, reverse: bool = False) -> None:
+        """They go on from here in the order of their places, or in its reverse."""
+        if self._scheduler is not None:
+            with suppress(BenchError):  # its journal remembers the failure
+                self.before_waiting()
+            place = self.group.index(self)
+            self._wait(_Request(Need.EVERYONE, None, place if reverse else -place))
+            self.company = ()
+
+    @contextmanager
+    def giving_way(self, aside: Callable[[], AbstractContextManager[None]]) -> Iterator[None]:
+        """Within this block, `aside` stands around each turn of the others."""
+        self._aside = aside
+        try:
+            yield
+        finally:
+            self._aside = nullcontext
+
+    def _wait(self, request: _Request) -> None:
+        self._request = request
+        self._meetings += 1
+        with interrupts.aside(), self._aside():
+            cast("greenlet", self._scheduler).switch()
 
     def _share(self, outcome: Callable[[], object]) -> None:
         for other in self.company:
@@ -97,6 +120,9 @@ def _raiser(error: BaseException) -> Callable[[], object]:
 
 def work_together(tasks: Mapping[Member, Callable[[], object]]) -> None:
     """Run each member's task to its end. A task must let no exception out."""
+    if len(tasks) == 1:
+        next(iter(tasks.values()))()
+        return
     from greenlet import getcurrent, greenlet
 
     at_work = {member: greenlet(task) for member, task in tasks.items()}

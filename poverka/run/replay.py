@@ -1,7 +1,7 @@
 """A procedure run again on the calls of a journal, with no instruments, and what then differs."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -79,8 +79,13 @@ class Replay:
         options = validate(procedure.options, record["options"], folder, "options")
         logged = file and procedure.readings and procedure.readings(passport, LoggedFile(file))
         clock, nobody = VirtualClock(), _Nobody()
+        self.display, self.member, self.stopped = nobody, Member(), False
+        self._operation = ExitStack()
+        self._failure: BaseException | None = None
         self._journal = journal = Journal(scratch, clock)
-        services = Services(journal, clock, Dialogue(nobody, nobody), self._past, Member(), facts)
+        services = Services(
+            journal, clock, Dialogue(nobody, nobody), self._past, self.member, facts
+        )
         self._tape = services.tape
         absent = Wired("", OPERATOR, None, Settings(), None, {}, frozenset(), True)
         self.roles = procedure.all_roles(passport, options)
@@ -94,14 +99,31 @@ class Replay:
         bench, verification = Bench(services, instruments), Verification(record["kind"], services)
         self.handout = Handout(bench, services.operator, verification, passport, logged, options)
 
-    def was_judged(self, operation: Operation) -> bool:
+    def is_due(self, operation: Operation) -> bool:
         """One that ended in an error has no result to compare."""
         status = self._statuses.get(operation.clause)
         return operation.clause in self._clauses and status in ("passed", "failed")
 
+    def whole_points(self, operation: Operation) -> list[str]:
+        return []
+
+    def begin(self, operation: Operation, whole_points: int) -> None:
+        self._failure = None
+        self._operation.enter_context(self._playing(operation))
+
+    def fail(self, error: BaseException) -> None:
+        self.stopped, self._failure = True, self._failure or error
+
+    def judge_a_failure(self) -> None:
+        """No kill can undo it here."""
+
+    def end(self) -> None:
+        """The next operation is played whatever became of this one."""
+        self._operation.close()
+        self.stopped = False
+
     @contextmanager
-    def playing(self, operation: Operation, failures: Sequence[BaseException]) -> Iterator[None]:
-        """`failures` holds, by the end of the block, whatever the operation raised."""
+    def _playing(self, operation: Operation) -> Iterator[None]:
         verification, clause = self.handout.verification, operation.clause
         earlier = list(self._statuses)[: list(self._statuses).index(clause)]
         statuses = {self._statuses[each] for each in earlier}
@@ -114,7 +136,7 @@ class Replay:
         self._tape.differences = self._other_calls[clause] = []
         with self._tape.play(self._past.calls[clause]) as unasked:
             yield
-        if failure := verification._failure or next(iter(failures), None):
+        if failure := verification._failure or self._failure:
             status = "failed" if isinstance(failure, Unfit) else "error"
             self._outcomes[clause] = status, explain(failure)
         else:

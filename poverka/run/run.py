@@ -31,7 +31,7 @@ from poverka.text import Text
 
 
 class Run:
-    """Call `start` under `guarded`; then, for each operation, `begin`, any `fail`, and `end`.
+    """Call `start`; then, for each operation, `begin` and `end`; and `fail` for whatever is raised.
 
     Always call `finish`.
     """
@@ -98,14 +98,6 @@ class Run:
         with interrupts.allowed():
             self._check_room()
 
-    @contextmanager
-    def guarded(self) -> Iterator[None]:
-        """Whatever the block raises stops this run, and no other."""
-        try:
-            yield
-        except BaseException as error:
-            self.fail(error)
-
     def _recover(self, earlier_run: Past | None) -> None:
         for clause in self._past.passed:
             for kept in self._past.kept[clause]:
@@ -122,13 +114,13 @@ class Run:
         if failures := self._unwind("operation"):
             raise BenchError("{what}", "{what}", what=failures[0])
 
-    def passed_before(self, operation: Operation) -> bool:
-        return operation.clause in self._past.passed
+    def is_due(self, operation: Operation) -> bool:
+        return operation.clause not in self._past.passed
 
     def whole_points(self, operation: Operation) -> list[str]:
         return [point.name for point in self._past.points.get(operation.clause, ())]
 
-    def begin(self, operation: Operation, whole_points: int | None = None) -> None:
+    def begin(self, operation: Operation, whole_points: int) -> None:
         plan = self.job.procedure.operations
         self.verification._passed_so_far = all(
             earlier.clause in self._passed or earlier.not_applicable(self.job.passport)
@@ -147,6 +139,7 @@ class Run:
 
     def fail(self, error: BaseException) -> None:
         """Stop the run. Only `Unfit` is held against the unit."""
+        error = self._vouched(error)
         interrupts.forbid()
         self.stopped = True
         self.interrupted |= isinstance(error, KeyboardInterrupt)
@@ -159,7 +152,7 @@ class Run:
                 self._journal.write("problem", {"text": explain(error).words()})
             self._failure = self._failure or error
 
-    def vouched(self, cause: BaseException) -> BaseException:
+    def _vouched(self, cause: BaseException) -> BaseException:
         """What a failed `assert` comes to, once the verifier has looked for a slip."""
         if isinstance(cause, Unfit):
             try:
@@ -171,7 +164,8 @@ class Run:
 
     def judge_a_failure(self) -> None:
         """In a batch the operation may end hours later, and a kill must not undo the failure."""
-        if self._operation and isinstance(self.verification._failure or self._failure, Unfit):
+        failure = self.verification._failure or self._failure
+        if self._operation and isinstance(failure, Unfit) and not self._judged:
             self._judged = status, reason = self._outcome(self._operation, not_undone=[])
             with self._best_effort():
                 self._journal.write(

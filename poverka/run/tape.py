@@ -47,7 +47,7 @@ class Tape:
         self._vouch = vouch
         self._whole = list(whole_points)
         self._points = 0
-        self._inside_a_point = False
+        self.point_name: Text | None = None
         #: Whether the operation broke off inside a point, which casts no doubt on the others.
         self.broke_in_a_point = False
 
@@ -114,11 +114,11 @@ class Tape:
     @contextmanager
     def point(self, name: Text) -> Iterator[bool]:
         """Yields whether it is played back."""
-        if self._inside_a_point or self.playing:
+        if self.point_name or self.playing:
             yield False
             return
         index, first = self._points, self._calls
-        self._points, self._inside_a_point = index + 1, True
+        self._points, self.point_name = index + 1, name
         if index < len(self._whole) and self._whole[index].name != name.en:
             del self._whole[index:]
         try:
@@ -137,7 +137,7 @@ class Tape:
             whole = {"index": index, "name": name.en, "calls": self._calls - first}
             self._journal.write("point", whole)
         finally:
-            self._inside_a_point = False
+            self.point_name = None
 
     def _write(self, call: Call) -> None:
         self._calls += 1

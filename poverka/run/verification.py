@@ -1,10 +1,11 @@
 """The verification of one unit, as a procedure meets it: checks and notes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal, TypeVar, cast
 
-from poverka.documents.phrases import check_line
+from poverka.documents.phrases import check_line, point_of
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.metrology.uncertainty import is_near_a_limit, uncertainty_ratio
@@ -21,6 +22,7 @@ Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
 _BEHIND_AN_ASSERT = 30
+_POINT = Text("Точка", "Point")
 _BLANK: dict[str, Any] = dict.fromkeys(
     (
         "value",
@@ -203,8 +205,22 @@ class Verification:
     def _begin(self, title: Text) -> None:
         self._title = title
         self._checks = 0
+        self._point: Text | None = None
         self._readings_before = self._services.readings._count
         self._failure: Unfit | BenchError | None = None
+
+    @contextmanager
+    def _at(self, point: Text) -> Iterator[None]:
+        """A case of a parametrised test. It names the point of its checks, and must have one."""
+        self._point, before = point, self._checks
+        try:
+            yield
+        finally:
+            self._point = None
+        if self._failure:
+            raise self._failure
+        if self._checks == before:
+            raise BenchError("{p}: не записано ни одной проверки", "{p}: no check", p=point)
 
     def _record(
         self,
@@ -219,6 +235,8 @@ class Verification:
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         data["passed"], data["readings"] = passed, sorted(set(readings))
         check = cast(Check, data)
+        if self._point and self._point.en != point_of(check, "en"):
+            check = self._placed(check, self._point)
         if check["readings"]:
             self._require_live(check["readings"], passed)
         failure: Unfit | BenchError | None = None
@@ -234,9 +252,13 @@ class Verification:
             self._failure = self._failure or failure
         self._services.journal.write("check", check)
         self._checks += 1
-        self._display.check(check)
+        point = None if check["columns"] else self._services.tape.point_name
+        self._display.check(self._placed(check, point) if point else check)
         if failure:
             raise failure
+
+    def _placed(self, check: Check, point: Text) -> Check:
+        return {**check, "columns": self._exhibits.cells({_POINT: point}, {}) + check["columns"]}
 
     def _rule_out_a_slip(
         self,

@@ -1,10 +1,12 @@
 """The far end of a link: bytes in, bytes out, over a simulated device."""
 
 import re
+from collections.abc import Callable
 from typing import Any, ClassVar, Generic, TypeVar
 
 from poverka.clock import Clock
 from poverka.driver import Verb
+from poverka.errors import BenchError, PoverkaError, program_fault
 from poverka.links.wiring import Wiring
 from poverka.quantity import Quantity
 from poverka.validation import Settings
@@ -104,3 +106,32 @@ class LineEmulator(Emulator[S]):
         *lines, self._pending = (self._pending + data).replace(b"\r", b"\n").split(b"\n")
         replies = (self.answer(line.decode("latin-1")) for line in lines if line)
         return "".join(r + self.reply_ending for r in replies if r is not None).encode("latin-1")
+
+
+class Blamed(Emulator[Any]):
+    """Stands before an emulator, so that a slip in its code is not taken for a bad line."""
+
+    def __init__(self, emulator: Emulator[Any]) -> None:
+        super().__init__(
+            emulator.device, emulator.settings, emulator.wiring, emulator.clock, emulator.serial
+        )
+        self._emulator = emulator
+
+    def receive(self, data: bytes) -> bytes:
+        return self._call(self._emulator.receive, data)
+
+    def unprompted(self) -> bytes:
+        return self._call(self._emulator.unprompted)
+
+    def delayed(self) -> bytes:
+        return self._call(self._emulator.delayed)
+
+    def _call(self, method: Callable[..., bytes], *data: bytes) -> bytes:
+        self._emulator.host_baud = self.host_baud
+        try:
+            return b"" + method(*data)
+        except (OSError, PoverkaError):  # a simulated line fails as a real one does
+            raise
+        except Exception as error:
+            cause = program_fault(error)
+            raise BenchError("эмулятор: {c}", "the emulator: {c}", c=cause) from error

@@ -14,13 +14,14 @@ from poverka.links.port import Port
 from poverka.links.serial_port import SerialPort
 from poverka.links.wiring import Wiring
 from poverka.quantity import Duration
-from poverka.simulation.emulator import Emulator
+from poverka.simulation.emulator import Blamed, Emulator
 
 _resource_numbers = itertools.count(1)
 
 
 def attach(emulator: Emulator[Any]) -> Link | ModbusLink:
     """The link that the emulator's wiring names, through the same library as a real one."""
+    emulator = Blamed(emulator)
     opener = _through_pyvisa_sim if emulator.wiring.kind == "visa" else _through_pyserial
     return link_over(emulator.wiring, lambda: opener(emulator))
 

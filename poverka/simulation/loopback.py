@@ -5,14 +5,14 @@ import socket
 import threading
 from typing import Any
 
-from poverka.links.failures import reaching, unreachable
+from poverka.links.failures import reaching
 from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
 from poverka.links.opening import link_over, open_port
 from poverka.links.port import Port
 from poverka.links.wiring import Wiring
 from poverka.quantity import Duration
-from poverka.simulation.emulator import Emulator
+from poverka.simulation.emulator import Blamed, Emulator
 
 _HOST = "127.0.0.1"
 # A real wait, for what has been sent already.
@@ -24,7 +24,7 @@ class LoopbackServer:
 
     def __init__(self, emulator: Emulator[Any], *, hurried: bool = False) -> None:
         """`hurried` is for a line with faults: its time-outs pass on the bench's clock."""
-        self._emulator = emulator
+        self._emulator = Blamed(emulator)
         self._hurried = hurried
         self._listener = socket.create_server((_HOST, 0))
         self.port: int = self._listener.getsockname()[1]
@@ -73,7 +73,8 @@ class LoopbackServer:
             self._progress.wait_for(lambda: self._client and self._handled >= sent, timeout=10)
             failure, self._failure = self._failure, None
         if failure:
-            raise unreachable(f"{_HOST}:{self.port}", failure) from failure
+            with reaching(f"{_HOST}:{self.port}"):
+                raise failure
 
     def listen(self) -> None:
         """Let the emulator send what it sends by itself."""

@@ -13,7 +13,7 @@ from poverka import *
 TEN, ONE = Temperature(10, "°C"), TemperatureDifference(1, "K")
 TOY = Procedure(
     name="toy", title=Text("Игрушка", "Toy"), methodology="M-1", version="1",
-    passport=Passport, options=Settings,
+    passport=Passport, options=Settings, batches=True,
     room=[RoomLimit("room", channels.HUMIDITY, Percent(30, "%"), Percent(80, "%"))],
     roles=lambda passport, options: [
         Role("gauge", Text("прибор", "gauge"), is_unit=True),
@@ -47,6 +47,8 @@ from poverka.simulation import BenchModel
 class Model(BenchModel):
     def roles(self):
         return dict.fromkeys(["gauge", "bath", "room"], self)
+    def for_unit(self, passport, seed, faults):
+        return self
     def person(self):
         return self
     def read_humidity(self):

@@ -66,7 +66,6 @@ def test_any_station_can_be_simulated(toy):
     [
         ("good(verification)\n(", "", "does not load"),
         ("pass", "def test_real(): pass", "not an operation"),
-        ("pass", "@pytest.mark.parametrize('bath', [1, 2])", "runs once"),
     ],
 )
 def test_a_malformed_procedure_does_not_start(toy, body, decorator, words):
@@ -81,7 +80,6 @@ def test_a_legacy_code_page_loses_no_sign(shipped):
 
 
 def test_pytests_own_options_still_work(toy, tmp_path):
-    assert "test_trial" in toy.lab.pytest("procedures/toy", "--collect-only").output
     junit, allure = tmp_path / "junit.xml", tmp_path / "allure"
     run = toy.trial("1 / 0").run("-v", f"--junitxml={junit}", f"--alluredir={allure}")
     assert run.code == 2

@@ -70,13 +70,7 @@ def test_at_the_finish_there_is_no_fit_without_a_record(toy, how):
 
 
 def test_a_batch_is_saved_together_and_goes_on(toy):
-    toy.lab.edit(
-        "sim/benches/toy.py",
-        "    def person",
-        "    def for_unit(self, *_):\n        return self\n    def person",
-    )
     toy.trial(LOSE.format(how='folder.parent.rename(folder.parents[2] / "moved")'))
-    toy.lab.edit("procedures/toy/test_toy.py", 'version="1",', 'version="1", batches=True,')
     run = toy.run("--no-pdf", "--sim-units=2")
     restored(toy.lab, run)
     assert toy.run("--no-pdf", f"--resume={run.folders[0]}").code == 0

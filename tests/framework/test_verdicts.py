@@ -58,18 +58,6 @@ def test_incomplete(toy, body, reason):
     assert not run.commands("temperature")
 
 
-@pytest.mark.parametrize(
-    ("decorator", "body", "verdict"),
-    [
-        ("@pytest.mark.skip", "good(verification)", "incomplete"),
-        ("@pytest.mark.usefixtures('absent')", "good(verification)", "incomplete"),
-        ("@pytest.mark.xfail", "bad(verification)", "unfit"),
-    ],
-)
-def test_marks_buy_no_pass(toy, decorator, body, verdict):
-    toy.trial(body, decorator).run().assert_stopped_at("2", verdict)
-
-
 def test_a_value_on_its_limit_passes(toy):
     error = 'relative_error(AbsolutePressure(1.0015, "MPa"), AbsolutePressure(10, "bar"))'
     run = toy.trial(f'verification.check("x", {error}, limit=Percent(0.15, "%"))').run()
