@@ -58,7 +58,9 @@ def measure(rig: Rig, passport: IrvisPassport, block: Block) -> list[Sample]:
                 lag = time - limits.LEAK_STEP * len(samples)
                 samples.append(sample)
                 # A section that has emptied since it settled would look tight.
-                if len(samples) == 1 and not low <= pressure <= high:
+                if len(samples) == 1 and not (
+                    low <= pressure <= high or _is_cut_short(before, pressure)
+                ):
                     reason = Text(
                         "начальное давление {p}, а нужно от {low} до {high}",
                         "the pressure starts at {p}, and must be {low} to {high}",
@@ -87,6 +89,12 @@ def measure(rig: Rig, passport: IrvisPassport, block: Block) -> list[Sample]:
         if rejected:
             title = Text("Отброшенные серии отсчётов", "Rejected series of samples")
             rig.verification.table(title + f", {block.name}", rejected)
+
+
+def _is_cut_short(before: leak.Settling, pressure: AbsolutePressure) -> bool:
+    """After a shortened hold the pressure may go on sinking, by no more than it has so far."""
+    closed, settled = before.closed.pressure, before.settled.pressure
+    return before.shortened is not None and pressure.distance(settled) <= settled.distance(closed)
 
 
 def _given_up(number: int, samples: list[Sample], reason: Text) -> Rejected:

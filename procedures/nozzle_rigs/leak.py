@@ -23,8 +23,8 @@ from procedures.nozzle_rigs.rig import Rig
 
 _PLOTTED_STEPS = 10
 _MOST_ATTEMPTS = 3
-# Shares of the test pressure: with less left, a section has leaked grossly, or is empty.
-_GROSSLY_LOW, _EMPTY = 0.5, 0.1
+# With less than this share of its test pressure left, a section has leaked grossly.
+_GROSSLY_LOW = 0.5
 # The share of the range of test pressures that the permitted leak may use up in a shortened hold.
 _SHARE_OF_REACH = 0.4
 # A nozzle below this share of the lowest flow is not the one that gives it.
@@ -70,6 +70,12 @@ class Section:
     def leak(self, start: Sample, end: Sample) -> Flow:
         states = (start.pressure, start.temperature), (end.pressure, end.temperature)
         return inflow(self.volume, end.since(start), *states) * self.direction
+
+    def steady_leak(self, start: Sample, end: Sample) -> Flow:
+        """At the pressure of each moment. The condition understates it as the pressure falls."""
+        per_hour = self.volume.to("m³") / end.since(start).to("h")
+        gain = (end.pressure / start.pressure) * (start.temperature / end.temperature)
+        return Flow(per_hour * math.log(gain) * self.direction, "m³/h")
 
     def longest_hold(self, closed: Sample) -> Duration:
         """For which a section that leaks as much as is permitted stays at its test pressure."""
@@ -127,14 +133,14 @@ def check_leak(
 
 def _rule_out_an_empty_section(section: Section, before: Settling, end: Sample) -> None:
     """A leak stops when the pressure is gone, so the condition sees only a part of it."""
-    start, earlier = before.settled, section.leak(before.closed, before.settled)
-    if not section.has_kept(_EMPTY, start, end) and (
+    start, earlier = before.settled, section.steady_leak(before.closed, before.settled)
+    if not section.has_kept(_GROSSLY_LOW, start, end) and (
         section.leak(start, end) <= section.permitted < earlier
     ):
         raise BenchError(
-            "давление в участке сравнялось с атмосферным, и утечку измерить нельзя; при "
+            "давление в участке ушло к атмосферному, и утечку измерить нельзя; при "
             "термостабилизации она была {leak}, допускается {most}; устраните её и повторите",
-            "the section has come to the atmosphere, so the leak cannot be measured; while it "
+            "the section has come near the atmosphere, so the leak cannot be measured; while it "
             "settled it was {leak}, and {most} is permitted; mend it and repeat the test",
             leak=earlier,
             most=section.permitted,
@@ -160,8 +166,12 @@ def close_off(rig: Rig, section: Section, settling: Duration) -> Settling:
             start = section.sample(True)
             level = start.level
             gross = not section.has_kept(_GROSSLY_LOW, closed, start)
-            too_fast = section.leak(closed, start) > section.permitted
-            has_sunk = section.may_sink and not section.has_kept(1, closed, start)
+            # The condition takes a leak at the pressure that measuring starts from, which in a
+            # vacuum is the higher of these two.
+            rise = max(start.pressure / closed.pressure, 1)
+            too_fast = section.leak(closed, start) > section.permitted * rise
+            may_sink = section.may_sink or shortened is not None
+            has_sunk = may_sink and not section.has_kept(1, closed, start)
             if low <= level <= high or (has_sunk and not gross and not too_fast):
                 return Settling(closed, start, held=True, shortened=shortened)
             if too_fast and (gross or attempt == _MOST_ATTEMPTS):

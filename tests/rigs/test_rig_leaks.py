@@ -194,3 +194,10 @@ def test_a_permitted_leak_that_takes_the_pressure_away(
     assert sound.statuses[clause] == "passed", sound.output
     assert len(sound.commands("close_off")) == closings
     assert leaky.statuses[clause] in ("failed", "error"), leaky.output
+
+
+def test_a_falling_pressure_does_not_flatter_a_leak(lab):
+    """Over the hold, formula (2) shows this leak as 0.95 of the permitted one."""
+    lab.edit("procedures/upra/example.toml", '"8 L"', '"0.0417 L"')
+    run = verify(lab, "upra", "-k", "overpressure_leak", "--sim-fault=leak=1.2")
+    assert_broke_off(run, "8.1.2", "cannot be measured")
