@@ -87,11 +87,12 @@ def _what_happened(outcome: Outcome) -> tuple[str, str]:
         # A run that has moved anything has a journal.
         refused = outcome.code == 4 and outcome.folder is None
         return "refused" if refused else f"no record, exit code {outcome.code}", said
-    verdict, operations = outcome.record["verdict"], outcome.record["operations"]
+    verdict = outcome.record["verdict"]
     if outcome.code != _CODES[verdict]:
         return f"{verdict} with exit code {outcome.code}", said
-    # What only the room's instruments can show stops a run before its first operation.
-    unstarted = verdict == "incomplete" and not any(each["started"] for each in operations)
+    # What only the room's instruments can show ends a run that has come no further than its papers.
+    begun = [each["clause"] for each in outcome.record["operations"] if each["checks"]]
+    unstarted = verdict == "incomplete" and begun in ([], ["7.1.1"])
     return "refused" if unstarted else verdict, " ".join(
         reason["en"] for reason in outcome.record["reasons"]
     )

@@ -37,7 +37,9 @@ def draw(dice: Dice, bad: bool) -> Case:
         if part:
             passed = part[0] * uncertainty / 100 / 3 * 3 / 60
             pascals = 66_000 if way == "vacuum" else 134_000
-            volume, band = nozzles.section(dice, *volumes, passed, pascals)
+            # Its pipes hold at least half a second of its flow.
+            least = max(volumes[0], sum(part) / 7200)
+            volume, band = nozzles.section(dice, least, max(least, volumes[1]), passed, pascals)
             listed = [nozzles.certified(each, uncertainty) for each in nozzles.listed(part, first)]
             blocks.append({"name": name, "volume": volume, "nozzles": listed})
             bands.append(band)

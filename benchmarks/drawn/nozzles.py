@@ -52,8 +52,8 @@ def section(
     noise = 3 * math.sqrt(2)
     blur = (1 + noise * 0.7) / pascals + (0.01 + noise * 0.001) / 294.65
     volume = figure(min(dice.scale(low, high), 0.8 * passed / blur), 2)
-    # The air that has come in changes the pressure that the leak is stated at.
-    return written(volume * 1000, "L"), blur * volume / passed + 0.05
+    # X is a leak at the section's own pressure, which that leak changes meanwhile.
+    return written(volume * 1000, "L"), blur * volume / passed + 0.02 + min(passed / volume, 0.17)
 
 
 def leak(dice: Dice, case: Case, bands: Iterable[float]) -> Bound:

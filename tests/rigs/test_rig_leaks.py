@@ -201,3 +201,17 @@ def test_a_falling_pressure_does_not_flatter_a_leak(lab):
     lab.edit("procedures/upra/example.toml", '"8 L"', '"0.0417 L"')
     run = verify(lab, "upra", "-k", "overpressure_leak", "--sim-fault=leak=1.2")
     assert_broke_off(run, "8.1.2", "cannot be measured")
+
+
+def test_a_vacuum_that_a_nearly_permitted_leak_takes_away_is_not_condemned(lab):
+    lab.edit("procedures/irvis_upg/example.toml", '"0.05 m3"', '"0.68 L"')
+    run = verify(lab, "irvis_upg", "-k", "leak", "--sim-fault=leak=0.95")
+    assert run.statuses["7.3"] == "passed", run.output
+
+
+def test_a_pressure_that_sinks_while_it_is_typed_is_tested_after_the_short_hold(lab):
+    unit = "procedures/irvis_upg/example_brm.toml"
+    lab.edit(unit, '"0.05 m3"', '"0.1 L"')
+    options = ("-k", "leak", "--station=rigs", f"--unit={unit}")
+    sound, leaky = (verify(lab, "irvis_upg", *options, f"--sim-fault=leak={x}") for x in (0.9, 1.2))
+    assert (sound.statuses["7.3"], leaky.statuses["7.3"]) == ("passed", "failed"), sound.output
