@@ -12,8 +12,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from poverka.run.journal import JOURNAL
-from poverka.run.record import RECORD, record_of
+from poverka.journal.events import JOURNAL
+from poverka.journal.record import RECORD, record_of
 
 SIZES = (100, 10_000)
 _ROUNDS = 5

@@ -188,7 +188,7 @@ def _child(
     # The PDF is left empty: it costs, and typst's threads do not survive a fork.
     _switch_off("poverka.documents.protocol", "render_protocol", b"")
     if not allure:
-        _switch_off("poverka.documents.allure_results", "write_allure_results", None)
+        _switch_off("poverka.documents.allure.results", "write_allure_results", None)
     if prepare:
         prepare()
     imported_already = "-Wignore::pytest.PytestAssertRewriteWarning"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from poverka.simulation.rig import Rig
+from poverka.simulation.simulated_bench import SimulatedBench
 
 # The zero correction is meant to stay in the corrector.
 _LASTING = {"dp_correction"}
@@ -17,19 +17,19 @@ _ROOM_KELVINS = (288, 298)
 
 def report_to(path: Path) -> None:
     """Call it in the run's process. The file gets a list of the hazards, as JSON."""
-    opened, closed = Rig.__init__, Rig.close
+    opened, closed = SimulatedBench.__init__, SimulatedBench.close
     as_found: dict[str, Any] = {}
 
-    def open_rig(rig: Rig, *arguments: Any, **options: Any) -> None:
+    def open_rig(rig: SimulatedBench, *arguments: Any, **options: Any) -> None:
         opened(rig, *arguments, **options)
         if corrector := getattr(rig.model, "corrector", None):
             as_found.update(corrector.memory)
 
-    def close_rig(rig: Rig) -> None:
+    def close_rig(rig: SimulatedBench) -> None:
         path.write_text(json.dumps(list(hazards(rig.model, as_found))))
         closed(rig)
 
-    Rig.__init__, Rig.close = open_rig, close_rig  # type: ignore[method-assign, assignment]
+    SimulatedBench.__init__, SimulatedBench.close = open_rig, close_rig  # type: ignore[method-assign, assignment]
 
 
 def hazards(model: object, as_found: dict[str, Any]) -> Iterator[str]:

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from benchmarks.harness import Outcome, Verification, command_line, each, verify
 from benchmarks.hazards import report_to
-from poverka.documents.allure_results import write_allure_results
+from poverka.documents.allure.results import write_allure_results
+from poverka.journal.record import record_of
 from poverka.record_format import Record
-from poverka.run.record import record_of
 
 SIGNALS = ("SIGINT", "SIGTERM", "SIGKILL")
 #: For each procedure, a fault that makes the unit unfit late in its verification.

@@ -14,11 +14,11 @@ from random import Random
 from typing import Any
 
 from benchmarks.harness import Outcome, command_line, each, verify
+from poverka.bench.connection import Connection
+from poverka.bench.recovery import Recovery
 from poverka.driver import Channel
 from poverka.numbers import decimals_of
 from poverka.quantity import Quantity
-from poverka.run.connection import Connection
-from poverka.run.recovery import Recovery
 from poverka.simulation import Device
 from poverka.simulation.bad_line import FreezingDevice
 

@@ -17,18 +17,19 @@ _STAGES = {
     "/documents/pdf.py": "PDF",
     "/documents/protocol": "PDF",
     "/documents/allure": "Allure results",
-    "/run/results.py": "Record and seal",
-    "/run/record.py": "Record and seal",
+    "/archive/results.py": "Record and seal",
+    "/journal/record.py": "Record and seal",
     "/sim/": "Physics and emulators",
     "/poverka/links/": "Links",
     "/poverka/operator/": "Terminal",
-    "/run/verification.py": "Checks and their journal",
-    "/run/readings.py": "Readings and their journal",
-    "/run/": "Procedures, settling and drivers",
+    "/bench/verification.py": "Checks and their journal",
+    "/bench/readings.py": "Readings and their journal",
+    "/poverka/bench/": "Procedures, settling and drivers",
+    "/poverka/run/": "Procedures, settling and drivers",
     "/procedures/": "Procedures, settling and drivers",
 }
 # These serve several stages, and count towards the one that called them.
-_SHARED = ("/run/journal.py", "/run/exhibits.py")
+_SHARED = ("/journal/events.py", "/bench/exhibits.py")
 _REST = "pytest, and reading the laboratory's files"
 
 

@@ -1,5 +1,12 @@
 """Legal verification of flow instruments as pytest runs: the API of procedures and drivers."""
 
+from poverka.bench.bench import Bench
+from poverka.bench.exhibits import Cells, Curve, Rejected
+from poverka.bench.instrument import Instrument, Vented
+from poverka.bench.operator import Operator
+from poverka.bench.settling import Settled, Timer, Watch
+from poverka.bench.stated_errors import share_of, stated_error
+from poverka.bench.verification import Verification
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
@@ -34,13 +41,6 @@ from poverka.quantity import (
     Voltage,
     Volume,
 )
-from poverka.run.bench import Bench
-from poverka.run.exhibits import Cells, Curve, Rejected
-from poverka.run.instrument import Instrument, Vented
-from poverka.run.operator import Operator
-from poverka.run.settling import Settled, Timer, Watch
-from poverka.run.stated_errors import share_of, stated_error
-from poverka.run.verification import Verification
 from poverka.text import Text
 from poverka.validation import Day, Phrase, Positive, Settings, suggestion
 

@@ -2,7 +2,7 @@
 
 import io
 
-from poverka.documents.allure_attachments import write_rows
+from poverka.documents.allure.attachments import write_rows
 
 
 def _written(table, language):

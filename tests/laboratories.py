@@ -19,8 +19,8 @@ _FORKS = None if sys.platform == "win32" else multiprocessing.get_context("forks
 if _FORKS:
     _LIBRARIES = ["pytest", "pdb", "unittest", "pyvisa_sim", "pyvisa_py", "pymodbus.client"]
     # Not the plugin: pytest must be the first to import that.
-    _OURS = ["run.opening", "run.outlook", "operator.terminal", "lab.passport_table"]
-    _OURS += ["documents.protocol", "documents.allure_results", "simulation.in_process"]
+    _OURS = ["run.opening", "run.time_estimate", "operator.terminal", "lab.passport_table"]
+    _OURS += ["documents.protocol", "documents.allure.results", "simulation.in_process"]
     _FORKS.set_forkserver_preload([*_LIBRARIES, *(f"poverka.{name}" for name in _OURS)])
 
 #: The exit code of a process that `send("SIGKILL")` has ended.

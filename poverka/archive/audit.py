@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from poverka.archive.locks import is_under_way
 from poverka.archive.mistakes import SUFFIX, Declaration, declaration_folder, read_declaration
 from poverka.archive.numbers import NUMBERS, claim_path, claimed_numbers, read_claim
 from poverka.archive.seal import SEAL, Seal, differences, read_seal
 from poverka.errors import InputError
+from poverka.journal.events import JOURNAL
+from poverka.journal.record import RECORD, record_of
 from poverka.record_format import Record
-from poverka.run.journal import JOURNAL
-from poverka.run.locks import is_under_way
-from poverka.run.record import RECORD, record_of
 from poverka.text import Text
 
 _UNSEALED = Text(

@@ -8,19 +8,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from poverka.archive.locks import holding
 from poverka.archive.mistakes import require_not_mistaken
 from poverka.archive.numbers import pattern_for, take_number
+from poverka.archive.results import RESULTS, seal_results, write_results
 from poverka.archive.seal import Seal, require_unbroken
 from poverka.archive.signing import load_key
 from poverka.clock import Clock
 from poverka.errors import InputError, refusal
+from poverka.journal.events import Journal
+from poverka.journal.record import CORRECTION, record_of
 from poverka.lab.placeholders import placeholders_in
 from poverka.lab.station import Station
 from poverka.record_format import Record
-from poverka.run.journal import Journal
-from poverka.run.locks import holding
-from poverka.run.record import CORRECTION, record_of
-from poverka.run.results import RESULTS, seal_results, write_results
 from poverka.text import Text, Words
 
 

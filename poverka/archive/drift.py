@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from poverka.archive.listing import day
-from poverka.documents.curves import curves_svg
-from poverka.documents.phrases import titled, unit_name
+from poverka.documents.charts.curves import curves_svg
 from poverka.documents.tables import is_number
+from poverka.phrases import titled, unit_name
 from poverka.record_format import Check, Curve, Plot, Record
 from poverka.text import Language, Text, Words
 

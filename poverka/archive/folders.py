@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from poverka.run.journal import JOURNAL
+from poverka.journal.events import JOURNAL
 
 
 def is_run(folder: Path) -> bool:

@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from poverka.archive.mistakes import SUFFIX
+from poverka.archive.run_folder import READINGS, kept_copy
 from poverka.archive.summary import folded, read_record, senseless, summary_of
 from poverka.errors import InputError, PoverkaError
+from poverka.journal.events import JOURNAL
+from poverka.journal.record import RECORD
 from poverka.record_format import Record
-from poverka.run.archive import READINGS, kept_copy
-from poverka.run.journal import JOURNAL
-from poverka.run.record import RECORD
 from poverka.text import Text
 from poverka.version import VERSION
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from poverka.archive.summary import Summary
-from poverka.documents.figures import inert
-from poverka.documents.phrases import SIMULATED, VERDICTS
+from poverka.figures import inert
+from poverka.phrases import SIMULATED, VERDICTS
 from poverka.text import Language, Text
 
 DATE = Text("Дата", "Date")

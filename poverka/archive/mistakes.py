@@ -13,14 +13,14 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 from typing_extensions import TypedDict
 
+from poverka.archive.locks import holding
 from poverka.archive.numbers import DECLARATION, pattern_for, take_number
+from poverka.archive.results import write_whole
 from poverka.archive.seal import differences, read_seal, seal_folder
 from poverka.archive.signing import load_key
 from poverka.errors import InputError, refusal
+from poverka.journal.record import record_of
 from poverka.lab.station import Station
-from poverka.run.locks import holding
-from poverka.run.record import record_of
-from poverka.run.results import write_whole
 from poverka.text import Text, Words
 
 SUFFIX = ".mistaken"

@@ -8,7 +8,7 @@ from html import escape
 from poverka.archive import listing
 from poverka.archive.drift import Drift, drifts, extremes
 from poverka.archive.summary import Summary, folded
-from poverka.documents.phrases import STATUSES, check_line, check_value
+from poverka.phrases import STATUSES, check_line, check_value
 from poverka.record_format import Record
 from poverka.text import Language, Text
 

@@ -4,9 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from poverka.archive.folders import archive_above
+from poverka.archive.results import PROTOCOL
 from poverka.archive.seal import digest
-from poverka.run.journal import JOURNAL
-from poverka.run.results import PROTOCOL
+from poverka.journal.events import JOURNAL
 from poverka.text import LANGUAGES, Language
 
 _COPIES = "documents"

@@ -8,11 +8,11 @@ from urllib.parse import quote
 
 from poverka.archive.pages import SIGNATURE, Pages, Visit, by_unit, page_name
 from poverka.archive.protocols import find_protocol
+from poverka.archive.results import write_whole
 from poverka.archive.search import Found
 from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.record_format import Record
-from poverka.run.results import write_whole
 from poverka.text import Language, Text
 from poverka.version import VERSION
 

@@ -9,9 +9,9 @@ from typing_extensions import TypedDict
 
 from poverka.documents.validity import valid_until
 from poverka.errors import InputError, PoverkaError
+from poverka.journal.events import JOURNAL
+from poverka.journal.record import record_of
 from poverka.record_format import Record, Verdict
-from poverka.run.journal import JOURNAL
-from poverka.run.record import record_of
 from poverka.text import Words
 
 

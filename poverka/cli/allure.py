@@ -7,19 +7,19 @@ import tempfile
 from pathlib import Path
 
 from poverka.archive.folders import is_run
+from poverka.archive.results import ALLURE_RESULTS, write_whole
 from poverka.archive.search import search
 from poverka.archive.site import write_site
 from poverka.archive.summary import read_record
 from poverka.cli import add_language
 from poverka.cli.searching import a_count, exit_code
-from poverka.documents.allure_generator import generator
-from poverka.documents.allure_page import build_page
-from poverka.documents.allure_results import report_name, write_allure_results
+from poverka.documents.allure.generator import generator
+from poverka.documents.allure.page import build_page
+from poverka.documents.allure.results import report_name, write_allure_results
 from poverka.errors import InputError
 from poverka.export.destination import require_outside_runs
+from poverka.journal.events import JOURNAL
 from poverka.record_format import Record
-from poverka.run.journal import JOURNAL
-from poverka.run.results import ALLURE_RESULTS, write_whole
 from poverka.text import Language
 
 _SITE = "allure-site"

@@ -9,9 +9,9 @@ from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import typed_text
 from poverka.cli import NO_RUN, add_folder, add_language
 from poverka.errors import InputError
+from poverka.journal.record import record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
-from poverka.run.record import record_of
 from poverka.text import Text, Words
 
 _EARLIEST_YEAR = 1900

@@ -61,8 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
     archive = (arguments.archive or laboratory.root / laboratory.archive).absolute()
     with interrupts.watching():
-        seat = Terminal(language) if arguments.exercise else None
-        report = doctor.visit(archive, date.today(), seat)
+        interface = Terminal(language) if arguments.exercise else None
+        report = doctor.visit(archive, date.today(), interface)
     if findings.faults:
         say(Text("\nВсе ошибки:", "\nAll the faults:"))
     for fault in findings.faults:

@@ -6,14 +6,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from poverka.cli import add_folder, add_language
-from poverka.documents.phrases import VERDICTS
 from poverka.errors import InputError
+from poverka.journal.history import history_of
+from poverka.journal.record import record_of
 from poverka.lab.laboratory import find_laboratory
+from poverka.phrases import VERDICTS
 from poverka.plugin.recheck import recheck, recheck_unpacked
 from poverka.record_format import Record
 from poverka.run import versions
-from poverka.run.past import past_of
-from poverka.run.record import record_of
 from poverka.text import Language, Text
 
 
@@ -58,16 +58,18 @@ def _differences(
     def say(text: Text) -> None:
         print(text[language], flush=True)
 
-    folder, past = arguments.folder, past_of(arguments.folder)
-    _require_plain_names(folder, record["procedure"], *(v.procedure["name"] for v in past.versions))
+    folder, history = arguments.folder, history_of(arguments.folder)
+    _require_plain_names(
+        folder, record["procedure"], *(v.procedure["name"] for v in history.versions)
+    )
     laboratory = None if arguments.as_archived else find_laboratory(_outside(folder))
-    shares = past.clauses_by_version()
+    shares = history.clauses_by_version()
     if arguments.current:
-        shares = [(past.versions[-1], list(past.calls))]
+        shares = [(history.versions[-1], list(history.calls))]
     differences = []
     for version, clauses in shares:
         if laboratory is None:
-            choice = versions.as_archived(folder, past, version, scratch)
+            choice = versions.as_archived(folder, history, version, scratch)
         elif arguments.current:
             choice = versions.current(laboratory, version)
         else:

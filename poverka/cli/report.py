@@ -7,20 +7,20 @@ import tempfile
 from pathlib import Path
 
 from poverka.archive.audit import agrees_with_journal
+from poverka.archive.locks import holding
 from poverka.archive.protocols import copy_path, voucher
+from poverka.archive.results import PROTOCOL, RESULTS, seal_results, write_results, write_whole
 from poverka.archive.seal import Seal, differences, digest, read_seal
 from poverka.archive.signing import SigningKey, load_key
 from poverka.cli import NO_RUN, add_folder, add_language
 from poverka.documents.protocol import render_protocol
 from poverka.errors import InputError, refusal
 from poverka.export.destination import write_new
+from poverka.journal.events import JOURNAL
+from poverka.journal.record import RECORD, record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.record_format import Record
-from poverka.run.journal import JOURNAL
-from poverka.run.locks import holding
-from poverka.run.record import RECORD, record_of
-from poverka.run.results import PROTOCOL, RESULTS, seal_results, write_results, write_whole
 from poverka.text import Language, Text
 
 

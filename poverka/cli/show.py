@@ -11,10 +11,10 @@ from poverka.archive.index import INDEX
 from poverka.archive.search import Found, mark_if_mistaken, search
 from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
-from poverka.documents.phrases import STATUSES, check_line
 from poverka.errors import InputError
+from poverka.journal.events import JOURNAL
+from poverka.phrases import STATUSES, check_line
 from poverka.record_format import Record
-from poverka.run.journal import JOURNAL
 from poverka.text import Language, Text
 
 _RUN_FIELDS = ("id", "serial", "verdict", "simulated", "replaced_by")

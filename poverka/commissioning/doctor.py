@@ -7,28 +7,28 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
 from poverka import interrupts
+from poverka.archive.locks import holding
+from poverka.batch.scheduler import BatchMember
+from poverka.bench.failures import explain, located_fault
+from poverka.bench.services import Services
 from poverka.clock import Clock, VirtualClock
 from poverka.commissioning import papers, survey
-from poverka.commissioning.exercising import Comparison, Planned, Workout, consents, plan
+from poverka.commissioning.exercising import Comparison, Exerciser, Planned, consents, plan
 from poverka.commissioning.findings import Finding, Findings, Step
 from poverka.commissioning.links import Links
 from poverka.commissioning.observing import Observer
 from poverka.commissioning.report import new_report, write_report
 from poverka.commissioning.survey import Use
 from poverka.errors import InputError, PoverkaError
+from poverka.journal.events import Journal
+from poverka.journal.history import History
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, Wired
 from poverka.operator.dialogue import Dialogue
-from poverka.operator.prompt import Seat
-from poverka.run.crew import Member
-from poverka.run.failures import explain, located_fault
-from poverka.run.journal import Journal
-from poverka.run.locks import holding
-from poverka.run.past import Past
+from poverka.operator.prompt import UserInterface
 from poverka.run.preparation import Job, example_letterhead
-from poverka.run.services import Services
 from poverka.simulation.operator import SimulatedOperator, Trainee
-from poverka.simulation.rig import Rig
+from poverka.simulation.simulated_bench import SimulatedBench
 from poverka.text import Text
 
 
@@ -66,8 +66,8 @@ class Doctor:
         """For the exercises."""
         return not (self._simulated and self._station.simulated_operator)
 
-    def visit(self, archive: Path, today: date, seat: Seat | None = None) -> Path:
-        """Returns the report. With a `seat` it goes on to the exercises.
+    def visit(self, archive: Path, today: date, interface: UserInterface | None = None) -> Path:
+        """Returns the report. With a `interface` it goes on to the exercises.
 
         Call it while `interrupts.watching`. An `InputError` means that nothing was touched, or
         that the report could not be written.
@@ -81,8 +81,8 @@ class Doctor:
             self._observer.attach(wire_log)
             try:
                 self._examine(today)
-                if seat:
-                    self._exercise(seat, scratch)
+                if interface:
+                    self._exercise(interface, scratch)
             except (Exception, KeyboardInterrupt) as error:
                 self._findings.broken_off = True
                 why = explain(error)
@@ -142,7 +142,9 @@ class Doctor:
             yield papers.no_unit(station)
 
     @contextmanager
-    def _bench(self, job: Job | None, instruments: Sequence[Wired]) -> Iterator[Rig | None]:
+    def _bench(
+        self, job: Job | None, instruments: Sequence[Wired]
+    ) -> Iterator[SimulatedBench | None]:
         """A simulation that cannot be set up is a finding, and its instruments are left out."""
         with ExitStack() as stack:
             rig = None
@@ -153,7 +155,11 @@ class Doctor:
             yield rig
 
     def _read(
-        self, instruments: Sequence[Wired], reads: Sequence[Use], job: Job | None, rig: Rig | None
+        self,
+        instruments: Sequence[Wired],
+        reads: Sequence[Use],
+        job: Job | None,
+        rig: SimulatedBench | None,
     ) -> None:
         with self._links.opened(instruments, job, rig) as connections:
             survey.read_at_rest(reads, connections)
@@ -171,7 +177,7 @@ class Doctor:
         unused = Text("нет модели стенда с этим прибором", "no bench model has it")
         self._findings.add(Finding("note", Text.of(f"{wired.id}: ") + unused))
 
-    def _exercise(self, seat: Seat, scratch: Path) -> None:
+    def _exercise(self, interface: UserInterface, scratch: Path) -> None:
         links, work = self._links, list(zip(self._jobs, self._uses, strict=True))
         unsound = links.silent | links.strangers
         plans = [
@@ -181,7 +187,7 @@ class Doctor:
         if planned := [each for own in plans for each in own]:
             first = self._jobs[0]
             with self._bench(first, [*first.instruments.values()]) as rig, interrupts.allowed():
-                agreed = consents(planned, self._dialogue(seat, rig))
+                agreed = consents(planned, self._dialogue(interface, rig))
             if not agreed:
                 self._findings.broken_off = True
                 self._findings.add(Finding("note", Text("нет согласия", "there was no consent")))
@@ -189,7 +195,7 @@ class Doctor:
         for (job, uses), own in zip(work, plans, strict=True):
             if own or any(use.at_rest for use in uses):
                 with self._bench(job, [*job.instruments.values()]) as rig:
-                    self._work_out(job, uses, own, self._dialogue(seat, rig), rig, scratch)
+                    self._work_out(job, uses, own, self._dialogue(interface, rig), rig, scratch)
         failed = [use for use in self._all_uses if use.step.instrument in unsound]
         why = Text("прибор не опознан", "the instrument is not identified")
         survey.tell_what_is_untried(failed, self._findings, why)
@@ -198,11 +204,14 @@ class Doctor:
         )
         survey.tell_what_is_untried(self._all_uses, self._findings, why)
 
-    def _dialogue(self, seat: Seat, rig: Rig | None) -> Dialogue:
+    def _dialogue(self, interface: UserInterface, rig: SimulatedBench | None) -> Dialogue:
         if not (rig and self._simulated):
-            return Dialogue(seat, seat)
+            return Dialogue(interface, interface)
         simulated = SimulatedOperator(rig)
-        return Dialogue(Trainee(simulated, seat, seat) if self.needs_a_person else simulated, seat)
+        return Dialogue(
+            Trainee(simulated, interface, interface) if self.needs_a_person else simulated,
+            interface,
+        )
 
     def _work_out(
         self,
@@ -210,7 +219,7 @@ class Doctor:
         uses: Sequence[Use],
         planned: Sequence[Planned],
         dialogue: Dialogue,
-        rig: Rig | None,
+        rig: SimulatedBench | None,
         scratch: Path,
     ) -> None:
         """Its journal is thrown away: there is no run, and no number."""
@@ -229,7 +238,7 @@ class Doctor:
                 for use in uses:
                     if use.at_rest and use.step.instrument in sound:
                         comparison.at_rest(use, sound[use.step.instrument])
-            services = Services(journal, self.clock, dialogue, Past(), Member())
-            workout = Workout(job, sound, services, comparison, self._observer)
+            services = Services(journal, self.clock, dialogue, History(), BatchMember())
+            exerciser = Exerciser(job, sound, services, comparison, self._observer)
             for each in planned:
-                workout.carry_out(each)
+                exerciser.carry_out(each)

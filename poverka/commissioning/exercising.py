@@ -5,6 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from poverka import interrupts
+from poverka.bench.bench import Bench
+from poverka.bench.failures import explain, located_fault
+from poverka.bench.instrument import Instrument
+from poverka.bench.readings import shown
+from poverka.bench.services import Services
 from poverka.commissioning.findings import Finding, Findings
 from poverka.commissioning.observing import Observed, Observer
 from poverka.commissioning.survey import Use, tell_what_is_untried
@@ -15,12 +20,7 @@ from poverka.operator import answers
 from poverka.operator.dialogue import Dialogue
 from poverka.operator.prompt import Prompt
 from poverka.quantity import Quantity
-from poverka.run.bench import Bench
-from poverka.run.failures import explain, located_fault
-from poverka.run.instrument import Instrument
 from poverka.run.preparation import Job
-from poverka.run.readings import shown
-from poverka.run.services import Services
 from poverka.text import Text
 
 _AGREEMENT = {
@@ -127,7 +127,7 @@ class Comparison:
         return self.dialogue.ask(prompt, answers.line_of_text)
 
 
-class Workout:
+class Exerciser:
     """One job's exercises. The bench is made safe after each, however it ends."""
 
     def __init__(

@@ -5,14 +5,14 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 from poverka import interrupts
+from poverka.bench.connection import connect
 from poverka.clock import Clock
 from poverka.commissioning.findings import Finding
 from poverka.commissioning.observing import Observed, Observer
 from poverka.errors import BenchError, PoverkaError
 from poverka.lab.station import Wired
-from poverka.run.connection import connect
 from poverka.run.preparation import Job
-from poverka.simulation.rig import Rig, model_class, open_real
+from poverka.simulation.simulated_bench import SimulatedBench, model_class, open_real
 from poverka.text import Text
 
 
@@ -29,12 +29,14 @@ class Links:
     _greeted: set[str] = field(default_factory=set)
 
     @contextmanager
-    def simulating(self, job: Job | None, instruments: Iterable[Wired]) -> Iterator[Rig | None]:
+    def simulating(
+        self, job: Job | None, instruments: Iterable[Wired]
+    ) -> Iterator[SimulatedBench | None]:
         if job is None or not any(wired.simulated for wired in instruments):
             yield None
             return
         model = model_class(job.laboratory, job.procedure.name)(job.passport, self.clock, 0, {})
-        rig = Rig(job.laboratory, model, job.station, tcp=self.tcp)
+        rig = SimulatedBench(job.laboratory, model, job.station, tcp=self.tcp)
         try:
             yield rig
         finally:
@@ -42,7 +44,7 @@ class Links:
 
     @contextmanager
     def opened(
-        self, instruments: Iterable[Wired], job: Job | None, rig: Rig | None
+        self, instruments: Iterable[Wired], job: Job | None, rig: SimulatedBench | None
     ) -> Iterator[dict[str, Observed]]:
         """All at once, as in a run."""
         with ExitStack() as stack:
@@ -57,7 +59,7 @@ class Links:
                         self._recognise(connection, job)
             yield connections
 
-    def _connect(self, wired: Wired, rig: Rig | None) -> Observed | None:
+    def _connect(self, wired: Wired, rig: SimulatedBench | None) -> Observed | None:
         observer = self.observer
         observer.listen()
         try:

@@ -7,6 +7,8 @@ from functools import partial
 from itertools import takewhile
 from typing import Any, Self, cast
 
+from poverka.bench.connection import Connection
+from poverka.bench.readings import shown
 from poverka.clock import Clock
 from poverka.commissioning.findings import Finding, Findings, Step
 from poverka.driver import Action, Channel, V, Verb
@@ -14,9 +16,7 @@ from poverka.errors import BenchError
 from poverka.interrupts import Held
 from poverka.links.wire_log import WireLog
 from poverka.quantity import Quantity
-from poverka.run.connection import Connection
 from poverka.run.preflight import require_a_measurement
-from poverka.run.readings import shown
 from poverka.text import Text
 
 _LAST_REPLIES = 3

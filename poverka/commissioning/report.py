@@ -13,10 +13,10 @@ from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 
+from poverka.archive.run_folder import safe_name
 from poverka.commissioning.findings import Findings
 from poverka.errors import InputError
 from poverka.lab.station import Station, Wired
-from poverka.run.archive import safe_name
 from poverka.text import LANGUAGES
 from poverka.version import VERSION
 

@@ -1,6 +1,6 @@
 """How the documents tell of a run that was stopped and resumed."""
 
-from poverka.documents.phrases import check_line, listed, moment
+from poverka.phrases import check_line, listed, moment
 from poverka.record_format import Attempt, Break, Operation, Record
 from poverka.text import Text, Words
 

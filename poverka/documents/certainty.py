@@ -1,6 +1,6 @@
 """How the documents tell of passes that lie closer to a limit than their uncertainty."""
 
-from poverka.documents.phrases import check_line, is_marginal
+from poverka.phrases import check_line, is_marginal
 from poverka.record_format import Record
 from poverka.text import Text, Words
 

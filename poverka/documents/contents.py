@@ -4,10 +4,10 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from poverka.documents.bars import bars_svg
-from poverka.documents.curves import curves_svg
-from poverka.documents.phrases import UnitNames
+from poverka.documents.charts.bars import bars_svg
+from poverka.documents.charts.curves import curves_svg
 from poverka.documents.tables import Table, Tabulator
+from poverka.phrases import UnitNames
 from poverka.record_format import Operation
 from poverka.text import Language
 

@@ -1,6 +1,6 @@
 """How the documents name a protocol, and the one that a correction replaces."""
 
-from poverka.documents.phrases import moment
+from poverka.phrases import moment
 from poverka.record_format import Amendment, Correction, Record
 from poverka.text import Text, Words
 

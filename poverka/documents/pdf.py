@@ -10,9 +10,9 @@ from typing import Any, cast
 import typst
 
 from poverka.documents.json_pieces import record_json
-from poverka.documents.phrases import SIMULATED
 from poverka.documents.typography import by_code
 from poverka.errors import InputError
+from poverka.phrases import SIMULATED
 from poverka.record_format import Record
 from poverka.text import Language, Text
 

@@ -7,15 +7,15 @@ from typing import Any, cast
 from poverka.documents.appendix import listed_readings, runs
 from poverka.documents.breaks import break_lines, notes_with_attempts
 from poverka.documents.certainty import marginal_lines
+from poverka.documents.charts.errors import error_plots
 from poverka.documents.citation import cited
 from poverka.documents.contents import Chart, contents
-from poverka.documents.figures import honest_for_all, shared_decimals
 from poverka.documents.numbering import correction_lines, protocol_number
-from poverka.documents.phrases import as_read, moment, reading_value, unit_name
-from poverka.documents.plot import error_plots
 from poverka.documents.tables import ABSENT, Table, Tabulator, cell
 from poverka.documents.typography import Typesetter, printable, verbatim
+from poverka.figures import honest_for_all, shared_decimals
 from poverka.numbers import format_limits, format_number
+from poverka.phrases import as_read, moment, reading_value, unit_name
 from poverka.record_format import FILE, Condition, Operation, Reading, Record, Source, Standard
 from poverka.text import Language, Text, Words
 

@@ -10,14 +10,15 @@ from typing_extensions import TypedDict
 
 from poverka import record_format
 from poverka.documents.citation import cited
-from poverka.documents.figures import (
+from poverka.figures import (
     are_alike,
     checked,
     checked_decimals,
     on_its_own,
     shared_decimals,
 )
-from poverka.documents.phrases import (
+from poverka.numbers import format_number
+from poverka.phrases import (
     check_requirement,
     check_value,
     is_marginal,
@@ -26,7 +27,6 @@ from poverka.documents.phrases import (
     unit_name,
     with_unit,
 )
-from poverka.numbers import format_number
 from poverka.record_format import Check, Column, Record
 from poverka.text import Language
 

@@ -4,12 +4,12 @@ from datetime import datetime
 from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from poverka.documents.phrases import STATUSES, VERDICTS, check_requirement, check_value
 from poverka.documents.tables import is_number
 from poverka.documents.validity import verified_on
 from poverka.export.characters import storable
 from poverka.export.room import room_spans
 from poverka.export.selection import require_complete
+from poverka.phrases import STATUSES, VERDICTS, check_requirement, check_value
 from poverka.record_format import Check, Column, Operation, Record, Table
 from poverka.text import LANGUAGES, Language, Text, Words
 from poverka.version import VERSION

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from poverka.documents.phrases import unit_name
 from poverka.numbers import decimals_of, format_number
+from poverka.phrases import unit_name
 from poverka.record_format import Record
 from poverka.text import Language, Words
 

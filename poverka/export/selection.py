@@ -9,8 +9,8 @@ from poverka.archive.folders import is_run
 from poverka.archive.mistakes import require_not_mistaken
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError
+from poverka.journal.record import record_of
 from poverka.record_format import Record
-from poverka.run.record import record_of
 
 
 def runs_under(archive: Path) -> list[Path]:

@@ -14,10 +14,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from poverka.documents.citation import cited
-from poverka.documents.phrases import STATUSES, VERDICTS, YES_NO, check_value, titled, unit_name
 from poverka.documents.tables import is_number
 from poverka.documents.validity import valid_until
 from poverka.export.characters import storable
+from poverka.phrases import STATUSES, VERDICTS, YES_NO, check_value, titled, unit_name
 from poverka.record_format import Check, Column, Operation, Record, Table
 from poverka.text import Language, Text
 

@@ -14,8 +14,8 @@ from poverka.text import Text
 from poverka.validation import Settings
 
 if TYPE_CHECKING:
+    from poverka.bench.bench import Bench
     from poverka.logged import LoggedFile
-    from poverka.run.bench import Bench
 
 P = TypeVar("P", bound=Passport, default=Passport)
 Options = TypeVar("Options", bound=Settings, default=Settings)

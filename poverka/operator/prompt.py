@@ -52,7 +52,7 @@ class Display(Protocol):
     def opened(self, folders: Sequence[Path]) -> None:
         """The run has begun, and these are its folders: one for each unit."""
 
-    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
+    def time_estimate(self, seconds_left: float, seconds_until_needed: float | None) -> None:
         """An estimate: until the end, and until the operator's next step, if there is one."""
 
     def check(self, check: Check) -> None: ...
@@ -60,5 +60,5 @@ class Display(Protocol):
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None: ...
 
 
-class Seat(Display, Answerer, Protocol):
+class UserInterface(Display, Answerer, Protocol):
     """Where the operator sees a run and answers it."""

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from poverka import interrupts
-from poverka.documents.phrases import STATUSES, VERDICTS, check_line
 from poverka.operator.dialogue import no_answer
 from poverka.operator.keyboard import Line, forget_typed_ahead
 from poverka.operator.prompt import Prompt
 from poverka.operator.screen import Screen
+from poverka.phrases import STATUSES, VERDICTS, check_line
 from poverka.record_format import Check, Record
 from poverka.text import Language, Text
 
@@ -100,7 +100,7 @@ class Terminal:
         for folder in folders:
             self.say(Text("Папка: ", "Folder: ") + str(folder))
 
-    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
+    def time_estimate(self, seconds_left: float, seconds_until_needed: float | None) -> None:
         """Printed only when the operator can walk away for longer than they were last told."""
         now = time.monotonic()
         free = seconds_left if seconds_until_needed is None else seconds_until_needed

@@ -1,5 +1,5 @@
 """The operator's panel in a browser: one more operator beside the terminal."""
 
-from poverka.panel.seat import Seat, attach
+from poverka.panel.interface import UserInterface, attach
 
-__all__ = ["Seat", "attach"]
+__all__ = ["UserInterface", "attach"]

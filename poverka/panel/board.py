@@ -76,7 +76,7 @@ class Board:
         self._asked: _Asked | None = None
         self._asked_before: _Asked | None = None
         self._waiting: dict[str, Any] | None = None
-        self._outlook: tuple[float, float, float | None] | None = None
+        self._time_estimate: tuple[float, float, float | None] | None = None
         self._stopping = self._finished = False
         self._looked_at: float | None = None
         self._seen = threading.Event()
@@ -92,14 +92,14 @@ class Board:
     def waiting(self, text: Text, seconds_left: float | None) -> None:
         self._waiting = {"text": text.words(), "left": seconds_left}
 
-    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None:
-        self._outlook = time.monotonic(), seconds_left, seconds_until_needed
+    def time_estimate(self, seconds_left: float, seconds_until_needed: float | None) -> None:
+        self._time_estimate = time.monotonic(), seconds_left, seconds_until_needed
 
-    def _outlook_now(self) -> dict[str, float | None] | None:
+    def _time_estimate_now(self) -> dict[str, float | None] | None:
         """The bath may take an hour, with no new estimate meanwhile."""
-        if self._outlook is None:
+        if self._time_estimate is None:
             return None
-        given, left, needed = self._outlook
+        given, left, needed = self._time_estimate
         passed = 0 if self._asked else time.monotonic() - given
         return {"left": max(left - passed, 1), "needed": needed and max(needed - passed, 0)}
 
@@ -155,7 +155,7 @@ class Board:
                 "phase": "finished" if self._finished else "stopping" if stopping else "running",
                 "prompt": asked.view() if asked and asked.is_open else None,
                 "waiting": self._waiting,
-                "outlook": self._outlook_now(),
+                "outlook": self._time_estimate_now(),
                 "lines": list(self._lines.copy()),
                 "units": [each.brief() for each in units],
                 "detail": units[unit if 0 <= unit < len(units) else 0].detail() if units else None,

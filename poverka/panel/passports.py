@@ -7,10 +7,10 @@ from typing import Any
 
 import tomli_w
 
+from poverka.archive.run_folder import safe_name
 from poverka.errors import InputError
 from poverka.files import read_toml
 from poverka.lab.laboratory import Laboratory
-from poverka.run.archive import safe_name
 
 _SAVED = "passports"
 

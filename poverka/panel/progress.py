@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from poverka.documents import phrases
+from poverka import phrases
+from poverka.journal.events import JOURNAL
 from poverka.record_format import Check, Record
-from poverka.run.journal import JOURNAL
 from poverka.text import Language, Text, Words
 
 _MOST_READINGS, _MOST_CURVES, _MOST_POINTS = 6, 2, 40

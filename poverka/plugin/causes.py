@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from poverka.bench.failures import Unfit, condemnation
 from poverka.errors import BenchError
-from poverka.run.failures import Unfit, condemnation
 
 
 def cause_of(error: BaseException, procedures: Path, *, is_the_test: bool) -> BaseException:

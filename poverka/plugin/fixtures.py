@@ -5,9 +5,9 @@ from types import ModuleType
 
 import pytest
 
-from poverka.run.handout import ALWAYS, Handout
+from poverka.bench.fixture_values import ALWAYS, FixtureValues
 
-HANDOUT = pytest.StashKey[Handout]()
+FIXTURE_VALUES = pytest.StashKey[FixtureValues]()
 
 
 def fixture_plugin(roles: Iterable[str]) -> ModuleType:
@@ -20,6 +20,6 @@ def fixture_plugin(roles: Iterable[str]) -> ModuleType:
 
 def _fixture(name: str) -> object:
     def provide(request: pytest.FixtureRequest) -> object:
-        return request.node.stash[HANDOUT].fixture(name)
+        return request.node.stash[FIXTURE_VALUES].fixture(name)
 
     return pytest.fixture(name=name)(provide)

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from poverka.documents.phrases import VERDICTS
+from poverka.archive.rescue import rescue
+from poverka.archive.results import ALLURE_RESULTS, write_results
+from poverka.batch.unit_dialogue import numbered
 from poverka.errors import InputError
 from poverka.operator.prompt import Display
+from poverka.phrases import VERDICTS
 from poverka.record_format import Record, Verdict
-from poverka.run.rescue import rescue
-from poverka.run.results import ALLURE_RESULTS, write_results
 from poverka.run.run import Run
-from poverka.run.voice import numbered
 from poverka.text import Text
 
 _GO_ON = Text("Чтобы продолжить:\n", "To go on with it:\n")
@@ -39,7 +39,7 @@ class Publisher:
         results = {run: self._write(run, remarks[run]) for run in runs}
         verdicts: dict[Run, Verdict] = dict.fromkeys(runs, "incomplete")
         for run, result in results.items():
-            if result and run.spare.is_needless():
+            if result and run.journal_copy.is_needless():
                 record, pdf = result
                 for remark in remarks[run]:
                     display.warn(remark)
@@ -59,13 +59,13 @@ class Publisher:
 
     def confirm(self) -> bool:
         """After the sealing: whether all that was published is still there."""
-        gone = [run for run in self._published if not run.spare.is_needless()]
+        gone = [run for run in self._published if not run.journal_copy.is_needless()]
         self._published = []
         self._rescue({run: [] for run in gone})
         return not gone
 
     def _write(self, run: Run, remarks: list[Text]) -> tuple[Record, Path | None] | None:
-        if failure := run.spare.journal.failure:
+        if failure := run.journal_copy.journal.failure:
             remarks.append(failure.message)
             return None
         templates = run.job.laboratory.root / run.job.laboratory.templates
@@ -93,8 +93,8 @@ class Publisher:
             display.warn(_NO_RECORD.format(model=unit.model, serial=unit.serial, folder=run.folder))
             for cause in remarks[run][:1]:  # its first line: the rest takes the folder to be sound
                 display.warn(Text(cause.ru.partition("\n")[0], cause.en.partition("\n")[0]))
-        display.warn(rescue([run.spare for run in runs], runs[0].job.laboratory.root))
-        if unfinished := [run for run in runs if not run.spare.has_a_verdict]:
+        display.warn(rescue([run.journal_copy for run in runs], runs[0].job.laboratory.root))
+        if unfinished := [run for run in runs if not run.journal_copy.has_a_verdict]:
             display.heading(_GO_ON + _resume_command(self._config, unfinished[0]))
         for run in runs:
             if run not in unfinished:

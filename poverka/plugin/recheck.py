@@ -13,13 +13,13 @@ from types import ModuleType
 
 import pytest
 
+from poverka.bench.failures import located_fault
 from poverka.errors import InputError, PoverkaError, refusal
 from poverka.lab.laboratory import Laboratory
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.runner import Runner
 from poverka.plugin.selection import Selector
 from poverka.record_format import Record
-from poverka.run.failures import located_fault
 from poverka.run.replay import Replay
 from poverka.text import Text
 

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pytest
 
+from poverka.archive.run_folder import require_writable
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, load_station
 from poverka.operator.keyboard import has_keyboard
 from poverka.plugin import simulating
-from poverka.plugin.entrants import Entry
 from poverka.plugin.selection import Selected, Selection
-from poverka.run.archive import require_writable
-from poverka.run.assembly import Choices, Entrant
-from poverka.run.outlook import is_a_rehearsal
+from poverka.plugin.units import UnitOptions
+from poverka.run.assembly import Choices, PlacedJob
 from poverka.run.resuming import unfinished
-from poverka.simulation.rig import known_faults, model_class
+from poverka.run.time_estimate import is_a_rehearsal
+from poverka.simulation.simulated_bench import known_faults, model_class
 from poverka.text import Text
 
 
@@ -24,17 +24,17 @@ from poverka.text import Text
 class Request:
     choices: Choices
     #: For each procedure its units, and its selected operations in the methodology's order.
-    work: list[tuple[list[Entrant], list[Selected]]]
+    work: list[tuple[list[PlacedJob], list[Selected]]]
     #: Warnings, such as why members of a resumed batch are left out.
     remarks: list[Text]
 
     @property
-    def entrants(self) -> list[Entrant]:
-        return [entrant for entrants, _ in self.work for entrant in entrants]
+    def placed_jobs(self) -> list[PlacedJob]:
+        return [placed for placed_jobs, _ in self.work for placed in placed_jobs]
 
     @property
     def needs_a_person(self) -> bool:
-        return any(entrant.job.needs_a_person for entrant in self.entrants)
+        return any(placed.job.needs_a_person for placed in self.placed_jobs)
 
     @property
     def takes_time(self) -> bool:
@@ -76,17 +76,17 @@ def understand(
     copies = simulating.count("--sim-units", option.sim_units) if option.sim_units else None
     work = []
     for procedure, steps in selection.items():
-        entry = Entry(laboratory, station, procedure, units, readings, scratch)
+        entry = UnitOptions(laboratory, station, procedure, units, readings, scratch)
         work.append((entry.resumed(runs) if runs else entry.anew(copies), steps))
-    jobs = [entrant.job for entrants, _ in work for entrant in entrants]
+    jobs = [placed.job for placed_jobs, _ in work for placed in placed_jobs]
     simulating.refuse_needless_options(config, jobs)
     models = [model_class(laboratory, job.procedure.name) for job in jobs if job.simulated]
     known = [fault for model in models for fault in known_faults(model)]
     before = {run.folder: run.record["simulation"] for run in runs}
-    for entrants, _ in work:
-        for index, each in enumerate(entrants):
+    for placed_jobs, _ in work:
+        for index, each in enumerate(placed_jobs):
             earlier = before[each.resume] if each.resume else None
-            entrants[index] = simulating.with_own_faults(each, option.sim_fault, known, earlier)
+            placed_jobs[index] = simulating.with_own_faults(each, option.sim_fault, known, earlier)
     archive = runs[0].folder.parents[1] if runs else option.archive
     choices = Choices(
         archive=Path(archive or laboratory.root / laboratory.archive).absolute(),

@@ -11,17 +11,17 @@ from typing import Protocol
 import pytest
 
 from poverka import interrupts
+from poverka.batch.scheduler import BatchMember, work_together
+from poverka.batch.unit_dialogue import numbered
+from poverka.bench.failures import explain
+from poverka.bench.fixture_values import FixtureValues
 from poverka.errors import BenchError
 from poverka.lab.procedure import Operation
 from poverka.operator.prompt import Display
 from poverka.plugin.causes import cause_of
-from poverka.plugin.fixtures import HANDOUT
+from poverka.plugin.fixtures import FIXTURE_VALUES
 from poverka.plugin.selection import Case, Selected
 from poverka.plugin.side_by_side import OpenItem, item_for
-from poverka.run.crew import Member, work_together
-from poverka.run.failures import explain
-from poverka.run.handout import Handout
-from poverka.run.voice import numbered
 from poverka.text import Text
 
 _Hook = Generator[None, None, None]
@@ -31,8 +31,8 @@ _STOPPED = "the run has stopped"
 class Verifying(Protocol):
     """A unit's run, or the replay of one."""
 
-    member: Member
-    handout: Handout
+    member: BatchMember
+    fixtures: FixtureValues
     stopped: bool
 
     def is_due(self, operation: Operation) -> bool: ...
@@ -105,7 +105,7 @@ class Runner:
         """Of the units that share the bench at once. It is made safe after each."""
         groups: dict[Hashable, list[Verifying]] = {}
         for run in (run for run in self._runs if run.is_due(operation)):
-            passport = run.handout.passport
+            passport = run.fixtures.passport
             apart = not operation.not_applicable(passport) and operation.together
             groups.setdefault(apart(passport) if apart else None, []).append(run)
         return list(groups.values())
@@ -113,7 +113,7 @@ class Runner:
     def _operation(self, step: Selected, group: list[Verifying], then: pytest.Item | None) -> None:
         operation, attempts = step.operation, []
         for run in group:
-            reason = operation.not_applicable(run.handout.passport)
+            reason = operation.not_applicable(run.fixtures.passport)
             idle = reason.en if reason else _STOPPED if run.stopped else None
             attempts.append(_Attempt(run, step, idle=idle))
         working = [attempt for attempt in attempts if not attempt.idle]
@@ -135,15 +135,15 @@ class Runner:
         with attempt.guarded(), ExitStack() as undo:
             item = item_for(run.member.serial, case.item) if self._is_batch else case.item
             turn = item.stash[_TURN] = _Turn(attempt, case is cases[-1], OpenItem(item))
-            item.stash[HANDOUT] = run.handout
+            item.stash[FIXTURE_VALUES] = run.fixtures
             undo.enter_context(run.member.giving_way(turn.state.aside))
             turn.state.take_the_turn()
             with attempt.guarded():
                 if case is cases[0] and not attempt.idle:
                     run.begin(attempt.step.operation, attempt.whole_points)
                 if case.point and not (attempt.idle or run.stopped):
-                    attempt.point.enter_context(run.handout.bench.point(case.point))
-                    attempt.point.enter_context(run.handout.verification._at(case.point))
+                    attempt.point.enter_context(run.fixtures.bench.point(case.point))
+                    attempt.point.enter_context(run.fixtures.verification._at(case.point))
             if attempt.idle or run.stopped:
                 item.add_marker(pytest.mark.skip(attempt.idle or _STOPPED), append=False)
             item.ihook.pytest_runtest_protocol(item=item, nextitem=nextitem)

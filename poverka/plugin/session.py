@@ -10,21 +10,21 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from poverka import interrupts
+from poverka.archive.locks import holding
+from poverka.bench.failures import located_fault
 from poverka.errors import TRACEBACKS, InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
-from poverka.operator.prompt import Seat
+from poverka.operator.prompt import UserInterface
 from poverka.operator.terminal import Terminal
-from poverka.plugin.conducting import EXIT_CODES, NO_RUN, Conductor
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.options import is_for_engineer
+from poverka.plugin.procedure_loop import EXIT_CODES, NO_RUN, ProcedureLoop
 from poverka.plugin.refusals import refuse_foreign_options, refuse_reruns
 from poverka.plugin.request import Request, chosen_station, understand
 from poverka.plugin.selection import Selector
 from poverka.power import kept_awake
-from poverka.run.failures import located_fault
-from poverka.run.locks import holding
-from poverka.run.outlook import is_a_rehearsal
 from poverka.run.resuming import resumable
+from poverka.run.time_estimate import is_a_rehearsal
 from poverka.streams import tolerate_any_output
 from poverka.text import LANGUAGES, Language, Text
 
@@ -40,7 +40,7 @@ class VerificationSession:
         self._laboratory = laboratory
         self._languages = [config.option.lang] if config.option.lang else list(LANGUAGES)
         self._held = ExitStack()
-        self._conductor: Conductor | None = None
+        self._loop: ProcedureLoop | None = None
         self._exit_code: int | None = None
         # Taken from allure-pytest, if it is there: it would record an aborted run as passed.
         self._alluredir = config.option.allure_report_dir
@@ -73,11 +73,11 @@ class VerificationSession:
                 if is_for_engineer(self._config):
                     raise
                 raise self._usage_error(located_fault(error)) from None
-            seat = self._take_a_seat(request.choices.language, locks)
-            self._conductor = conductor = Conductor(session, request, seat, self._alluredir)
-            roles = (role.name for entrant in request.entrants for role in entrant.job.roles)
+            interface = self._open_interface(request.choices.language, locks)
+            self._loop = loop = ProcedureLoop(session, request, interface, self._alluredir)
+            roles = (role.name for placed in request.placed_jobs for role in placed.job.roles)
             self._config.pluginmanager.register(fixture_plugin(roles))
-            self._exit_code = conductor.verify_all()
+            self._exit_code = loop.verify_all()
             with suppress(OSError):  # a resumed run's lock may have gone with its archive
                 self._held.close()  # a panel may stay open for a while yet
         return True
@@ -95,18 +95,18 @@ class VerificationSession:
         refuse_reruns(self._config, session.items)
         selection = self._selector.select(session.items)
         request = understand(self._config, self._laboratory, station, selection, scratch)
-        jobs = (entrant.job for entrant in request.entrants)
+        jobs = (placed.job for placed in request.placed_jobs)
         purpose = ", ".join(f"{job.procedure.name} {job.passport.serial}" for job in jobs)
         if not is_a_rehearsal():
             self._held.enter_context(holding(station.path, purpose))
         if not request.takes_time:
             self._held.close()
-        for folder in filter(None, (entrant.resume for entrant in request.entrants)):
+        for folder in filter(None, (placed.resume for placed in request.placed_jobs)):
             self._held.enter_context(holding(folder, purpose))
             resumable(folder)  # it may have been finished while the lock was awaited
         return request
 
-    def _take_a_seat(self, language: Language, stack: ExitStack) -> Seat:
+    def _open_interface(self, language: Language, stack: ExitStack) -> UserInterface:
         terminal = Terminal(language)
         if not self._config.option.panel:
             return terminal
@@ -135,5 +135,5 @@ class VerificationSession:
         if self._exit_code is not None:
             session.exitstatus = self._exit_code
         elif session.exitstatus != pytest.ExitCode.INTERRUPTED:
-            began = self._conductor and self._conductor.runs
+            began = self._loop and self._loop.runs
             session.exitstatus = EXIT_CODES["incomplete"] if began else NO_RUN

@@ -9,7 +9,7 @@ import pytest
 from poverka.errors import InputError
 from poverka.lab.batch_passports import MOST_UNITS
 from poverka.record_format import Simulation
-from poverka.run.assembly import Entrant
+from poverka.run.assembly import PlacedJob
 from poverka.run.preparation import Job
 from poverka.simulation.model import Fault, parse_faults
 
@@ -36,17 +36,17 @@ def common_faults(asked: Sequence[str], known: Sequence[Fault]) -> dict[str, flo
 
 
 def with_own_faults(
-    entrant: Entrant, asked: Sequence[str], known: Sequence[Fault], before: Simulation | None
-) -> Entrant:
+    placed: PlacedJob, asked: Sequence[str], known: Sequence[Fault], before: Simulation | None
+) -> PlacedJob:
     """NAME@K is for the K-th unit. A unit keeps its errors through a break; a bench is mended."""
     lasting = {fault.name for fault in known if not fault.of_bench}
     faults = {k: v for k, v in before["faults"].items() if k in lasting} if before else {}
     faults |= common_faults(asked, known)
     for text, _, place in (each.rpartition("@") for each in asked if "@" in each):
         aimed = parse_faults([text], known)
-        if count("--sim-fault …@", place, len(entrant.batch) or 1) == entrant.position:
+        if count("--sim-fault …@", place, len(placed.batch) or 1) == placed.position:
             faults |= aimed
-    return replace(entrant, faults=faults)
+    return replace(placed, faults=faults)
 
 
 def count(name: str, text: str, most: int = MOST_UNITS) -> int:

@@ -1,1 +1,1 @@
-"""One verification, from its preparation to its record. Nothing here needs pytest."""
+"""The order of events: preparation, operations, resuming, recheck. None of it needs pytest."""

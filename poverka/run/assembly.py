@@ -6,14 +6,14 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from poverka.bench.connection import Connection, connect
+from poverka.bench.liveness import Liveness
 from poverka.clock import Clock
 from poverka.errors import BenchError, refusal
 from poverka.links.wire_log import WireLog
 from poverka.record_format import Simulation
-from poverka.run.connection import Connection, connect
-from poverka.run.liveness import Liveness
 from poverka.run.preparation import Job
-from poverka.simulation.rig import Rig, known_faults, model_class, open_real
+from poverka.simulation.simulated_bench import SimulatedBench, known_faults, model_class, open_real
 from poverka.text import Language
 
 # Keeps the noise of a batch's units apart from that of nearby seeds.
@@ -34,7 +34,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class PlacedJob:
     """A unit that is to be verified."""
 
     job: Job
@@ -56,7 +56,7 @@ class Assembly:
     undo: ExitStack
     #: The instruments that are not units, which a batch shares.
     shared: dict[str, Connection] = field(default_factory=dict)
-    _bench: Rig | None = None
+    _bench: SimulatedBench | None = None
 
     def __post_init__(self) -> None:
         self.wire = self.new_wire_log()
@@ -65,30 +65,30 @@ class Assembly:
         self.resources.callback((wire := WireLog(self.clock)).close)
         return wire
 
-    def simulate(self, entrant: Entrant) -> tuple[Rig | None, Simulation | None]:
-        job, choices = entrant.job, self.choices
+    def simulate(self, placed: PlacedJob) -> tuple[SimulatedBench | None, Simulation | None]:
+        job, choices = placed.job, self.choices
         if not job.simulated:
             return None, None
         model = model_class(job.laboratory, job.procedure.name)
         known = {fault.name for fault in known_faults(model)}
         common = {name: size for name, size in choices.faults.items() if name in known}
-        faults = {name: size for name, size in entrant.faults.items() if name in known}
+        faults = {name: size for name, size in placed.faults.items() if name in known}
         if self._bench is None:
             bench = model(
-                job.passport, self.clock, choices.seed, common if entrant.batch else faults
+                job.passport, self.clock, choices.seed, common if placed.batch else faults
             )
-            self._bench = Rig(job.laboratory, bench, job.station, tcp=choices.tcp)
+            self._bench = SimulatedBench(job.laboratory, bench, job.station, tcp=choices.tcp)
             self.resources.callback(self._bench.close)
         rig = self._bench
-        if entrant.batch:
-            seed = choices.seed + entrant.position * _SEEDS_APART
+        if placed.batch:
+            seed = choices.seed + placed.position * _SEEDS_APART
             unit = rig.model.for_unit(job.passport, seed, faults)
-            rig = Rig(job.laboratory, unit, job.station, tcp=choices.tcp)
+            rig = SimulatedBench(job.laboratory, unit, job.station, tcp=choices.tcp)
             self.resources.callback(rig.close)
         mode = "tcp" if choices.tcp else "process"
         return rig, {"mode": mode, "seed": choices.seed, "faults": faults}
 
-    def connect(self, job: Job, rig: Rig | None, wire: WireLog) -> dict[str, Connection]:
+    def connect(self, job: Job, rig: SimulatedBench | None, wire: WireLog) -> dict[str, Connection]:
         """`rig` and `wire` are the unit's own."""
         connections, problems = {}, []
         for key, wired in job.instruments.items():

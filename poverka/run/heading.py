@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import cast
 
+from poverka.bench.connection import Connection
 from poverka.lab.passport import Passport, StandardUse
 from poverka.lab.register import Entry
 from poverka.lab.source import code_checksum, code_folders
@@ -22,7 +23,6 @@ from poverka.record_format import (
     Standard,
     VerifiedUnit,
 )
-from poverka.run.connection import Connection
 from poverka.run.preparation import Job
 from poverka.text import Language, Text
 from poverka.version import VERSION

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import cast
 
-from poverka.documents.phrases import KINDS
+from poverka.bench.connection import Connection
 from poverka.errors import InputError, refusal
 from poverka.operator import answers
 from poverka.operator.dialogue import Dialogue
 from poverka.operator.prompt import Prompt
+from poverka.phrases import KINDS
 from poverka.record_format import Kind
-from poverka.run.connection import Connection
 from poverka.run.preparation import Job
 from poverka.run.resuming import START_ANEW
 from poverka.text import Text

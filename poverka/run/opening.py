@@ -7,41 +7,41 @@ from datetime import datetime
 from pathlib import Path
 
 from poverka import interrupts
+from poverka.archive.locks import holding
 from poverka.archive.numbers import take_number
+from poverka.archive.results import seal_results, withdraw_results
+from poverka.archive.run_folder import PASSPORT, READINGS, keep_copy, new_folder
 from poverka.archive.seal import require_unbroken
 from poverka.archive.signing import load_key
+from poverka.batch.scheduler import BatchMember
+from poverka.batch.unit_dialogue import UnitDialogue, numbered
+from poverka.bench.connection import Connection
 from poverka.clock import Clock, VirtualClock
 from poverka.errors import InputError, refusal
+from poverka.journal.events import Journal
+from poverka.journal.history import History, history_of
+from poverka.journal.record import record_of
 from poverka.links.wire_log import WireLog
 from poverka.operator.dialogue import Dialogue
 from poverka.operator.prompt import Answerer, Display
 from poverka.record_format import Heading, Kind, Record, Simulation
 from poverka.run import interview
-from poverka.run.archive import PASSPORT, READINGS, keep_copy, new_folder
-from poverka.run.assembly import Assembly, Choices, Entrant
-from poverka.run.connection import Connection
-from poverka.run.crew import Member
+from poverka.run.assembly import Assembly, Choices, PlacedJob
 from poverka.run.heading import heading
-from poverka.run.journal import Journal
-from poverka.run.locks import holding
-from poverka.run.past import Past, past_of
 from poverka.run.preflight import unreadable
 from poverka.run.preparation import Job
-from poverka.run.record import record_of
-from poverka.run.results import seal_results, withdraw_results
 from poverka.run.resuming import require_the_same, unfinished_business
 from poverka.run.run import Run
 from poverka.run.versions import keep_source
-from poverka.run.voice import Voice, numbered
 from poverka.simulation.operator import SimulatedOperator, Trainee
 from poverka.text import Text
 
 
 @dataclass
 class _Unit:
-    entrant: Entrant
-    member: Member
-    past: Past
+    placed: PlacedJob
+    member: BatchMember
+    history: History
     #: Its record so far, if it is resumed.
     then: Record | None
     simulation: Simulation | None
@@ -52,7 +52,7 @@ class _Unit:
 
     @property
     def job(self) -> Job:
-        return self.entrant.job
+        return self.placed.job
 
     def heading(self, choices: Choices, run_id: str, verifier: Text, kind: Kind) -> Heading:
         return heading(
@@ -80,29 +80,29 @@ class Opening:
     person: Answerer
     locks: ExitStack
 
-    def open(self, entrants: Sequence[Entrant]) -> list[Run]:
+    def open(self, placed_jobs: Sequence[PlacedJob]) -> list[Run]:
         """Any error means no run. The first run owns what they share, so it must finish last."""
-        station = entrants[0].job.station
+        station = placed_jobs[0].job.station
         key = load_key(station.signing_key) if station.signing_key else None
-        pasts = [past_of(each.resume) if each.resume else Past() for each in entrants]
-        ended = max(filter(None, (past.ended for past in pasts)), default=None)
-        virtual = all(entrant.job.all_simulated for entrant in entrants)
+        histories = [history_of(each.resume) if each.resume else History() for each in placed_jobs]
+        ended = max(filter(None, (history.ended for history in histories)), default=None)
+        virtual = all(placed.job.all_simulated for placed in placed_jobs)
         clock = VirtualClock(self.choices.speed, ended) if virtual else Clock()
         with ExitStack() as undo:
             assembly = Assembly(self.choices, clock, undo.enter_context(ExitStack()), undo)
             with interrupts.allowed():
-                units = self._connect(entrants, pasts, assembly)
+                units = self._connect(placed_jobs, histories, assembly)
                 verifier, kinds = self._ask(units)
                 for unit in units:  # another bench may have taken the file during the questions
                     if not unit.then:
                         unit.job.require_own_readings(self.choices.archive)
-            folders = [unit.past.folder or self._make_folder(unit.job, clock) for unit in units]
+            folders = [unit.history.folder or self._make_folder(unit.job, clock) for unit in units]
             runs: list[Run] = []
             for unit, folder, kind in zip(units, folders, kinds, strict=True):
                 facts = unit.heading(self.choices, folder.name, verifier, kind)
                 journal = self._begin_journal(unit, folder, facts, clock, undo)
-                if unit.entrant.batch and not unit.then:
-                    batch = {"serials": unit.entrant.batch, "runs": [f.name for f in folders]}
+                if unit.placed.batch and not unit.then:
+                    batch = {"serials": unit.placed.batch, "runs": [f.name for f in folders]}
                     journal.write("batch", batch)
                 unit.wire.attach(folder / "wire.log")
                 own = [c for k, c in unit.connections.items() if k not in assembly.shared]
@@ -113,7 +113,7 @@ class Opening:
                     journal,
                     unit.dialogue,
                     unit.connections,
-                    unit.past,
+                    unit.history,
                     unit.member,
                 )
                 if runs:
@@ -127,28 +127,32 @@ class Opening:
         return runs
 
     def _connect(
-        self, entrants: Sequence[Entrant], pasts: Sequence[Past], assembly: Assembly
+        self, placed_jobs: Sequence[PlacedJob], histories: Sequence[History], assembly: Assembly
     ) -> list[_Unit]:
         units: list[_Unit] = []
         problems: list[Text] = []
-        hands: dict[Member, Answerer] = {}
-        for entrant, past in zip(entrants, pasts, strict=True):
-            job, person = entrant.job, self.person
-            member = Member(job.passport.serial, entrant.batch)
-            rig, simulation = assembly.simulate(entrant)
+        hands: dict[BatchMember, Answerer] = {}
+        for placed, history in zip(placed_jobs, histories, strict=True):
+            job, person = placed.job, self.person
+            member = BatchMember(job.passport.serial, placed.batch)
+            rig, simulation = assembly.simulate(placed)
             if rig and job.all_simulated:
                 hands[member] = simulated = SimulatedOperator(rig)
                 person = (
                     Trainee(simulated, person, self.display) if job.needs_a_person else simulated
                 )
-            voice = Voice(member, person, self.display, assembly.shared, hands)
-            dialogue = Dialogue(voice, voice) if entrant.batch else Dialogue(person, self.display)
+            own_dialogue = UnitDialogue(member, person, self.display, assembly.shared, hands)
+            dialogue = (
+                Dialogue(own_dialogue, own_dialogue)
+                if placed.batch
+                else Dialogue(person, self.display)
+            )
             wire = assembly.new_wire_log() if units else assembly.wire
             try:
                 connections = assembly.connect(job, rig, wire)
-                then = record_of(past.folder) if past.folder else None
+                then = record_of(history.folder) if history.folder else None
                 unit = _Unit(
-                    entrant, member, past, then, simulation, connections, wire, person, dialogue
+                    placed, member, history, then, simulation, connections, wire, person, dialogue
                 )
                 if then:
                     require_the_same(
@@ -158,11 +162,11 @@ class Opening:
                 units.append(unit)
             except InputError as error:
                 problems.append(
-                    (numbered([member]) if entrant.batch else Text.of("")) + error.message
+                    (numbered([member]) if placed.batch else Text.of("")) + error.message
                 )
                 undone = Text("\nСделайте вручную: ", "\nDo it by hand: ")
-                earlier = unfinished_business(self.choices.archive, job, entrant.resume)
-                for duty in reversed((earlier or past).duties.values()):
+                earlier = unfinished_business(self.choices.archive, job, placed.resume)
+                for duty in reversed((earlier or history).duties.values()):
                     problems[-1] += undone + Text(**duty["what"])
         # A unit that died must not keep the rest of its batch from being resumed.
         if problems and not (units and units[0].then):
@@ -213,21 +217,23 @@ class Opening:
     def _begin_journal(
         self, unit: _Unit, folder: Path, facts: Heading, clock: Clock, undo: ExitStack
     ) -> Journal:
-        job, past = unit.job, unit.past
+        job, history = unit.job, unit.history
         if unit.then:
             require_unbroken(folder)  # the questions may have taken long
             facts["number"] = unit.then["number"]
         elif not job.simulated:
             pattern = job.station.letterhead.protocol_number
             facts["number"] = take_number(self.choices.archive, pattern, clock.now().year, folder)
-        journal = _open_journal(folder, clock, past.ended)
+        journal = _open_journal(folder, clock, history.ended)
         undo.callback(journal.close)
         source = keep_source(job, folder, self.display.warn)
         if unit.then:
             torn = journal.torn.decode(errors="backslashreplace")
-            place: dict[str, object] = {"passed": past.passed, "selected": sorted(self.selected)}
+            place: dict[str, object] = {"passed": history.passed, "selected": sorted(self.selected)}
             place |= {"torn": torn, "source": source}
-            journal.write("resume", {"heading": facts, "stopped": past.events[-1]["time"], **place})
+            journal.write(
+                "resume", {"heading": facts, "stopped": history.events[-1]["time"], **place}
+            )
         else:
             plan = _plan(job, self.selected)
             journal.write("start", {"heading": facts, "plan": plan, "source": source})

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from poverka.bench.connection import Connection
+from poverka.bench.plausibility import why_no_measurement
 from poverka.driver import Channel
 from poverka.errors import BenchError
 from poverka.interrupts import Held
 from poverka.lab.station import Wired
 from poverka.quantity import Quantity
-from poverka.run.connection import Connection
-from poverka.run.plausibility import why_no_measurement
 from poverka.run.preparation import Job
 from poverka.text import Text
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from poverka.bench.papers import Papers
 from poverka.errors import InputError, refusal
 from poverka.files import read_toml
 from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles, with_needed_parts
@@ -16,7 +17,6 @@ from poverka.lab.placeholders import placeholders_in
 from poverka.lab.procedure import Procedure, Role
 from poverka.lab.register import Entry
 from poverka.lab.station import Station, Wired
-from poverka.run.papers import Papers
 from poverka.text import Text
 from poverka.validation import Settings, located, validate
 

@@ -6,29 +6,29 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from poverka.archive.run_folder import PASSPORT, READINGS, kept_copy
+from poverka.batch.scheduler import BatchMember
+from poverka.bench.bench import Bench
+from poverka.bench.connection import Connection
+from poverka.bench.failures import Unfit, explain
+from poverka.bench.fixture_values import FixtureValues
+from poverka.bench.instrument import Instrument
+from poverka.bench.services import Services
+from poverka.bench.verification import Verification
 from poverka.clock import VirtualClock
 from poverka.driver import Identity
 from poverka.errors import InputError
 from poverka.files import read_toml
+from poverka.journal.arguments import changed, same_figure
+from poverka.journal.events import Event, Journal, read_journal
+from poverka.journal.history import history_of
+from poverka.journal.values import decode
 from poverka.lab.procedure import Operation, Procedure
 from poverka.lab.station import OPERATOR, Wired
 from poverka.logged import LoggedFile
 from poverka.operator.dialogue import Dialogue, no_answer
 from poverka.operator.prompt import Prompt
 from poverka.record_format import Check, Record
-from poverka.run.archive import PASSPORT, READINGS, kept_copy
-from poverka.run.arguments import changed, same_figure
-from poverka.run.bench import Bench
-from poverka.run.connection import Connection
-from poverka.run.crew import Member
-from poverka.run.failures import Unfit, explain
-from poverka.run.handout import Handout
-from poverka.run.instrument import Instrument
-from poverka.run.journal import Event, Journal, read_journal
-from poverka.run.past import past_of
-from poverka.run.services import Services
-from poverka.run.values import decode
-from poverka.run.verification import Verification
 from poverka.text import Text
 from poverka.validation import Settings, validate
 
@@ -47,7 +47,7 @@ class _Nobody:
     def warn(self, text: Text) -> None: ...
     def waiting(self, text: Text, seconds_left: float | None) -> None: ...
     def opened(self, folders: Sequence[Path]) -> None: ...
-    def outlook(self, seconds_left: float, seconds_until_needed: float | None) -> None: ...
+    def time_estimate(self, seconds_left: float, seconds_until_needed: float | None) -> None: ...
     def check(self, check: Check) -> None: ...
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None: ...
 
@@ -66,7 +66,7 @@ class Replay:
         scratch: Path,
         clauses: Collection[str],
     ) -> None:
-        self._past, self._scratch = past_of(folder), scratch
+        self._history, self._scratch = history_of(folder), scratch
         self._statuses = {op["clause"]: op["status"] for op in record["operations"]}
         self._outcomes: dict[str, tuple[str, Text | None]] = {}
         self._procedure, self._clauses = procedure, clauses
@@ -75,16 +75,16 @@ class Replay:
         if path is None:
             raise InputError("{p}: нет копии паспорта", "{p}: the passport is missing", p=folder)
         self._passport = passport = validate(procedure.passport, read_toml(path), path)
-        facts = {fact["name"]: fact["value"] for fact in self._past.all("fact")}
+        facts = {fact["name"]: fact["value"] for fact in self._history.all("fact")}
         options = validate(procedure.options, record["options"], folder, "options")
         logged = file and procedure.readings and procedure.readings(passport, LoggedFile(file))
         clock, nobody = VirtualClock(), _Nobody()
-        self.display, self.member, self.stopped = nobody, Member(), False
+        self.display, self.member, self.stopped = nobody, BatchMember(), False
         self._operation = ExitStack()
         self._failure: BaseException | None = None
         self._journal = journal = Journal(scratch, clock)
         services = Services(
-            journal, clock, Dialogue(nobody, nobody), self._past, self.member, facts
+            journal, clock, Dialogue(nobody, nobody), self._history, self.member, facts
         )
         self._tape = services.tape
         absent = Wired("", OPERATOR, None, Settings(), None, {}, frozenset(), True)
@@ -93,11 +93,13 @@ class Replay:
             role.name: Instrument(role, Connection(absent, None, Identity()), services)
             for role in self.roles
         }
-        for role, channel, value in _found_before(self._past.events, clauses):
+        for role, channel, value in _found_before(self._history.events, clauses):
             if role in instruments:
                 instruments[role].found[channel] = value
         bench, verification = Bench(services, instruments), Verification(record["kind"], services)
-        self.handout = Handout(bench, services.operator, verification, passport, logged, options)
+        self.fixtures = FixtureValues(
+            bench, services.operator, verification, passport, logged, options
+        )
 
     def is_due(self, operation: Operation) -> bool:
         """One that ended in an error has no result to compare."""
@@ -124,17 +126,17 @@ class Replay:
 
     @contextmanager
     def _playing(self, operation: Operation) -> Iterator[None]:
-        verification, clause = self.handout.verification, operation.clause
+        verification, clause = self.fixtures.verification, operation.clause
         earlier = list(self._statuses)[: list(self._statuses).index(clause)]
         statuses = {self._statuses[each] for each in earlier}
         verification._passed_so_far = statuses <= {"passed", "not_applicable"}
         for other in (each for each in earlier if each not in self._clauses):
-            for kept in self._past.kept.get(other, ()):
+            for kept in self._history.kept.get(other, ()):
                 verification._kept[kept["key"]] = decode(kept["value"])
         verification._begin(operation.title)
         self._journal.write("begin", {"clause": clause})
         self._tape.differences = self._other_calls[clause] = []
-        with self._tape.play(self._past.calls[clause]) as unasked:
+        with self._tape.play(self._history.calls[clause]) as unasked:
             yield
         if failure := verification._failure or self._failure:
             status = "failed" if isinstance(failure, Unfit) else "error"
@@ -148,7 +150,7 @@ class Replay:
         self._journal.close()
 
     def differences(self) -> Iterator[Text]:
-        then, now = _results(self._past.events), _results(read_journal(self._scratch)[0])
+        then, now = _results(self._history.events), _results(read_journal(self._scratch)[0])
         plan = self._procedure.operations
         due = [op.clause for op in plan if not op.not_applicable(self._passport)]
         if due != (was := [c for c, s in self._statuses.items() if s != "not_applicable"]):

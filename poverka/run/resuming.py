@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from poverka.archive.locks import is_under_way
 from poverka.archive.mistakes import require_not_mistaken
+from poverka.archive.run_folder import runs_of_unit
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError, refusal
+from poverka.journal.history import History, history_of
+from poverka.journal.record import record_of
 from poverka.record_format import Heading, Record
-from poverka.run.archive import runs_of_unit
-from poverka.run.locks import is_under_way
-from poverka.run.past import Past, past_of
 from poverka.run.preparation import Job
-from poverka.run.record import record_of
 from poverka.text import Text
 
 START_ANEW = Text(
@@ -34,7 +34,7 @@ class Unfinished:
 def unfinished(folder: Path, warn: Callable[[Text], None]) -> list[Unfinished]:
     """That run, or those of its batch that can go on."""
     alone: dict[str, list[str]] = {"runs": [], "serials": []}
-    batch = next(iter(past_of(folder).all("batch")), alone)
+    batch = next(iter(history_of(folder).all("batch")), alone)
     runs = []
     for member in (folder.parent / name for name in batch["runs"]):
         try:
@@ -103,22 +103,22 @@ def _essentials(heading: Heading) -> Mapping[Text, Any]:
     return {what: json.loads(json.dumps(value)) for what, value in essentials.items()}
 
 
-def _took_over(past: Past) -> bool:
-    return bool(past.all("begin") or past.all("inherited"))
+def _took_over(history: History) -> bool:
+    return bool(history.all("begin") or history.all("inherited"))
 
 
-def unfinished_business(archive: Path, job: Job, resumed: Path | None) -> Past | None:
+def unfinished_business(archive: Path, job: Job, resumed: Path | None) -> History | None:
     """The unit's last run, if it left duties undone. It took over those of the one before it."""
-    if resumed and _took_over(past_of(resumed)):
+    if resumed and _took_over(history_of(resumed)):
         return None
     serial = job.passport.serial
     for folder in reversed(runs_of_unit(archive, job.procedure.name, serial, job.simulated)):
         try:
             if not is_under_way(folder):
-                past = past_of(folder)
-                ours = past.events[0]["data"]["heading"]["unit"]["serial"] == serial
-                if ours and _took_over(past):
-                    return past if past.duties else None
+                history = history_of(folder)
+                ours = history.events[0]["data"]["heading"]["unit"]["serial"] == serial
+                if ours and _took_over(history):
+                    return history if history.duties else None
         except InputError:
             continue  # killed before its first line, when nothing had moved
     return None

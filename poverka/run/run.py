@@ -6,27 +6,27 @@ from contextlib import contextmanager
 from typing import Any
 
 from poverka import interrupts
+from poverka.archive.rescue import JournalCopy
+from poverka.batch.scheduler import BatchMember
+from poverka.bench.bench import Bench
+from poverka.bench.connection import Connection
+from poverka.bench.failures import Unfit, explain
+from poverka.bench.fixture_values import FixtureValues
+from poverka.bench.instrument import Instrument
+from poverka.bench.pending_cleanup import PendingCleanup
+from poverka.bench.room import Room
+from poverka.bench.safe_state import Duty, Until
+from poverka.bench.services import Services
+from poverka.bench.verification import Verification
 from poverka.clock import Clock
 from poverka.errors import BenchError, LinkError, PoverkaError, refusal
+from poverka.journal.events import Journal
+from poverka.journal.history import History
+from poverka.journal.values import decode
 from poverka.lab.procedure import Operation
 from poverka.operator.dialogue import Dialogue
 from poverka.record_format import Kind, Status
-from poverka.run.bench import Bench
-from poverka.run.connection import Connection
-from poverka.run.crew import Member
-from poverka.run.failures import Unfit, explain
-from poverka.run.handout import Handout
-from poverka.run.instrument import Instrument
-from poverka.run.journal import Journal
-from poverka.run.leftovers import Leftovers
-from poverka.run.past import Past
 from poverka.run.preparation import Job
-from poverka.run.rescue import Spare
-from poverka.run.room import Room
-from poverka.run.safety import Duty, Until
-from poverka.run.services import Services
-from poverka.run.values import decode
-from poverka.run.verification import Verification
 from poverka.text import Text
 
 
@@ -44,25 +44,25 @@ class Run:
         journal: Journal,
         dialogue: Dialogue,
         connections: Mapping[str, Connection],
-        past: Past,
-        member: Member,
+        history: History,
+        member: BatchMember,
     ) -> None:
-        """`past` is what the journal of a resumed run holds already."""
+        """`history` is what the journal of a resumed run holds already."""
         self.member = member
         self.member.before_waiting = journal.sync
         self.job = job
         self.folder = journal.folder
-        self.spare = Spare(journal)
+        self.journal_copy = JournalCopy(journal)
         self._clock = clock
         self._journal = journal
         self._display = dialogue.display
-        self._past = past
-        services = Services(journal, clock, dialogue, past, member)
+        self._history = history
+        services = Services(journal, clock, dialogue, history, member)
         self._tape, self._safety = services.tape, services.safety
-        for barred in past.all("unvouched"):
+        for barred in history.all("unvouched"):
             services.readings.unvouched[barred["reading"]] = Text(**barred["reason"])
         services.operator._papers = papers = job.papers()
-        for reading in past.all("reading"):
+        for reading in history.all("reading"):
             papers.note(reading)
         self.follow(lambda event, data: papers.note(data) if event == "reading" else None)
         self.verification = Verification(kind, services)
@@ -71,19 +71,19 @@ class Run:
             for role in job.roles
         }
         bench, operator = Bench(services, self.instruments), services.operator
-        self.handout = Handout(
+        self.fixtures = FixtureValues(
             bench, operator, self.verification, job.passport, job.logged, job.options
         )
         self.own((), lambda: None)
         self._room = Room(job.procedure.room, self.instruments, journal, clock)
-        self._leftovers = Leftovers(services, self.instruments)
+        self._pending_cleanup = PendingCleanup(services, self.instruments)
         self.stopped = False
         #: Whether what stopped it was a wish to stop, which holds for later procedures too.
         self.interrupted = False
         self._operation: Operation | None = None
         self._failure: BaseException | None = None
         self._judged: tuple[Status, Text | None] | None = None
-        self._passed = set(past.passed)
+        self._passed = set(history.passed)
 
     def own(self, connections: Sequence[Connection], release: Callable[[], object]) -> None:
         """What it is to close and let go of when it finishes."""
@@ -92,33 +92,33 @@ class Run:
     def follow(self, listener: Callable[[str, Mapping[str, Any]], None]) -> None:
         self._journal.listeners.append(lambda event, data, _: listener(event, data))
 
-    def start(self, earlier_run: Past | None) -> None:
+    def start(self, earlier_run: History | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""
         self._recover(earlier_run)
         with interrupts.allowed():
             self._check_room()
 
-    def _recover(self, earlier_run: Past | None) -> None:
-        for clause in self._past.passed:
-            for kept in self._past.kept[clause]:
+    def _recover(self, earlier_run: History | None) -> None:
+        for clause in self._history.passed:
+            for kept in self._history.kept[clause]:
                 self.verification._kept[kept["key"]] = decode(kept["value"])
-        for found in self._past.all("found"):
+        for found in self._history.all("found"):
             role, channel, value = decode(found["setting"])
             self.instruments[role].found[channel] = value
-        self._leftovers.resume(self._past)
+        self._pending_cleanup.resume(self._history)
         if earlier_run:
             text = Text("Прошлая поверка оборвалась: ", "The unit's last verification broke off: ")
             self._display.warn(text + str(earlier_run.folder))
             with self._tape.off():
-                self._leftovers.inherit(earlier_run)
+                self._pending_cleanup.inherit(earlier_run)
         if failures := self._unwind("operation"):
             raise BenchError("{what}", "{what}", what=failures[0])
 
     def is_due(self, operation: Operation) -> bool:
-        return operation.clause not in self._past.passed
+        return operation.clause not in self._history.passed
 
     def whole_points(self, operation: Operation) -> list[str]:
-        return [point.name for point in self._past.points.get(operation.clause, ())]
+        return [point.name for point in self._history.points.get(operation.clause, ())]
 
     def begin(self, operation: Operation, whole_points: int) -> None:
         plan = self.job.procedure.operations
@@ -127,7 +127,7 @@ class Run:
             for earlier in plan[: plan.index(operation)]
         )
         self.verification._begin(operation.title)
-        points = self._past.points.get(operation.clause, [])[:whole_points]
+        points = self._history.points.get(operation.clause, [])[:whole_points]
         self._tape.begin(points, self._check_room if operation.in_room else lambda: None)
         self._judged = None
         self._journal.write("begin", {"clause": operation.clause})

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
 
+from poverka.archive.run_folder import SOURCE, keep_copy
 from poverka.archive.seal import require_unbroken
 from poverka.errors import InputError
+from poverka.journal.history import History, Version
 from poverka.lab.kept_versions import kept_in, released
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.source import SourceFiles, code_checksum, code_folders, gather, read_zipped
-from poverka.run.archive import SOURCE, keep_copy
-from poverka.run.past import Past, Version
 from poverka.run.preparation import Job
 from poverka.text import Text
 
@@ -59,7 +59,7 @@ def keep_source(job: Job, folder: Path, warn: Callable[[Text], None]) -> str | N
     return None
 
 
-def as_archived(folder: Path, past: Past, version: Version, scratch: Path) -> Choice:
+def as_archived(folder: Path, history: History, version: Version, scratch: Path) -> Choice:
     """The copy in the run's folder. The seal and the journal must both vouch for it."""
     if require_unbroken(folder) is None:
         raise InputError(
@@ -68,7 +68,7 @@ def as_archived(folder: Path, past: Past, version: Version, scratch: Path) -> Ch
             path=folder,
         )
     # A run that began with no copy has one from its resume, which took the same procedure.
-    sha256 = version.source or next((v.source for v in past.versions if v.source), None)
+    sha256 = version.source or next((v.source for v in history.versions if v.source), None)
     if sha256 is None:
         raise InputError(
             "{path}: в папке нет исходного кода процедуры. Обойдитесь без --as-archived",

@@ -6,7 +6,7 @@ from poverka.numbers import format_number
 from poverka.operator.prompt import Answerer, Display, Prompt
 from poverka.quantity import Quantity
 from poverka.simulation.emulator import Device
-from poverka.simulation.rig import SLIP_IN_FILE, Rig
+from poverka.simulation.simulated_bench import SLIP_IN_FILE, SimulatedBench
 from poverka.text import Text
 
 _SECONDS_PER_PROMPT = 5.0
@@ -17,13 +17,13 @@ _STOCK_ANSWERS = {"kind": "periodic", "verifier": "—"} | dict.fromkeys(
 
 
 class _Eyes:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: SimulatedBench) -> None:
         self.read_displays_agree = rig.model.read_displays_agree
         self.read_papers_agree = lambda: SLIP_IN_FILE.name not in rig.model.faults
 
 
 class SimulatedOperator:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: SimulatedBench) -> None:
         self._rig = rig
         self._person = Device(rig.model.person(), _Eyes(rig))
         self._noted = ""

@@ -31,7 +31,7 @@ def test_it_agrees_and_changes_nothing(shipped, tmp_path, procedure, options, ve
 
 
 def cut_off_after_two_points():
-    from poverka.run.journal import Journal
+    from poverka.journal.events import Journal
 
     write = Journal.write
 

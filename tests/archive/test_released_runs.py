@@ -8,9 +8,9 @@ import pytest
 from laboratories import ROOT, Lab
 
 from poverka.clock import VirtualClock
+from poverka.journal.events import Journal, read_journal
 from poverka.lab.kept_versions import RELEASED
 from poverka.lab.source import read_zipped
-from poverka.run.journal import Journal, read_journal
 
 RUNS = ["daniel-from-a-file", "ek270-second-of-a-batch", "irvis_upg", "spu5", "upra-resumed"]
 PROCEDURES = RELEASED / "0.2.0.zip"

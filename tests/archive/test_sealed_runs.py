@@ -13,16 +13,16 @@ from laboratories import ROOT, Lab
 
 from poverka.archive import seal as sealing
 from poverka.archive.audit import audit_run
+from poverka.archive.locks import holding
 from poverka.archive.numbers import claimed_numbers, read_claim, take_number
+from poverka.archive.results import seal_results
+from poverka.archive.run_folder import runs_of_unit
 from poverka.archive.signing import load_key, make_key
 from poverka.cli import main
 from poverka.errors import InputError
+from poverka.journal.record import record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
-from poverka.run.archive import runs_of_unit
-from poverka.run.locks import holding
-from poverka.run.record import record_of
-from poverka.run.results import seal_results
 from poverka.run.resuming import resumable
 
 Toy = runpy.run_path(str(ROOT / "tests/framework/conftest.py"))["Toy"]
@@ -252,7 +252,7 @@ from datetime import datetime
 from pathlib import Path
 from poverka.archive.numbers import take_number
 from poverka.archive.seal import seal_folder
-from poverka.run.archive import new_folder
+from poverka.archive.run_folder import new_folder
 archive = Path(sys.argv[1])
 print(flush=True)
 input()

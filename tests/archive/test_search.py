@@ -21,7 +21,7 @@ from poverka.archive import index
 from poverka.archive.drift import drifts
 from poverka.archive.search import search
 from poverka.cli import main
-from poverka.run.record import record_of
+from poverka.journal.record import record_of
 
 MARKUP = '=1+1 "Ёж" <b>100%</b>\x1b[2J'
 

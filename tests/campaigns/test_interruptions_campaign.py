@@ -7,7 +7,7 @@ import pytest
 from benchmarks.harness import verify
 from benchmarks.hazards import report_to
 from benchmarks.interruptions import draw, examine, lost_readings
-from poverka.run.safety import SafeState
+from poverka.bench.safe_state import SafeState
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals to another process")

@@ -14,7 +14,7 @@ def sent(visit, instrument):
 @pytest.fixture
 def person(monkeypatch):
     """Every question goes to the scripted verifier, as on a real bench."""
-    monkeypatch.setattr("poverka.commissioning.doctor.Trainee", lambda simulated, seat, _: seat)
+    monkeypatch.setattr("poverka.commissioning.doctor.Trainee", lambda simulated, person, _: person)
     return Verifier
 
 

@@ -14,7 +14,7 @@ from poverka import Clock
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.run.preparation import draft
-from poverka.simulation.rig import Rig, model_class
+from poverka.simulation.simulated_bench import SimulatedBench, model_class
 
 LABORATORY = find_laboratory(ROOT)
 CODE = "73915846"
@@ -58,7 +58,7 @@ class WiredBench:
         procedure = LABORATORY.procedure_in(ROOT / "procedures/ek270")
         passport = draft(LABORATORY, station, procedure, None).passport
         self.model = model_class(LABORATORY, "ek270")(passport, clock, 0, {})
-        rig = Rig(LABORATORY, self.model, station, tcp=False)
+        rig = SimulatedBench(LABORATORY, self.model, station, tcp=False)
         self.emulators = {}
         for key in self._far_ends.values():
             wired = station.instruments[key]

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from poverka.run.record import record_of
+from poverka.journal.record import record_of
 
 ROOT = Path(__file__).parents[2]
 # The documents are under test here, so the runs themselves need not spend time on them.
 _RUN = """
-import sys, pytest, poverka.run.results as results
+import sys, pytest, poverka.archive.results as results
 results._protocol = results._allure_results = lambda *arguments: None
 sys.exit(pytest.main(sys.argv[1:]))
 """

@@ -12,8 +12,8 @@ from types import SimpleNamespace
 import pytest
 
 from poverka.cli import main
-from poverka.documents import allure_generator
-from poverka.documents.allure_results import write_allure_results
+from poverka.documents.allure import generator as allure_generator
+from poverka.documents.allure.results import write_allure_results
 
 STAND_IN = Path(__file__).with_name("stand_in_tool.py")
 

@@ -7,8 +7,8 @@ import re
 
 import pytest
 
-from poverka.documents import allure_results
-from poverka.documents.allure_results import write_allure_results
+from poverka.documents.allure import results as allure_results
+from poverka.documents.allure.results import write_allure_results
 
 
 def written(record, folder, language="ru"):

@@ -10,11 +10,11 @@ import pytest
 from attachments import table_csv, table_html
 from pypdf import PdfReader
 
-from poverka.documents.allure_results import write_allure_results
-from poverka.documents.phrases import check_line
+from poverka.documents.allure.results import write_allure_results
 from poverka.documents.protocol import render_protocol
 from poverka.documents.tables import Tabulator
 from poverka.errors import InputError
+from poverka.phrases import check_line
 
 TEMPLATES = Path(__file__).parents[2] / "reports" / "templates"
 NEAR = {"value": 0.03788, "ratio": 3.96, "marginal": True}

@@ -11,9 +11,9 @@ import pytest
 from attachments import table_csv, table_html
 from pypdf import PdfReader
 
-from poverka.documents.allure_results import write_allure_results
-from poverka.documents.bars import bars_svg
-from poverka.documents.curves import curves_svg
+from poverka.documents.allure.results import write_allure_results
+from poverka.documents.charts.bars import bars_svg
+from poverka.documents.charts.curves import curves_svg
 from poverka.documents.protocol import render_protocol
 from poverka.documents.tables import Tabulator
 

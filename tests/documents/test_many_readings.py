@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from poverka.documents.allure_results import write_allure_results
+from poverka.documents.allure.results import write_allure_results
 from poverka.documents.citation import cited
 from poverka.documents.protocol import render_protocol
 from poverka.documents.protocol_data import protocol_data

@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from poverka.documents.phrases import check_line
-from poverka.documents.plot import error_plots
+from poverka.documents.charts.errors import error_plots
 from poverka.documents.tables import Tabulator
+from poverka.phrases import check_line
 
 
 def tables(checks, typed=()):

@@ -11,15 +11,15 @@ from instruments import ek270_channels as ch
 from instruments.ek270 import Ek270
 from instruments.ek270_settings import Ek270Settings
 from poverka import AbsolutePressure, InputError, Percent
+from poverka.bench.connection import connect
 from poverka.clock import VirtualClock
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import Wired, load_station
 from poverka.links.wire_log import WireLog
 from poverka.links.wiring import Wiring
-from poverka.run.connection import connect
 from poverka.simulation import Emulator
 from poverka.simulation.loopback import LoopbackServer
-from poverka.simulation.rig import open_real
+from poverka.simulation.simulated_bench import open_real
 
 
 class Line(Emulator):

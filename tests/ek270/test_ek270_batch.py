@@ -11,8 +11,8 @@ from benchmarks.bench_time import floor
 from benchmarks.harness import verify
 from poverka import InputError
 from poverka.files import read_toml
+from poverka.journal.record import record_of
 from poverka.lab.passport_table import passports_in_table
-from poverka.run.record import record_of
 from procedures.ek270.passport import Ek270Passport
 
 HEADINGS = (
@@ -63,20 +63,22 @@ def test_eight_with_one_bad_unit(tmp_path):
 
 
 def test_no_unit_restarts_the_stopwatch_under_anothers_hold():
-    from poverka.run.crew import Member, Need, work_together
+    from poverka.batch.scheduler import BatchMember, Priority, work_together
 
-    holder, straggler, events = Member(), Member(), []
+    holder, straggler, events = BatchMember(), BatchMember(), []
 
     def hold():
         holder.settling = holder.timed = True
         for step in ("wait", "wait", "read"):
             holder.meet(
-                Need.WAIT if step == "wait" else Need.READ, step, partial(events.append, step)
+                Priority.WAIT if step == "wait" else Priority.READ,
+                step,
+                partial(events.append, step),
             )
 
     def restart():
         straggler.settling = True
-        straggler.meet(Need.MOVE, "start", partial(events.append, "start"))
+        straggler.meet(Priority.MOVE, "start", partial(events.append, "start"))
 
     work_together({straggler: restart, holder: hold})
     assert events == ["wait", "wait", "read", "start"]
@@ -124,7 +126,7 @@ def test_units_of_different_ranges_from_a_table(shipped, tmp_path):
 def cut_off_at_the_second_point():
     import signal
 
-    from poverka.run.journal import Journal
+    from poverka.journal.events import Journal
 
     write = Journal.write
 
@@ -149,7 +151,7 @@ def test_a_silent_unit_drops_out_and_the_batch_is_resumed(tmp_path):
 def killed_once_a_unit_has_failed():
     import os
 
-    from poverka.run.journal import Journal
+    from poverka.journal.events import Journal
 
     write, failed = Journal.write, []
 

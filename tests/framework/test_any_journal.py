@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from laboratories import ROOT
 
 from poverka.errors import InputError
-from poverka.run.record import record_of
+from poverka.journal.record import record_of
 
 LINES = (
     next((ROOT / "tests/archives/format-1").rglob("journal.jsonl"))

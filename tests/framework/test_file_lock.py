@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import filelock
 import pytest
 
-from poverka.run import file_lock
-from poverka.run.file_lock import FileLock
-from poverka.run.locks import holding, is_under_way
+from poverka.archive import file_lock
+from poverka.archive.file_lock import FileLock
+from poverka.archive.locks import holding, is_under_way
 
 
 def test_it_shuts_another_program_out_and_is_shut_out_by_it(tmp_path):

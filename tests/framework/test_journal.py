@@ -8,13 +8,13 @@ import pytest
 from laboratories import ROOT
 
 from poverka import InputError
+from poverka.archive.results import write_results
 from poverka.clock import VirtualClock
 from poverka.documents.protocol import render_protocol
+from poverka.journal.events import Journal, read_journal
+from poverka.journal.record import record_of
 from poverka.lab.kept_versions import KEPT
 from poverka.record_format import json_schema
-from poverka.run.journal import Journal, read_journal
-from poverka.run.record import record_of
-from poverka.run.results import write_results
 
 SAMPLES = sorted((ROOT / "tests/archives").iterdir())
 

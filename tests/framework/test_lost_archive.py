@@ -10,9 +10,9 @@ from types import SimpleNamespace
 import pytest
 
 from poverka import BenchError
+from poverka.archive import rescue
 from poverka.clock import VirtualClock
-from poverka.run import rescue
-from poverka.run.journal import JOURNAL, Journal, read_journal
+from poverka.journal.events import JOURNAL, Journal, read_journal
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows moves no open file")
 
@@ -57,8 +57,8 @@ def test_a_run_goes_on_from_the_saved_copy(toy):
     [
         f'bench.afterwards(TOY.title, lambda: {REMOVE}, until="run")',
         '(folder / "record.json.part").mkdir()',
-        "import poverka.run.results as r; r._allure_results = lambda *_: " + REMOVE,
-        "import poverka.run.results as r; r.seal_folder = lambda *_, **__: " + REMOVE,
+        "import poverka.archive.results as r; r._allure_results = lambda *_: " + REMOVE,
+        "import poverka.archive.results as r; r.seal_folder = lambda *_, **__: " + REMOVE,
     ],
     ids=["safe stop", "record", "documents", "seal"],
 )
@@ -122,7 +122,7 @@ def test_a_failed_journal_keeps_all_but_the_refused_event(journal, monkeypatch, 
 
 def test_the_home_folder_serves_if_the_laboratory_is_gone_too(journal, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
-    told = rescue.rescue([rescue.Spare(journal)], tmp_path / "gone")
+    told = rescue.rescue([rescue.JournalCopy(journal)], tmp_path / "gone")
     (saved,) = tmp_path.glob("poverka-rescued-*")
     assert str(saved) in told.en
     assert (saved / "2030/run" / JOURNAL).read_bytes() == (journal.folder / JOURNAL).read_bytes()
@@ -130,4 +130,4 @@ def test_the_home_folder_serves_if_the_laboratory_is_gone_too(journal, tmp_path,
 
 def test_it_says_so_if_there_is_room_nowhere(journal, tmp_path, monkeypatch):
     monkeypatch.setattr(rescue.tempfile, "mkdtemp", full)
-    assert "anywhere: No space left" in rescue.rescue([rescue.Spare(journal)], tmp_path).en
+    assert "anywhere: No space left" in rescue.rescue([rescue.JournalCopy(journal)], tmp_path).en

@@ -21,12 +21,12 @@ from poverka import (
     Temperature,
     Text,
 )
+from poverka.bench.plausibility import why_no_check, why_no_measurement
+from poverka.bench.readings import Readings
 from poverka.clock import VirtualClock
+from poverka.journal.events import Journal
 from poverka.lab.register import Entry
 from poverka.lab.station import Wired
-from poverka.run.journal import Journal
-from poverka.run.plausibility import why_no_check, why_no_measurement
-from poverka.run.readings import Readings
 
 
 def wired(*ends, settings=None):

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from poverka import Temperature, Text, from_float32
-from poverka.documents.phrases import check_value
 from poverka.numbers import format_limits, format_number
+from poverka.phrases import check_value
 
 
 @pytest.mark.parametrize(

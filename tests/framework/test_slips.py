@@ -11,12 +11,12 @@ from laboratories import ROOT
 from pydantic import BeforeValidator, Field
 
 from poverka import AbsolutePressure, InputError, Passport, Settings, Text
+from poverka.bench.papers import Papers
 from poverka.files import MOST_BYTES, read_toml
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.passport_table import passports_in_table
 from poverka.lab.placeholders import is_placeholder, placeholders_in
 from poverka.lab.station import load_station
-from poverka.run.papers import Papers
 from poverka.run.preparation import prepare
 from poverka.validation import validate
 

@@ -12,7 +12,7 @@ from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry
 from poverka.lab.station import load_station
 from poverka.simulation import BenchModel
-from poverka.simulation.rig import Rig
+from poverka.simulation.simulated_bench import SimulatedBench
 
 LAB = find_laboratory(ROOT)
 SEEDS = range(60)
@@ -29,7 +29,7 @@ def device(station, role, part, seed, share=1):
             return {role: part}
 
     model = Model(None, VirtualClock(), seed, {"standards-off": share} if share is not None else {})
-    return Rig(LAB, model, station, tcp=False).device(station.roles[role])
+    return SimulatedBench(LAB, model, station, tcp=False).device(station.roles[role])
 
 
 def shown(station, role, channel, value, seed, share=1):

@@ -9,9 +9,9 @@ import pytest
 
 from benchmarks.harness import verify
 from poverka import clock as clock_module
+from poverka.bench.bench import Bench
 from poverka.clock import Clock, VirtualClock
-from poverka.run.bench import Bench
-from poverka.run.timeline import Timeline
+from poverka.journal.timeline import Timeline
 
 
 class SetClock(VirtualClock):

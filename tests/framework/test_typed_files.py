@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 from laboratories import ROOT
 
 from poverka import Duration, Flow, Temperature, Volume
+from poverka.archive.run_folder import new_folder
 from poverka.errors import InputError
 from poverka.files import read_toml
 from poverka.lab import register, station
 from poverka.lab.laboratory import find_laboratory
 from poverka.run import preparation
-from poverka.run.archive import new_folder
 from poverka.streams import tolerate_any_output
 from poverka.validation import Settings, suggestion, validate
 

@@ -18,8 +18,8 @@ import pytest
 from laboratories import ROOT
 
 from poverka import cli
+from poverka.bench.fixture_values import ALWAYS
 from poverka.plugin.options import add_options
-from poverka.run.handout import ALWAYS
 
 LINES = Path(__file__).with_name("public_api.txt").read_text("utf-8").splitlines()
 NAMES = [line for line in LINES if line.partition(" ")[0].endswith(":")]

@@ -12,11 +12,11 @@ from instruments import channels as ch
 from instruments.generic_modbus import GenericModbus
 from instruments.generic_scpi import GenericScpi
 from poverka import AbsolutePressure, Action, BenchError, LinkError, Text
+from poverka.bench.connection import connect
 from poverka.clock import VirtualClock
 from poverka.links.failures import unreachable
 from poverka.links.opening import open_link
 from poverka.links.wiring import Wiring
-from poverka.run.connection import connect
 
 PRESSURE = ch.ABSOLUTE_PRESSURE
 FIRE = Action("fire", Text.of("fire"))

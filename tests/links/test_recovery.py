@@ -13,10 +13,10 @@ from instruments.generic_scpi import GenericScpi
 from instruments.mensor_cpc import MensorCpc
 from instruments.siglent_sdg import SiglentSdg
 from poverka import AbsolutePressure, BenchError, Frequency, LinkError, Number, Text
+from poverka.bench.connection import connect
 from poverka.clock import VirtualClock
 from poverka.links.wire_log import Tap, WireLog
 from poverka.links.wiring import Wiring
-from poverka.run.connection import connect
 from poverka.simulation import Device, Emulator
 from poverka.simulation.in_process import attach
 from poverka.simulation.loopback import LoopbackServer

@@ -9,10 +9,10 @@ from laboratories import ROOT
 
 from benchmarks.harness import verify
 from poverka import Temperature
-from poverka.run.connection import Connection
-from poverka.run.journal import read_journal
-from poverka.run.operator import Operator
-from poverka.run.stalls import Stalls
+from poverka.bench.connection import Connection
+from poverka.bench.operator import Operator
+from poverka.bench.stalls import Stalls
+from poverka.journal.events import read_journal
 from poverka.simulation import BenchModel
 
 TOUCH, PAUSE = "a command", "three minutes"

@@ -85,9 +85,9 @@ def test_a_second_stop_skips_only_the_prompt_that_it_names():
     assert len(signals) == 2
 
 
-def test_the_page_is_told_of_the_outlook_and_of_a_failed_safe_step():
+def test_the_page_is_told_of_the_time_left_and_of_a_failed_safe_step():
     board = Board()
-    board.outlook(7200, None)
+    board.time_estimate(7200, None)
     board.tell("warn", Text.of("vent by hand"))
     view = board.view(0)
     assert view["outlook"]["left"] <= 7200

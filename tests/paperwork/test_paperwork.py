@@ -30,8 +30,8 @@ from poverka.export.destination import write_new
 from poverka.export.supplement import Supplement, supplemented
 from poverka.export.xlsx import workbook
 from poverka.files import read_toml
+from poverka.journal.record import record_of
 from poverka.quantity import russian_unit_names
-from poverka.run.record import record_of
 from poverka.validation import validate
 from procedures.spu5.passport import Spu5Passport
 

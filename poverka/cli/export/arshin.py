@@ -8,6 +8,7 @@ from pathlib import Path
 from poverka.archive.folders import is_run
 from poverka.archive.mistakes import declaration_on, described, require_not_mistaken
 from poverka.archive.protocols import find_protocol
+from poverka.archive.results import PROTOCOL
 from poverka.archive.seal import require_unbroken
 from poverka.cli import languages
 from poverka.cli.paperwork import add_output, add_supply
@@ -17,8 +18,7 @@ from poverka.export.arshin import SIZE_LIMIT, batches, inadmissible
 from poverka.export.destination import write_new
 from poverka.export.selection import replacement, runs_under
 from poverka.export.supplement import Case, Supplement, load_supplement, supplemented
-from poverka.run.record import record_of
-from poverka.run.results import PROTOCOL
+from poverka.journal.record import record_of
 from poverka.text import Text
 
 

@@ -1,0 +1,1 @@
+"""Several units taking turns at one bench."""

@@ -1,0 +1,1 @@
+"""What a procedure is handed: instruments, settling, checks and the safe state."""

@@ -1,0 +1,220 @@
+"""The operator, as a procedure meets them. Every answer is journalled."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, cast
+
+from poverka.bench.papers import Papers
+from poverka.bench.plausibility import why_no_measurement
+from poverka.bench.readings import Readings, shown
+from poverka.clock import Clock
+from poverka.driver import Channel, V, Verb
+from poverka.errors import BenchError
+from poverka.journal.events import Journal
+from poverka.journal.tape import Tape
+from poverka.journal.values import sources_of
+from poverka.lab.station import OPERATOR, Wired
+from poverka.operator import answers
+from poverka.operator.dialogue import MOST_TRIES, Dialogue, no_answer
+from poverka.operator.prompt import Prompt
+from poverka.quantity import Duration, Quantity
+from poverka.text import Text
+
+_MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
+_COMPARED = Text(
+    "Введённые данные сверены с документами и верны", "What was typed agrees with the papers"
+)
+
+
+@dataclass(frozen=True)
+class TimeReading:
+    moment: datetime
+    sources: tuple[int, ...]
+
+    def until(self, later: datetime) -> Duration:
+        return Duration((later - self.moment).total_seconds(), "s", sources=self.sources)
+
+
+class Operator:
+    """`key` names a prompt for the simulated operator, and in the record."""
+
+    def __init__(
+        self, dialogue: Dialogue, journal: Journal, readings: Readings, clock: Clock, tape: Tape
+    ) -> None:
+        self._tape = tape
+        self._dialogue = dialogue
+        self._journal = journal
+        self._readings = readings
+        self._clock = clock
+        self._papers = Papers()
+
+    def instruct(self, key: str, instruction: Text, *, about: Quantity | str | None = None) -> None:
+        """Have something done by hand, and wait until it is.
+
+        `about` repeats, for the simulated operator, a value that the instruction names.
+        """
+        self._tape.call(
+            f"instruct {key}", lambda: self._instruct(key, instruction, about), {"about": about}
+        )
+
+    def _instruct(self, key: str, instruction: Text, about: Quantity | str | None) -> None:
+        self._dialogue.ask(Prompt("instruction", key, instruction, value=about), str)
+        fields = {"channel": key, "label": instruction.words(), "value": None, "text": None}
+        self._journal.write(
+            "command", {"instrument": OPERATOR, **fields, "unit": "", "typed": True}
+        )
+
+    def confirm(self, key: str, question: Text) -> bool:
+        return self._tape.call(f"confirm {key}", lambda: self._confirm(key, question)[0])
+
+    def require(self, key: str, question: Text) -> None:
+        """A question about the bench or the papers. A "no" leaves the run incomplete."""
+        if not self.confirm(key, question):
+            raise BenchError("ответ «нет»: {q}", "the answer was no: {q}", q=question)
+
+    def ask(self, channel: Channel[V], *, plausible: Callable[[V], bool] | None = None) -> V:
+        """A value that comes from no instrument of the station. The question is its label."""
+        return self._tape.call(
+            f"ask {channel.name}",
+            lambda: self._take(None, channel, channel.label, plausible, settling=False),
+        )
+
+    def ask_time(self, key: str, question: Text) -> TimeReading:
+        """A moment in the past."""
+        return TimeReading(*self._tape.call(f"ask {key}", lambda: self._ask_time(key, question)))
+
+    def _ask_time(self, key: str, question: Text) -> tuple[datetime, tuple[int, ...]]:
+        prompt = Prompt("time", key, question)
+        moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
+        moment = self._journal.timeline.of(moment)
+        stamp = moment.isoformat()
+        channel = Channel(key, str, question, choices={stamp: Text.of(moment)})
+        typed = self._readings.add(OPERATOR, channel, stamp, typed=True)
+        return moment, sources_of(typed)
+
+    def _confirm(self, key: str, question: Text) -> tuple[bool, int]:
+        answer = self._dialogue.confirm(key, question)
+        return answer, self._readings.add_answer(OPERATOR, key, question, answer)
+
+    def _inspect(self, key: str, question: Text) -> tuple[bool, int]:
+        """A "no" condemns the unit, so a slip of the finger is given a second chance."""
+        sure = Text(
+            "Ответ «нет» означает, что прибор непригоден. Подтверждаете?",
+            "'No' makes the unit unfit. Do you confirm it?",
+        )
+        for _ in range(MOST_TRIES):
+            answer, number = self._confirm(key, question)
+            if answer or self._dialogue.confirm("sure", sure):
+                return answer, number
+            self._readings.reject((number,), _MISTYPED)
+        raise no_answer(question)
+
+    def _vouch_alive(self, channels: Iterable[Text]) -> None:
+        opening = Text(
+            "Эти показания долго не менялись ни на единицу младшего разряда:",
+            "These readings have not moved by a digit for a long while:",
+        )
+        closing = Text(
+            "Дисплеи показывают то же, и ни один не стоит на удержании?",
+            "Do the displays agree, with none on hold?",
+        )
+        self.require("displays_agree", Text.join("\n    ", [opening, *channels, closing]))
+
+    def _vouch_for(
+        self,
+        numbers: Sequence[int],
+        outcome: Text,
+        expected: Quantity | str | None = None,
+        *,
+        calculated: bool = True,
+    ) -> bool:
+        """Before anything typed condemns a unit, at the bench or into a file, it is seen again."""
+        if self._readings.any_untyped(self._papers.not_from_the_file(numbers)):
+            # A value that has frozen comes in sound frames. Only the display shows it up.
+            question = Text(
+                "{outcome}\n  Сравните дисплеи прибора и эталонов с последними записанными "
+                "показаниями. Они совпадают, и ни один дисплей не стоит на удержании?",
+                "{outcome}\n  Compare the displays of the unit and the standards with the last "
+                "recorded readings. Do they agree, with no display on hold?",
+            )
+            self.require("displays_agree", question.format(outcome=outcome))
+        entries = self._readings.typed_figures(numbers)
+        lines = self._papers.behind(numbers, expected, calculated=calculated)
+        if entries:
+            lines.append(Text("Введено у стенда:", "Typed at the bench:"))
+            lines += [Text.of("  ") + entry for entry in entries.values()]
+        opening = Text(
+            "{outcome}\n  Прибор будет признан непригодным. Сверьте введённое с документами.",
+            "{outcome}\n  The unit will be found unfit. Compare what was typed with the papers.",
+        ).format(outcome=outcome)
+        closing = Text("Всё ли введено верно?", "Was all this typed rightly?")
+        question = Text.join("\n    ", [opening, *lines]) + "\n  " + closing
+        answer = self._dialogue.confirm("papers_agree", question)
+        if answer:
+            self._readings.add_answer(OPERATOR, "papers_agree", _COMPARED, answer)
+        else:
+            self._readings.reject(
+                tuple(entries),
+                Text("оператор не подтвердил ввод", "the operator did not confirm the entry"),
+            )
+        return answer
+
+    def _operate(
+        self, instrument: str, verb: Verb, key: str, text: Text, value: Quantity | str | None = None
+    ) -> None:
+        prompt = Prompt("instruction", key, text, instrument=instrument, verb=verb, value=value)
+        self._dialogue.ask(prompt, str)
+
+    def _take(
+        self,
+        wired: Wired | None,
+        channel: Channel[V],
+        question: Text,
+        plausible: Callable[[V], bool] | None,
+        *,
+        settling: bool,
+        module: str | None = None,
+        repeat: bool = False,
+    ) -> V:
+        # What is expected is not told: the operator is to read the instrument, not the hint.
+        doubt = Text(
+            "Значение {value} неожиданно. Посмотрите ещё раз, сверьте единицу. Именно так?",
+            "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
+        )
+        instrument = wired.id if wired else None
+        for _ in range(MOST_TRIES):
+            typed = cast(V, self._typed_value(instrument, channel, question, repeat, settling))
+            value = self._readings.add(
+                instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
+            )
+            why_not = why_no_measurement(wired, channel, value, typed=True)
+            if not why_not and (plausible is None or plausible(value)):
+                return value
+            if self._dialogue.confirm("sure", doubt.format(value=shown(channel, value))):
+                if why_not:
+                    raise self._readings.fault(value, why_not)
+                return value
+            self._readings.reject(sources_of(value), _MISTYPED)
+        raise no_answer(question)
+
+    def _typed_value(
+        self,
+        instrument: str | None,
+        channel: Channel[Any],
+        question: Text,
+        repeat: bool,
+        settling: bool,
+    ) -> Quantity | str:
+        kind, ask = channel.kind, self._dialogue.ask
+        source: dict[str, Any] = {"instrument": instrument, "verb": "read", "repeat": repeat}
+        source["settling"] = settling
+        if issubclass(kind, Quantity):
+            unit = kind.find_unit(channel.unit)
+            name = Text(unit.ru, unit.symbol)
+            prompt = Prompt("value", channel.name, question, unit.symbol, name, **source)
+            return ask(prompt, lambda text: kind.parse(text, unit.symbol))
+        if channel.choices:
+            prompt = Prompt("choice", channel.name, question, choices=channel.choices, **source)
+            return ask(prompt, lambda text: answers.choice(text, channel.choices))
+        return ask(Prompt("text", channel.name, question, **source), answers.line_of_text)

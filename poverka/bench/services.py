@@ -1,0 +1,46 @@
+"""What the instruments and fixtures of a run share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from poverka.batch.scheduler import BatchMember
+from poverka.bench.operator import Operator
+from poverka.bench.readings import Readings
+from poverka.bench.safe_state import SafeState
+from poverka.bench.stalls import Stalls
+from poverka.clock import Clock
+from poverka.journal.events import Journal
+from poverka.journal.history import History
+from poverka.journal.tape import Tape
+from poverka.journal.timeline import Sleeps
+from poverka.journal.values import decode
+from poverka.operator.dialogue import Dialogue
+
+
+class Services:
+    """`history` is what the journal holds already. `facts` stand for a station in a replay."""
+
+    def __init__(
+        self,
+        journal: Journal,
+        clock: Clock,
+        dialogue: Dialogue,
+        history: History,
+        member: BatchMember,
+        facts: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.journal, self.clock, self.member = journal, clock, member
+        self.display = dialogue.display
+        self.readings = Readings(journal, history.all("reading"))
+        for taken in history.all("zero"):
+            self.readings.zeros[taken["instrument"], taken["channel"]] = decode(taken["zero"])
+        self.stalls, self.sleeps = Stalls(), Sleeps()
+        if facts is None:  # a replay judges no reading again
+            for take in (self.stalls.take, self.sleeps.take):
+                for event in history.events:
+                    take(event["event"], event["data"], event["seconds"])
+                journal.listeners.append(take)
+        dialogue.before_prompt = journal.sync
+        self.tape = Tape(journal, facts)
+        self.safety = SafeState(journal, self.tape, history.last_duty)
+        self.operator = Operator(dialogue, journal, self.readings, clock, self.tape)

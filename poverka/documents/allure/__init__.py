@@ -1,0 +1,1 @@
+"""Allure's results, made from the record, and the report that is generated from them."""

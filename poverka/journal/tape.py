@@ -1,0 +1,183 @@
+"""What the bench gave a procedure, call by call, so that the same code can be fed it again.
+
+A resumed run plays back the points that were whole before the break, and a recheck plays back
+whole operations. While a tape plays, nothing is sent, asked or waited for.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+from poverka import interrupts
+from poverka.errors import BenchError, LinkError
+from poverka.journal.arguments import Arguments, Call, differences, stored
+from poverka.journal.events import Journal
+from poverka.journal.values import decode, encode
+from poverka.text import Text
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    calls: Sequence[Call]
+
+
+class Tape:
+    def __init__(self, journal: Journal, facts: Mapping[str, Any] | None = None) -> None:
+        """With `facts` there is no station: those of an earlier run stand in for it."""
+        self._journal = journal
+        self._archived_facts = facts
+        self._known_facts: set[str] = set()
+        self._inside_a_call = False
+        self._playing: deque[Call] | None = None
+        self._calls = 0
+        #: In a recheck, the calls that were made with other arguments.
+        self.differences: list[Text] = []
+        self.begin((), lambda: None)
+
+    def begin(self, whole_points: Sequence[Point], vouch: Callable[[], None]) -> None:
+        """A new operation, with the points that it finished before a break.
+
+        `vouch` must pass before a new point counts as whole: a kill leaves no later chance.
+        """
+        self._vouch = vouch
+        self._whole = list(whole_points)
+        self._points = 0
+        self.point_name: Text | None = None
+        #: Whether the operation broke off inside a point, which casts no doubt on the others.
+        self.broke_in_a_point = False
+
+    @property
+    def playing(self) -> bool:
+        return self._playing is not None
+
+    def call(self, name: str, live: Callable[[], T], arguments: Arguments | None = None) -> T:
+        """The calls that `live` makes in its turn are not taped.
+
+        `arguments` must be the same on playback. Their names are part of the journal's format.
+        """
+        if self._inside_a_call:
+            return live()
+        interrupts.check()
+        if self._playing is not None:
+            return cast(T, self._play(self._playing, name, arguments or {}))
+        call: Call = {"call": name}
+        if arguments and (kept := stored(arguments)):
+            call["with"] = kept
+        try:
+            with self.off():
+                value = live()
+        except BenchError as error:
+            link = isinstance(error, LinkError)
+            self._write(call | {"error": error.message.words(), "link": link})
+            raise
+        self._write(call | {"value": encode(value)})
+        return value
+
+    def fact(self, name: str, live: Callable[[], T]) -> T:
+        """What the station or the register says. It is the same whenever it is asked."""
+        if self._archived_facts is not None:
+            if name not in self._archived_facts:
+                raise _diverged(name, "—")
+            return cast(T, decode(self._archived_facts[name]))
+        value = live()
+        if not self._inside_a_call and name not in self._known_facts:
+            self._journal.write("fact", {"name": name, "value": encode(value)})
+            self._known_facts.add(name)
+        return value
+
+    @contextmanager
+    def off(self) -> Iterator[None]:
+        """For what the framework does by itself."""
+        before, self._inside_a_call = self._inside_a_call, True
+        try:
+            yield
+        finally:
+            self._inside_a_call = before
+
+    @contextmanager
+    def play(self, calls: Sequence[Call]) -> Iterator[list[str]]:
+        """What it yields holds, by the end of the block, the calls that were not asked for."""
+        self._playing = left = deque(calls)
+        unasked: list[str] = []
+        try:
+            yield unasked
+        finally:
+            self._playing = None
+        names = (call["call"] for call in left)
+        unasked += (n for n in names if self._archived_facts is None or not _is_a_question(n))
+
+    @contextmanager
+    def point(self, name: Text) -> Iterator[bool]:
+        """Yields whether it is played back."""
+        if self.point_name or self.playing:
+            yield False
+            return
+        index, first = self._points, self._calls
+        self._points, self.point_name = index + 1, name
+        if index < len(self._whole) and self._whole[index].name != name.en:
+            del self._whole[index:]
+        try:
+            if index < len(self._whole):
+                with self.play(self._whole[index].calls) as unasked:
+                    yield True
+                if unasked:
+                    raise _diverged("—", unasked[0])
+                return
+            try:
+                yield False
+                self._vouch()
+            except BaseException:
+                self.broke_in_a_point = True
+                raise
+            whole = {"index": index, "name": name.en, "calls": self._calls - first}
+            self._journal.write("point", whole)
+        finally:
+            self.point_name = None
+
+    def _write(self, call: Call) -> None:
+        self._calls += 1
+        self._journal.write("call", call)
+
+    def _play(self, calls: deque[Call], name: str, arguments: Arguments) -> Any:
+        if self._archived_facts is not None:
+            # A changed formula may raise a question back, or settle one. The figures matter.
+            while calls and calls[0]["call"] != name and _is_a_question(calls[0]["call"]):
+                calls.popleft()
+            if _is_a_question(name) and not (calls and calls[0]["call"] == name):
+                return True
+        if not calls or calls[0]["call"] != name:
+            raise _diverged(name, calls[0]["call"] if calls else "—")
+        for difference in differences(calls[0], arguments):
+            if self._archived_facts is None:
+                raise BenchError(
+                    "точка до перерыва измерена иначе: {name}, {what}. "
+                    "Повторите --resume: точки этой операции будут измерены заново",
+                    "a point was measured otherwise before the break: {name}, {what}. "
+                    "Use --resume again, and this operation's points will be measured anew",
+                    name=name,
+                    what=difference,
+                )
+            self.differences.append(Text.of(f"{name}, ") + difference)
+        self._write(call := calls.popleft())
+        if "error" in call:
+            kind = LinkError if call["link"] else BenchError
+            raise kind("{why}", "{why}", why=Text(**call["error"]))
+        return decode(call["value"])
+
+
+def _is_a_question(name: str) -> bool:
+    return name == "vouch" or name.startswith("confirm ")
+
+
+def _diverged(asked: str, taped: str) -> BenchError:
+    return BenchError(
+        "процедура запросила «{asked}», а в журнале дальше «{taped}»",
+        "the procedure asks for '{asked}', where the journal has '{taped}'",
+        asked=asked,
+        taped=taped,
+    )
