@@ -11,11 +11,11 @@ set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 
 tests=(
-    tests/framework/test_{resume,file_lock,streams,verdicts}.py
+    tests/run/test_{resume,verdicts}.py tests/archive/test_file_lock.py tests/test_streams.py
     tests/archive/test_sealed_runs.py::test_a_killed_run_is_named_as_such_until_report_seals_it
     tests/archive/test_search.py::test_eight_processes_write_and_search_at_once
-    tests/ek270/test_ek270_batch.py::test_a_silent_unit_drops_out_and_the_batch_is_resumed
-    tests/ek270/test_ek270_batch.py::test_a_kill_does_not_undo_a_failure_in_a_batch
+    tests/batch/test_ek270_batch.py::test_a_silent_unit_drops_out_and_the_batch_is_resumed
+    tests/batch/test_ek270_batch.py::test_a_kill_does_not_undo_a_failure_in_a_batch
     tests/links/test_stalls.py::test_a_kill_at_the_question_does_not_lose_it
     tests/panel/test_panel_requests.py::test_a_batch_is_stopped_and_resumed
 )

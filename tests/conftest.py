@@ -3,6 +3,7 @@ import pytest
 pytest.register_assert_rewrite("laboratories")
 
 from laboratories import ROOT, Lab  # noqa: E402
+from toy import Toy  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -15,3 +16,8 @@ def shipped(tmp_path_factory):
 def lab(tmp_path):
     """A copy to edit, under a Cyrillic path."""
     return Lab.copy(tmp_path)
+
+
+@pytest.fixture
+def toy(lab):
+    return Toy(lab)

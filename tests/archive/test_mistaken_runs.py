@@ -4,13 +4,13 @@ import csv
 import io
 import json
 import random
-import runpy
 import shutil
 from datetime import date
 
 import openpyxl
 import pytest
 from laboratories import ROOT, Lab
+from toy import Toy
 
 from poverka import Channel, Duration, GaugePressure, Number, Temperature, Text
 from poverka.archive.search import falling_due, search
@@ -22,7 +22,6 @@ from poverka.logged import Field
 from poverka.logged.likeness import NotedFile
 from poverka.run.resuming import resumable
 
-Toy = runpy.run_path(str(ROOT / "tests/framework/conftest.py"))["Toy"]
 CRUDE = ROOT / "tests/cases/daniel/crude.csv"
 HEADER, *ROWS = csv.reader(CRUDE.read_text("utf-8").splitlines())
 FIELDS = [

@@ -1,7 +1,6 @@
 """Seals, signatures, protocol numbers and corrections, on a few runs of the toy procedure."""
 
 import json
-import runpy
 import shutil
 import subprocess
 import sys
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from laboratories import ROOT, Lab
+from toy import Toy
 
 from poverka.archive import seal as sealing
 from poverka.archive.audit import audit_run
@@ -25,7 +25,6 @@ from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.run.resuming import resumable
 
-Toy = runpy.run_path(str(ROOT / "tests/framework/conftest.py"))["Toy"]
 YEAR = date.today().year
 VERIFIER = """
 from poverka.operator import terminal

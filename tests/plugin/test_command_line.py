@@ -28,7 +28,7 @@ from laboratories import Lab, environment
         (["--station=lab2", "--readings=x.csv"], ["takes no readings"]),
         (["--station=lab2", "-n2"], ["split between processes"]),
         (["--station=lab2", "--archive=README.md/x"], ["--archive"]),
-        (["--station=lab2", "tests/framework/test_quantity.py"], ["not an operation"]),
+        (["--station=lab2", "tests/test_quantity.py"], ["not an operation"]),
     ],
 )
 def test_no_run(shipped, arguments, words):

@@ -2,8 +2,6 @@
 
 import textwrap
 
-import pytest
-
 PROCEDURE = """
 import os, signal
 import pytest
@@ -112,8 +110,3 @@ class Toy:
 
     def run(self, *arguments, **variables):
         return self.lab.pytest("procedures/toy", "--station=toy", *arguments, **variables)
-
-
-@pytest.fixture
-def toy(lab):
-    return Toy(lab)
