@@ -14,6 +14,8 @@ _MOST_REPEATS, _FROZEN_AFTER = 1 / 4, 12
 _MOST_OF_ONE_VALUE = 1 / 3
 # Noise turns back two times in three. A value on its way to a set point never does.
 _FEWEST_TURNS = 1 / 3
+# Its last digit may slip back on the way. Noise goes both ways by more than its least step.
+_BEYOND_A_DIGIT = 1.5
 
 
 class Liveness:
@@ -45,9 +47,11 @@ class Liveness:
     def _flickered(self) -> bool:
         steps = [later - earlier for earlier, later in pairwise(self._history)]
         turns = sum(first * second < 0 for first, second in pairwise(filter(None, steps)))
+        digit = min(map(abs, filter(None, steps)), default=0)
         return (
             len(steps) >= _FEWEST_STEPS
             and steps.count(0) <= len(steps) * _MOST_REPEATS
             and max(Counter(self._history).values()) <= len(self._history) * _MOST_OF_ONE_VALUE
             and turns >= len(steps) * _FEWEST_TURNS
+            and min(max(steps), -min(steps)) >= digit * _BEYOND_A_DIGIT
         )

@@ -220,8 +220,9 @@ NOISE = [101, 103, 100, 102, 99, 104, 101, 102, 100, 103, 101, 102]
         ([*range(90, 103), *[102] * 30], False),
         ([101, 101, 102, 102, 101, 102, 102] * 3 + [102] * 30, False),
         ([102, 101, 102, 103, 102, 100, 102, 101, 103, 102, 101] + [102] * 30, False),
+        ([900, 500, 300, 301, 200, 150, 151, 120, 110, 104] + [102] * 30, False),
     ],
-    ids=["noise", "zero", "arrival", "last digit", "noise of a digit"],
+    ids=["noise", "zero", "arrival", "last digit", "noise of a digit", "arrival with a flicker"],
 )
 def test_a_reading_that_stops_flickering_is_frozen(bench, values, frozen):
     it, _, part = bench("serial")
