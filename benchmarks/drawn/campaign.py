@@ -35,7 +35,10 @@ def draw(name: str) -> Case:
     """The name is all that a case depends on."""
     procedure, kind, _ = name.split("-", 2)
     dice = Dice(name)
-    case = DRAWERS[procedure](dice, bool(KINDS.index(kind)))
+    case = DRAWERS[procedure](dice, bad := bool(KINDS.index(kind)))
+    # A bad unit that is refused would show nothing.
+    while bad and case.impossible:
+        case = DRAWERS[procedure](dice, bad)
     case.seed = dice.randrange(10**6)
     return case
 

@@ -86,7 +86,7 @@ def draw(dice: Dice, bad: bool) -> Case:
     if room is None:
         return draw(dice, bad)
     loop, scatter = room
-    if not bad and method != "weighing" and dice.chance(0.06):
+    if method != "weighing" and dice.chance(0.06):
         # Table 2 allows a prover of the second rank, whose 0.1 % alone makes θ 0.11 %.
         loop = _Loop(0.1, loop.computer, loop.kelvins)
         case.impossible = ("the prover's own error is beyond the limit", "0.1")
