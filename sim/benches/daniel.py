@@ -102,6 +102,10 @@ class Model(BenchModel[DanielPassport]):
 
     def roles(self) -> Mapping[str, object]:
         room = Room(self.clock, self.noise("room"), 21.5)
+        if "standards-off" in self.faults:
+            role = "weighing_rig" if self.passport.method == "weighing" else "prover"
+            most = Percent.parse(self.constants[role]["error"]).value / 100
+            self.loop.bias = most * self.faults["standards-off"] * self.noise(role).uniform(-1, 1)
         return {
             "daniel": _Meter(self),
             "flow_computer": _FlowComputer(self),

@@ -62,6 +62,7 @@ class ProvingLoop:
         self.set_flow, self.masters = 0.0, [1]
         #: The share by which the flow wanders, and kelvins per second.
         self.wander, self.drift = 0.002, 0.25 / 3600
+        self.bias = STANDARD_BIAS
         self.results: dict[str, float] = {}
         self._finished, self._ends = 0, math.inf
         self._pending: Mapping[str, float] = {}
@@ -116,7 +117,7 @@ class ProvingLoop:
         counter = "pulses" if master is None else f"master_{master}_pulses"
         results = {}
         for volume, suffix in zip(prover.volumes, SECTIONS, strict=False):
-            kilograms = volume * (1 + STANDARD_BIAS) * growth * self.density("prover")
+            kilograms = volume * (1 + self.bias) * growth * self.density("prover")
             results[f"run_time{suffix}"] = self._seconds(kilograms)
             results[counter + suffix] = self._pulses(kilograms, master)
         self._start(results)
@@ -140,7 +141,7 @@ class ProvingLoop:
 
     def weigh(self) -> None:
         kilograms = self._a_minutes_mass()
-        shown = kilograms / (1 + STANDARD_BIAS) * self._noise.gauss(1, 2e-5) / self.density("meter")
+        shown = kilograms / (1 + self.bias) * self._noise.gauss(1, 2e-5) / self.density("meter")
         self._start(
             {
                 "run_time": self._seconds(kilograms),

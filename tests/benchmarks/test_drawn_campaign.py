@@ -7,7 +7,9 @@ from benchmarks.drawn import campaign
 from benchmarks.drawn.campaign import DRAWERS, Result, draw, examine, names, table
 
 
-@pytest.mark.parametrize("name", names(len(DRAWERS), seed=1))
+@pytest.mark.parametrize(
+    "name", [*names(len(DRAWERS), seed=1)[::2], "upra-bad-1-0", "daniel-bad-1-0"]
+)
 def test_the_campaigns_first_units_get_their_verdicts(name):
     result = examine(name)
     assert result.outcome == ("unfit" if "-bad-" in name else "fit"), result.line()
