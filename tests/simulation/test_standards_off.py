@@ -1,5 +1,6 @@
 """The fault `standards-off`. The errors are those that instruments/register.toml states."""
 
+import tomllib
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -13,6 +14,8 @@ from poverka.lab.register import Entry
 from poverka.lab.station import load_station
 from poverka.simulation import BenchModel
 from poverka.simulation.simulated_bench import SimulatedBench
+from procedures.daniel.passport import DanielPassport
+from sim.benches import daniel
 
 LAB = find_laboratory(ROOT)
 SEEDS = range(60)
@@ -74,3 +77,14 @@ def test_a_standard_is_off_by_what_its_corrections_take_away(station):
     corrected = replace(station, instruments={**station.instruments, "thermometer": wired})
     reading = shown(corrected, "thermometer", "temperature", Temperature(323.15, "K"), 0)
     assert reading.to("°C") == pytest.approx(50.3, abs=0.001)
+
+
+def test_a_prover_is_off_by_up_to_its_error(station):
+    table = tomllib.loads((ROOT / "procedures/daniel/example.toml").read_text("utf-8"))
+    passport = DanielPassport.model_validate(table)
+    models = [daniel.Model(passport, VirtualClock(), seed, {"standards-off": 1}) for seed in SEEDS]
+    biases = [
+        SimulatedBench(LAB, model, station, tcp=False).model.loop.bias * 100 for model in models
+    ]
+    assert -0.05 <= min(biases) < -0.04
+    assert 0.04 < max(biases) <= 0.05
