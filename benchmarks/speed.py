@@ -1,4 +1,7 @@
-"""Whole processes side by side: poverka, OpenHTF and a one-test pytest run. See docs/speed.md."""
+"""Whole processes side by side: poverka, OpenHTF and a one-test pytest run.
+
+See docs/engineer/speed.md.
+"""
 
 import argparse
 import json

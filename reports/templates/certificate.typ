@@ -1,6 +1,6 @@
 // Свидетельство о поверке и извещение о непригодности. Вёрстка и формулировки меняются здесь.
 // The certificate and the notice of unfitness. A laboratory changes their layout and wording here.
-// The fields of `data` are listed in docs/paperwork.md. They are text: never `eval` them.
+// The fields of `data` are listed in docs/verifier/paperwork.md. They are text: never `eval` them.
 
 #let data = json(bytes(sys.inputs.data))
 #let t(ru, en) = if data.language == "ru" { ru } else { en }

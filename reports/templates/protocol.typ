@@ -1,6 +1,6 @@
 // Протокол поверки. Лаборатория может менять здесь вёрстку и формулировки.
 // The verification protocol. A laboratory may change its layout and wording here.
-// The fields of `data` are listed in docs/reports.md. They are text: never `eval` them.
+// The fields of `data` are listed in docs/setup/reports.md. They are text: never `eval` them.
 
 #let data = json(bytes(sys.inputs.data))
 #let t(ru, en) = if data.language == "ru" { ru } else { en }

@@ -1,4 +1,4 @@
-# Keithley 2400. docs/drivers.md explains the keys under `printed`.
+# Keithley 2400. docs/setup/drivers.md explains the keys under `printed`.
 # As a stand-in it takes any level, and never reaches the voltage limit.
 spec: "1.1"
 

@@ -1,4 +1,4 @@
-# Keysight 53220A. docs/drivers.md explains the keys under `printed`.
+# Keysight 53220A. docs/setup/drivers.md explains the keys under `printed`.
 # As a stand-in it shows one frequency on input 1, and a measurement is over at once.
 spec: "1.1"
 

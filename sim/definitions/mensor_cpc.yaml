@@ -1,4 +1,4 @@
-# Mensor CPC6000 and CPC6050. docs/drivers.md explains the keys under `printed`.
+# Mensor CPC6000 and CPC6050. docs/setup/drivers.md explains the keys under `printed`.
 # As a stand-in it shows one pressure on channel A, and confirms any mode.
 spec: "1.1"
 

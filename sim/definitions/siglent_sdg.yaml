@@ -1,4 +1,4 @@
-# Siglent SDG. docs/drivers.md explains the keys under `printed`.
+# Siglent SDG. docs/setup/drivers.md explains the keys under `printed`.
 # PG02 is Siglent's programming guide PG02-E05B, at second hand: its examples and their pages are
 # as quoted in little-did-I-know/SCPI-Instrument-Control, tests/wire_forms.py.
 # MagAOX is another driver's tests: magao-x/MagAOX, siglentSDG_test.cpp at commit 22003e8.

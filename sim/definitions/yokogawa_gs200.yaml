@@ -1,4 +1,4 @@
-# Yokogawa GS200. docs/drivers.md explains the keys under `printed`.
+# Yokogawa GS200. docs/setup/drivers.md explains the keys under `printed`.
 # As a stand-in it takes any level.
 spec: "1.1"
 

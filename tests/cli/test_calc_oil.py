@@ -88,7 +88,7 @@ def test_refusals(calc: Calc, line: str, said: str) -> None:
 
 
 def test_the_documented_commands_run(calc: Calc) -> None:
-    page = (Path(__file__).parents[2] / "docs" / "oil.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/metrologist/oil.md").read_text(encoding="utf-8")
     start = "poverka calc oil "
     lines = [line.removeprefix(start) for line in page.splitlines() if line.startswith(start)]
     assert {calc(line)[0] for line in lines} == {0}

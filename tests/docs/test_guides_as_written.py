@@ -8,7 +8,7 @@ from laboratories import ROOT, Lab, column
 from pypdf import PdfReader
 
 PROCEDURE, DRIVER = (
-    (ROOT / "docs" / f"new-{name}.md").read_text("utf-8") for name in ("procedure", "driver")
+    (ROOT / f"docs/engineer/new-{name}.md").read_text("utf-8") for name in ("procedure", "driver")
 )
 
 

@@ -185,7 +185,7 @@ def test_the_manual_names_every_field_that_a_template_gets(run_records):
             return set(value) | fields(list(value.values()))
         return set().union(*map(fields, value)) if isinstance(value, list) else set()
 
-    manual = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/setup/reports.md").read_text(encoding="utf-8")
     given = fields(protocol_data(run_records["fit"], "ru"))
     assert {name for name in given if f"`{name}`" not in manual} == set()
 

@@ -1,4 +1,4 @@
-"""The examples in docs/drivers.md are settings that their drivers take."""
+"""The examples in docs/setup/drivers.md are settings that their drivers take."""
 
 import re
 import tomllib
@@ -9,7 +9,7 @@ import pytest
 
 from poverka.links.wiring import Wiring
 
-PAGE = (Path(__file__).parents[2] / "docs" / "drivers.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/setup/drivers.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

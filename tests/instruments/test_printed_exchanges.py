@@ -211,7 +211,7 @@ def test_the_docs_list_the_commands_that_no_exchange_covers(model, tmp_path):
     printed = [exchange["q"] for each in model.data["printed"] for exchange in each["exchanges"]]
     sent = model.commands_of_a_session(tmp_path)
     uncovered = set(map(without_value, sent)) - set(map(without_value, printed))
-    page = (ROOT / "docs" / "drivers.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/setup/drivers.md").read_text(encoding="utf-8")
     (listed,) = re.findall(rf"^\| `{model.path.name}` \|.*\|(.*)\|$", page, re.M)
     assert set(re.findall("`(.+?)`", listed)) == uncovered
 

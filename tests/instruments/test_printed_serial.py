@@ -118,7 +118,7 @@ def test_the_docs_list_the_requests_that_no_exchange_covers(module):
             for name in filter(lambda name: name.startswith(prefix), dir(driver)):
                 getattr(instrument, name)()
     uncovered = {s.upper() for s in sent} - {each["request"].upper() for each in file["exchange"]}
-    page = (Path(__file__).parents[2] / "docs" / "drivers.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/setup/drivers.md").read_text(encoding="utf-8")
     (cell,) = re.findall(rf"^\| `{module}.toml` \|.*\|(.*)\|$", page, re.M)
     listed = sorted(re.findall("`(.+?)`", cell.upper()))
     assert len(listed) == len(uncovered), uncovered

@@ -37,7 +37,9 @@ def files(folder):
 def test_new_laboratory_stands_alone(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 0
     assert "Лаборатория создана" in capsys.readouterr().out
-    assert {".gitignore", ".gitattributes", "README.md", "docs/running.ru.md"} < {*files(tmp_path)}
+    assert {".gitignore", ".gitattributes", "README.md", "docs/verifier/running.ru.md"} < {
+        *files(tmp_path)
+    }
     command = [sys.executable, "-m", "pytest", "--collect-only", "-q"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "test_example_unit_is_fit[ek270]" in done.stdout

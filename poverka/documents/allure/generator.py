@@ -88,11 +88,11 @@ def generator(announce: Callable[[Text], None]) -> list[str]:
         raise InputError(
             "Не удалось установить генератор Allure: {cause}\n"
             "Без сети: выполните эту команду на компьютере с сетью и скопируйте его папку кэша "
-            "в {cache} (или укажите её в {variable}); подробнее в docs/search.md. "
+            "в {cache} (или укажите её в {variable}); подробнее в docs/setup/search.md. "
             "Протокол и итог поверки от генератора не зависят.",
             "The Allure generator could not be set up: {cause}\n"
             "Offline: run this command on a computer with a network and copy its cache folder "
-            "to {cache} (or name it in {variable}); see docs/search.md. "
+            "to {cache} (or name it in {variable}); see docs/setup/search.md. "
             "The protocol and the verdict do not depend on the generator.",
             cause=error,
             cache=cache_folder(),
