@@ -1,1 +1,5 @@
-"""Drivers, one file per model, and the register of the laboratory's standards."""
+"""Drivers, their protocols, the lists of channels, and the register of standards."""
+
+from poverka import keep_released_imports
+
+keep_released_imports()

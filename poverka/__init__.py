@@ -11,6 +11,7 @@ from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, Verb
 from poverka.errors import BenchError, InputError, LinkError, PoverkaError
 from poverka.lab.laboratory import Laboratory
+from poverka.lab.moved_modules import keep_released_imports
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Exercise, Need, Procedure, Role, RoomLimit
 from poverka.links.failures import silence, unexpected
@@ -103,6 +104,7 @@ __all__ = [
     "Watch",
     "from_float32",
     "from_limits",
+    "keep_released_imports",
     "reduced_error",
     "relative_error",
     "share_of",

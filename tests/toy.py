@@ -5,7 +5,7 @@ import textwrap
 PROCEDURE = """
 import os, signal
 import pytest
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import *
 
 TEN, ONE = Temperature(10, "°C"), TemperatureDifference(1, "K")

@@ -29,6 +29,11 @@ _HEADINGS = {
         "Оставлены: изменены вами, а в этой версии их нет",
         "Left: changed by you, and not in this release",
     ),
+    Fate.CHANGED_AND_MOVED: Text(
+        "Оставлены ваши и действуют вместо перенесённых в другие папки; новые в {offered}",
+        "Left as yours, and used in place of those that moved to other folders;"
+        " the new ones are in {offered}",
+    ),
     Fate.OWN: Text(
         "Стенды и реестр не обновляются; новые примеры в {offered}",
         "Stations and the register are never updated; new examples are in {offered}",

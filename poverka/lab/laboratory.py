@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from poverka.errors import InputError
+from poverka.lab.moved_modules import keep_released_imports
 from poverka.lab.procedure import Procedure
 from poverka.validation import suggestion
 
@@ -25,6 +26,9 @@ class Laboratory:
     procedures: str
     benches: str
     emulators: str
+
+    def __post_init__(self) -> None:
+        keep_released_imports()  # an edited `instruments/__init__.py` was not updated to do it
 
     def station_names(self) -> list[str]:
         return sorted(path.stem for path in (self.root / self.stations).glob("*.toml"))

@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from poverka.errors import InputError
+from poverka.lab.moved_modules import OTHER_NAME, file_of
 from poverka.text import Text
 
 MOST_MEGABYTES, MOST_FILES = 16, 5000
@@ -132,6 +133,8 @@ def gather(root: Path, package: str, procedures: Iterable[str]) -> SourceFiles:
                 for depth in range(1, len(parts) + 1):
                     place = root.joinpath(*parts[:depth])
                     waiting += [place / "__init__.py", place.with_name(f"{place.name}.py")]
+                    if other := OTHER_NAME.get(".".join(parts[:depth])):
+                        waiting.append(root / file_of(other))
     return SourceFiles(files | _data(root, folders, files))
 
 

@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import cast
 
 from poverka.bench.connection import Connection
@@ -141,7 +142,7 @@ def _standard(key: str, entry: Entry, labels: Mapping[str, Text]) -> Standard:
 
 def _provenance(job: Job) -> Provenance:
     drivers = (wired.driver for wired in job.instruments.values() if wired.driver)
-    folders = {Path(cast(str, sys.modules[d.__module__].__file__)).parent for d in drivers}
+    folders = {_top_package(sys.modules[driver.__module__]) for driver in drivers}
     own = code_folders(job.laboratory.root, job.laboratory.procedures, job.procedure.name)
     provenance: Provenance = {
         "framework": _code("poverka", VERSION, [Path(__file__).parents[1]]),
@@ -155,6 +156,11 @@ def _provenance(job: Job) -> Provenance:
         digest = hashlib.sha256(file.content).hexdigest()
         provenance["readings"] = {"name": file.path.name, "version": None, "sha256": digest}
     return provenance
+
+
+def _top_package(module: ModuleType) -> Path:
+    """A driver's protocols and channels lie in folders beside its own."""
+    return Path(cast(str, module.__file__)).parents[(module.__package__ or "").count(".")]
 
 
 def _file(path: Path, version: str | None) -> Source:

@@ -10,10 +10,12 @@ from pathlib import Path
 
 from poverka.errors import InputError
 from poverka.lab.kept_versions import all_procedures, place_for
+from poverka.lab.moved_modules import NEW_NAME, file_of
 from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_manifest
 
 OFFERED = ".poverka/new"
 _NOT_A_FILE = "not a file"
+_FORMER_PLACE = {file_of(new): file_of(old) for old, new in NEW_NAME.items()}
 
 
 class Fate(Enum):
@@ -26,6 +28,7 @@ class Fate(Enum):
     CHANGED_ON_BOTH_SIDES = auto()
     DELETED = auto()
     CHANGED_AND_DROPPED = auto()
+    CHANGED_AND_MOVED = auto()
     OWN = auto()
     KEPT = auto()
 
@@ -46,8 +49,12 @@ def create(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str
             path=conftest,
         )
     manifest = Manifest(version=version, files={})
-    fates = {}
+    _require_none_hidden(folder, starter, manifest)
+    staying = _staying(folder, starter)
+    fates = dict.fromkeys(staying.values(), Fate.CHANGED_AND_MOVED)
     for name, content in starter.items():
+        if name in staying:
+            continue
         found = _found(folder, name)
         if found is None:
             _write(folder / name, content)
@@ -72,6 +79,7 @@ def update(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str
             theirs=manifest.version,
             ours=version,
         )
+    _require_none_hidden(folder, starter, manifest)
     kept = _keep_outgoing(folder, starter, manifest)
     # Said beforehand, so that what an interrupted update wrote never passes for a local change.
     for name, content in starter.items():
@@ -83,13 +91,39 @@ def update(folder: Path, starter: Mapping[str, bytes], version: str) -> dict[str
     # Removals go first: on Windows a new name may differ from a dropped one only by case.
     dropped = sorted({*manifest.files, *manifest.pending} - set(starter))
     outcomes = {name: _drop(folder, name, manifest) for name in dropped}
-    outcomes |= {name: _bring(folder, name, content, manifest) for name, content in starter.items()}
+    staying = _staying(folder, starter)
+    outcomes |= dict.fromkeys(staying.values(), Fate.CHANGED_AND_MOVED)
+    outcomes |= {n: _bring(folder, n, starter[n], manifest) for n in starter if n not in staying}
     fates = {name: fate for name, fate in outcomes.items() if fate}
     _offer(folder, starter, fates)
     manifest.pending = {}
     manifest.files = dict(sorted(manifest.files.items()))
     _write(folder / MANIFEST, manifest.stored())
     return fates | kept
+
+
+def _staying(folder: Path, starter: Mapping[str, bytes]) -> dict[str, str]:
+    """Files still in their former place, by the new one. They serve for both while it is empty."""
+    return {
+        new: old
+        for new, old in _FORMER_PLACE.items()
+        if new in starter and (folder / old).is_file() and not (folder / new).exists()
+    }
+
+
+def _require_none_hidden(folder: Path, starter: Mapping[str, bytes], given: Manifest) -> None:
+    """Python takes a package before a file of the same name, and says nothing."""
+    for package in (folder / name for name in starter if name.endswith("/__init__.py")):
+        own = package.parent.with_suffix(".py")
+        name = own.relative_to(folder).as_posix()
+        if own.is_file() and not package.exists() and not given.gave(name, _found(folder, name)):
+            raise InputError(
+                "{path}: новая папка с тем же именем скрыла бы этот файл. Переименуйте его"
+                " и повторите команду; пока ничего не изменено",
+                "{path}: a new folder of the same name would hide this file. Rename it"
+                " and repeat the command; nothing has been changed",
+                path=own,
+            )
 
 
 def _keep_outgoing(
@@ -160,6 +194,8 @@ def _offer(folder: Path, starter: Mapping[str, bytes], fates: Mapping[str, Fate]
     for name, fate in fates.items():
         if fate in (Fate.CHANGED_ON_BOTH_SIDES, Fate.OWN, Fate.DELETED):
             _write(folder / OFFERED / name, starter[name])
+    for name in _staying(folder, starter):
+        _write(folder / OFFERED / name, starter[name])
 
 
 def _write(path: Path, content: bytes) -> None:

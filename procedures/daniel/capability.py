@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import BenchError, Channel, Number, Percent, Text
 from poverka.metrology.proving import total_error
 from procedures.daniel import limits

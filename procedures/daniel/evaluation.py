@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import BenchError, Channel, Percent, Quantity, Temperature, from_limits
 from poverka.metrology.proving import TotalError, total_error
 from poverka.metrology.statistics import mean

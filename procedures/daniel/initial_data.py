@@ -1,6 +1,6 @@
 """What heads the results in forms Д, Е and Ж: the standards' data, and the air."""
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import Cells, Number, Percent, Text
 from procedures.daniel.forms import Form
 from procedures.daniel.loop import Loop

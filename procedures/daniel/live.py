@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import (
     Action,
     BenchError,

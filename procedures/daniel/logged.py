@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import Channel, InputError, Number, Quantity, Temperature, Text
 from poverka.logged import Devices, Field, LoggedFile, LoggedRow
 from procedures.daniel import limits

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments import channels as bench_channels
-from instruments import proving_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import proving as channels
 from poverka import (
     Channel,
     Density,

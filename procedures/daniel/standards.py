@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from instruments.proving_channels import SECTIONS
+from instruments.channel_lists.proving import SECTIONS
 from poverka import (
     DifferentialPressure,
     Flow,

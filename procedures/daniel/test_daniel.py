@@ -1,6 +1,6 @@
 """Sections 5, 6 and 8. The calculations of section 7 are in the modules beside this one."""
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import Instrument, Text, Verification
 from procedures.daniel import limits
 from procedures.daniel.capability import require_a_bench_that_can

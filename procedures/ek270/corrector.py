@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from instruments import ek270_channels as channels
-from instruments.channels import VENT
+from instruments.channel_lists import ek270 as channels
+from instruments.channel_lists.bench import VENT
 from poverka import Bench, Duration, Instrument, Operator, Quantity, Text
 from procedures.formalities import rule_out_bad_connection
 

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from instruments import ek270_channels as channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     AbsolutePressure,
     Bench,

@@ -1,6 +1,6 @@
 """9.4: the check and correction of the differential pressure sensor's zero."""
 
-from instruments import ek270_channels as channels
+from instruments.channel_lists import ek270 as channels
 from poverka import BenchError, DifferentialPressure, Duration, Text, Verification
 from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup

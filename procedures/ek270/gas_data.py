@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from instruments import ek270_channels as channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     AbsolutePressure,
     Channel,

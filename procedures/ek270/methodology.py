@@ -1,6 +1,6 @@
 """Sections 3 and 4: the room, and what each instrument of the bench must be."""
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import (
     AbsolutePressure,
     Duration,

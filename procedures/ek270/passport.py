@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from instruments import ek270_channels as channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     AbsolutePressure,
     Channel,

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from functools import partial
 
-from instruments import channels as bench_channels
-from instruments import ek270_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     Bench,
     BenchError,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Generic, Self, TypeVar
 
-from instruments import ek270_channels as channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     Bench,
     BenchError,

@@ -2,8 +2,8 @@
 
 from typing import cast
 
-from instruments import channels as bench_channels
-from instruments import ek270_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import ek270 as channels
 from poverka import (
     AbsolutePressure,
     Bench,

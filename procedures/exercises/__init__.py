@@ -7,7 +7,7 @@ since an instrument that ignored it would read it back all the same.
 from collections.abc import Iterable
 from typing import Any
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import (
     AbsolutePressure,
     Bench,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import (
     AbsolutePressure,
     BenchError,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import Channel, Duration, InputError, Quantity, Temperature, Text
 from poverka.logged import Field, LoggedFile, LoggedRow
 from procedures.irvis_upg import limits

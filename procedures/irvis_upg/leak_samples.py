@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import AbsolutePressure, BenchError, Duration, Number, Rejected, Temperature, Text
 from poverka.logged import LoggedRow
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments import channels, rig_channels
+from instruments.channel_lists import bench as channels
+from instruments.channel_lists import rig as rig_channels
 from poverka import Channel, Duration, Exercise, Need, Positive, Procedure, Role, Settings, Text
 from procedures import exercises
 from procedures.irvis_upg import limits

@@ -1,6 +1,6 @@
 """Clauses 7.1, 7.2 and 7.4: inspection, trial, software and the critical regime."""
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import Text
 from procedures.formalities import confirm_configuration
 from procedures.irvis_upg import flowing, limits

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import BenchError, Cells, Flow, GaugePressure, Number, Percent, Text
 from poverka.metrology.nozzles import type_a
 from poverka.metrology.statistics import mean

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import cast
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import (
     Cells,
     DifferentialPressure,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import Bench, Number, Percent, Temperature, Text, Verification
 from poverka.metrology.humidity import SUSPECT_CELL, SUSPECT_CELL_CORRECTED, Cell, HumidityTable
 from procedures.nozzle_rigs.options import CalibrationOptions

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import (
     AbsolutePressure,
     BenchError,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import (
     AbsolutePressure,
     Bench,

@@ -1,6 +1,6 @@
 """The room of a nozzle rig."""
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import AbsolutePressure, Percent, RoomLimit, Temperature, TemperatureDifference
 
 COLDEST, HOTTEST = Temperature(10, "°C"), Temperature(30, "°C")

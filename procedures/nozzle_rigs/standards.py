@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import Channel, Flow, InputError, Need, Positive, Role, Settings, Text
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.selection import sums

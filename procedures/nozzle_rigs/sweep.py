@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from instruments import channels
+from instruments.channel_lists import bench as channels
 from poverka import (
     AbsolutePressure,
     Bench,

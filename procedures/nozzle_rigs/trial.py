@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import AbsolutePressure, Number, Text
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, rig_flow
 from procedures.nozzle_rigs.flow_setting import BY_PASSPORT, FLOW, NOZZLES, Observation, reach

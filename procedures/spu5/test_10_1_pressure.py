@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from instruments import channels as bench_channels
-from instruments import rig_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import rig as channels
 from poverka import Channel, Duration, Quantity, Settled, Text, Watch, from_limits
 from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD, STEADY_FOR, Sweep

@@ -1,7 +1,7 @@
 """Clauses 10.2 to 10.5: temperature, time, nozzles, the budget and the conclusion."""
 
-from instruments import channels as bench_channels
-from instruments import rig_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import rig as channels
 from poverka import (
     BenchError,
     Duration,

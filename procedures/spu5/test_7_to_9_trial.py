@@ -1,7 +1,7 @@
 """Sections 7 to 9: inspection, leak test, trial and software."""
 
-from instruments import channels as bench_channels
-from instruments import rig_channels as channels
+from instruments.channel_lists import bench as bench_channels
+from instruments.channel_lists import rig as channels
 from poverka import AbsolutePressure, BenchError, DifferentialPressure, Instrument, Text
 from poverka.metrology.nozzles import permitted_leak
 from procedures.formalities import confirm_configuration

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import Channel, DifferentialPressure, Positive, Procedure, Role, Text
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.room import HOURLY_DRIFT, room

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import cast
 
-from instruments import rig_channels as channels
+from instruments.channel_lists import rig as channels
 from poverka import AbsolutePressure, DifferentialPressure, Percent, Text
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE, permitted_leak
 from procedures.formalities import confirm_configuration

@@ -1,8 +1,8 @@
 """What the generic emulators share: a device's channels as the station file maps them."""
 
-from instruments import channels
-from instruments.channel_map import MappedChannel
-from instruments.replies import plain
+from instruments.channel_lists import bench as channels
+from instruments.drivers.families.channel_map import MappedChannel
+from instruments.protocols.replies import plain
 from poverka import Channel, Number, Quantity
 from poverka.simulation import Device
 

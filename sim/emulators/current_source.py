@@ -2,8 +2,8 @@
 
 from typing import ClassVar
 
-from instruments.current_source import CurrentSourceSettings, SourceModel
-from instruments.dialogue import ENDINGS
+from instruments.drivers.families.current_source import CurrentSourceSettings, SourceModel
+from instruments.protocols.dialogue import ENDINGS
 from poverka import Current
 from poverka.simulation import LineEmulator
 

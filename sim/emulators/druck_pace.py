@@ -1,7 +1,7 @@
 """A Druck PACE5000, left in bar and with overshoot allowed."""
 
-from instruments.dialogue import ENDINGS
-from instruments.druck_pace import DruckPaceSettings
+from instruments.drivers.druck_pace import DruckPaceSettings
+from instruments.protocols.dialogue import ENDINGS
 from poverka.simulation import LineEmulator
 from sim.emulators.pressure_controller import Regulator
 

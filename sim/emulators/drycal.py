@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from instruments.drycal import DryCalSettings
+from instruments.drivers.drycal import DryCalSettings
 from poverka.simulation import LineEmulator
 
 _SIGNIFICANT_DIGITS = 5

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
-from instruments.ek270_channels import CHANNELS
-from instruments.ek270_settings import Ek270Settings
+from instruments.channel_lists.ek270 import CHANNELS
+from instruments.protocols.ek270.settings import Ek270Settings
 from poverka import DifferentialPressure, Quantity
 from poverka.simulation import Emulator
 

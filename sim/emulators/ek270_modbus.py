@@ -3,8 +3,8 @@
 import re
 import struct
 
-from instruments.ek270_channels import CHANNELS
-from instruments.ek270_registers import Ek270ModbusSettings, Register
+from instruments.channel_lists.ek270 import CHANNELS
+from instruments.protocols.ek270.registers import Ek270ModbusSettings, Register
 from poverka import Quantity, from_float32
 from poverka.simulation import ModbusEmulator
 

@@ -3,9 +3,9 @@
 What the map names and the bench model lacks is an illegal address, as on a real device.
 """
 
-from instruments.generic_modbus import GenericModbusSettings, ModbusChannel
-from instruments.modbus_registers import Registers
-from instruments.replies import plain
+from instruments.drivers.generic_modbus import GenericModbusSettings, ModbusChannel
+from instruments.protocols.modbus_registers import Registers
+from instruments.protocols.replies import plain
 from poverka import LinkError
 from poverka.simulation import ModbusEmulator
 from sim.emulators.channel_map import MappedDevice

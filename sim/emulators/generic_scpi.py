@@ -1,7 +1,7 @@
 """An instrument that understands just the commands in its station file."""
 
-from instruments.dialogue import ENDINGS
-from instruments.generic_scpi import VALUE, GenericScpiSettings
+from instruments.drivers.generic_scpi import VALUE, GenericScpiSettings
+from instruments.protocols.dialogue import ENDINGS
 from poverka.simulation import LineEmulator
 from sim.emulators.channel_map import MappedDevice
 

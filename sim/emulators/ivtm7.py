@@ -2,7 +2,7 @@
 
 import struct
 
-from instruments.ivtm7 import Ivtm7Settings
+from instruments.drivers.ivtm7 import Ivtm7Settings
 from poverka.simulation import LineEmulator
 
 _CHANNELS = {"000004": ("air_temperature", "°C"), "000404": ("humidity", "%")}

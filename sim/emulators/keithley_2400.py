@@ -1,6 +1,6 @@
 """A Keithley 2400."""
 
-from instruments.keithley_2400 import Keithley2400
+from instruments.drivers.keithley_2400 import Keithley2400
 from sim.emulators.current_source import CurrentSourceEmulator
 
 

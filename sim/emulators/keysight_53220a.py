@@ -2,7 +2,7 @@
 
 import struct
 
-from instruments.keysight_53220a import Keysight53220ASettings
+from instruments.drivers.keysight_53220a import Keysight53220ASettings
 from poverka.simulation import LineEmulator
 
 _NOT_A_NUMBER = 9.91e37

@@ -1,7 +1,7 @@
 """A Mensor CPC6050, left in bar, on its other channel and in the other pressure type."""
 
-from instruments.dialogue import ENDINGS
-from instruments.mensor_cpc import MensorCpcSettings
+from instruments.drivers.mensor_cpc import MensorCpcSettings
+from instruments.protocols.dialogue import ENDINGS
 from poverka.simulation import LineEmulator
 from sim.emulators.pressure_controller import Regulator
 

@@ -1,6 +1,6 @@
 """A МИТ 8 with one channel switched on. The host first tunes in halfway through a record."""
 
-from instruments.mit8 import Mit8Settings
+from instruments.drivers.mit8 import Mit8Settings
 from poverka.simulation import Emulator
 
 _SECONDS_PER_RECORD = 1.0

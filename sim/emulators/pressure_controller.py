@@ -1,6 +1,6 @@
 """The controller behind either maker's commands."""
 
-from instruments.pressure_controller import ControllerSettings
+from instruments.drivers.families.pressure_controller import ControllerSettings
 from poverka.simulation import Device
 
 

@@ -1,6 +1,6 @@
 """A Siglent SDG, left on a free-running sine with its output off."""
 
-from instruments.siglent_sdg import SiglentSdgSettings
+from instruments.drivers.siglent_sdg import SiglentSdgSettings
 from poverka import Frequency, Number, Quantity
 from poverka.simulation import LineEmulator
 

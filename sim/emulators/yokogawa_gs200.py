@@ -1,6 +1,6 @@
 """A Yokogawa GS200."""
 
-from instruments.yokogawa_gs200 import YokogawaGs200
+from instruments.drivers.yokogawa_gs200 import YokogawaGs200
 from sim.emulators.current_source import CurrentSourceEmulator
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from random import Random
 
-from instruments.proving_channels import SECTIONS
+from instruments.channel_lists.proving import SECTIONS
 from poverka import Clock
 
 # The liquid warms and loses pressure on its way: kelvins and MPa, at each place.

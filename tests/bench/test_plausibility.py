@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from instruments.generic_modbus import GenericModbusSettings
+from instruments.drivers.generic_modbus import GenericModbusSettings
 from poverka import (
     AbsolutePressure,
     Channel,

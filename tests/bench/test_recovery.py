@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from instruments import channels as ch
-from instruments import ek270_channels
-from instruments.ek270 import Ek270
-from instruments.generic_modbus import GenericModbus
-from instruments.generic_scpi import GenericScpi
-from instruments.mensor_cpc import MensorCpc
-from instruments.siglent_sdg import SiglentSdg
+from instruments.channel_lists import bench as ch
+from instruments.channel_lists import ek270 as ek270_channels
+from instruments.drivers.ek270 import Ek270
+from instruments.drivers.generic_modbus import GenericModbus
+from instruments.drivers.generic_scpi import GenericScpi
+from instruments.drivers.mensor_cpc import MensorCpc
+from instruments.drivers.siglent_sdg import SiglentSdg
 from poverka import AbsolutePressure, BenchError, Frequency, LinkError, Number, Text
 from poverka.bench.connection import connect
 from poverka.clock import VirtualClock

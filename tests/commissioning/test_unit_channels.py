@@ -4,7 +4,7 @@ import pytest
 
 # An emulator follows the station's addresses, so the driver alone is given the wrong ones.
 WRONG = """
-from instruments.ek270 import Ek270
+from instruments.drivers.ek270 import Ek270
 
 def miswire(self, *parts, sound=Ek270.__init__):
     sound(self, *parts)

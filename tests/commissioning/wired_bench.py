@@ -62,7 +62,9 @@ class WiredBench:
         self.emulators = {}
         for key in self._far_ends.values():
             wired = station.instruments[key]
-            module, name = wired.driver_name.replace("instruments.", "sim.emulators.").split(":")
+            module, name = wired.driver_name.replace(
+                "instruments.drivers.", "sim.emulators."
+            ).split(":")
             serial = (wired.entry or passport).serial
             self.emulators[key] = getattr(LABORATORY.module(module), f"{name}Emulator")(
                 rig.device(key), wired.settings, wired.wiring, clock, serial

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_driver_contract import SERIAL, on_every_link
 
-from instruments import lis200
-from instruments.drycal_record import parse_parts, parse_record
-from instruments.modbus_registers import decode_number
+from instruments.protocols import lis200
+from instruments.protocols.drycal_record import parse_parts, parse_record
+from instruments.protocols.modbus_registers import decode_number
 from poverka import BenchError
 from poverka.testing import emulated
 

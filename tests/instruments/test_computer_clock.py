@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.computer_clock import ComputerClock
+from instruments.drivers.computer_clock import ComputerClock
 from poverka import BenchError, Duration, Identity, Settings
 from poverka.clock import VirtualClock
 

@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 import pytest
 
-from instruments.current_source import CurrentSource, CurrentSourceSettings
-from instruments.keithley_2400 import Keithley2400
-from instruments.yokogawa_gs200 import YokogawaGs200
+from instruments.drivers.families.current_source import CurrentSource, CurrentSourceSettings
+from instruments.drivers.keithley_2400 import Keithley2400
+from instruments.drivers.yokogawa_gs200 import YokogawaGs200
 from poverka import BenchError, Current, Identity, LinkError
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript

@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from instruments import channels as ch
+from instruments.channel_lists import bench as ch
 from poverka import (
     AbsolutePressure,
     Action,
@@ -73,7 +73,7 @@ class Case:
     def classes(self) -> tuple[Any, Any]:
         module, name = self.driver.split(":")
         return (
-            getattr(import_module(f"instruments.{module}"), name),
+            getattr(import_module(f"instruments.drivers.{module}"), name),
             getattr(import_module(f"sim.emulators.{module}"), f"{name}Emulator"),
         )
 

@@ -1,7 +1,7 @@
 import pytest
 
-from instruments.channels import ABSOLUTE_PRESSURE, GAUGE_PRESSURE
-from instruments.druck_pace import DruckPace, DruckPaceSettings
+from instruments.channel_lists.bench import ABSOLUTE_PRESSURE, GAUGE_PRESSURE
+from instruments.drivers.druck_pace import DruckPace, DruckPaceSettings
 from poverka import AbsolutePressure, BenchError, GaugePressure, Identity, LinkError
 from poverka.clock import VirtualClock
 from poverka.simulation import Device

@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.drycal import DryCal, DryCalSettings
+from instruments.drivers.drycal import DryCal, DryCalSettings
 from poverka import AbsolutePressure, BenchError, Flow, Identity, LinkError, Temperature
 from poverka.clock import VirtualClock
 from poverka.links.failures import unreachable

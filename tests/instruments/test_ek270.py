@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from iec62056_21.utils import add_bcc
 
-from instruments import ek270_channels as ch
-from instruments import lis200
-from instruments.ek270 import Ek270
-from instruments.ek270_settings import Ek270Settings
-from instruments.iec62056 import Session
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270 import Ek270
+from instruments.protocols import lis200
+from instruments.protocols.ek270.settings import Ek270Settings
+from instruments.protocols.iec62056 import Session
 from poverka import (
     AbsolutePressure,
     BenchError,

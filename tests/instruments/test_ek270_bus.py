@@ -7,9 +7,9 @@ import pytest
 from test_ek270 import BREAK, HELLO, MODE, ONE_BAR, PRESSURE, SERIAL, scripted
 from test_ek270_emulator import NITROGEN, Corrector, command, emulator
 
-from instruments import ek270_channels as ch
-from instruments.ek270 import Ek270
-from instruments.ek270_settings import Ek270Settings
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270 import Ek270
+from instruments.protocols.ek270.settings import Ek270Settings
 from poverka import AbsolutePressure, InputError, Percent
 from poverka.bench.connection import connect
 from poverka.clock import VirtualClock
@@ -42,7 +42,7 @@ def test_a_batch_shares_the_port_and_differs_in_the_address(tmp_path):
         path = tmp_path / "bus.toml"
         path.write_text(
             'laboratory.name = "L"\nroles.corrector = "ek"\n[instruments.ek]\n'
-            'driver = "instruments.ek270:Ek270"\nlink.serial = "COM3"\n'
+            'driver = "instruments.drivers.ek270:Ek270"\nlink.serial = "COM3"\n'
             'settings = { device_address = "1", wake_up = true }\n'
             f'more_settings = [{{ device_address = "{address}" }}]\n'
         )

@@ -9,9 +9,9 @@ from iec62056_21.client import Iec6205621Client
 from iec62056_21.lis200 import Lis200ErrorParser, Lis200ProtocolError
 from iec62056_21.utils import add_bcc
 
-from instruments import ek270_channels as ch
-from instruments.ek270 import Ek270
-from instruments.ek270_settings import Ek270Settings
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270 import Ek270
+from instruments.protocols.ek270.settings import Ek270Settings
 from poverka import (
     AbsolutePressure,
     BenchError,

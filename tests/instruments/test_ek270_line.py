@@ -27,9 +27,9 @@ from test_ek270 import (
 )
 from test_ek270_emulator import Corrector
 
-from instruments import ek270_channels as ch
-from instruments.ek270 import Ek270
-from instruments.ek270_units import unit_in
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270 import Ek270
+from instruments.protocols.ek270.units import unit_in
 from poverka import AbsolutePressure, BenchError, DifferentialPressure, LinkError
 from poverka.links.wire_log import Tap
 from poverka.testing import emulated, transcript

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymodbus.framer import FramerRTU
 
-from instruments import ek270_channels as ch
-from instruments.ek270_modbus import Ek270Modbus
-from instruments.ek270_registers import Ek270ModbusSettings, Register
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270_modbus import Ek270Modbus
+from instruments.protocols.ek270.registers import Ek270ModbusSettings, Register
 from poverka import (
     BenchError,
     Identity,

@@ -10,11 +10,11 @@ from iec62056_21.utils import add_bcc
 from test_ek270_emulator import Corrector
 from test_ek270_modbus import reads
 
-from instruments import ek270_channels as ch
-from instruments.ek270 import Ek270
-from instruments.ek270_modbus import Ek270Modbus
-from instruments.ek270_registers import Ek270ModbusSettings
-from instruments.ek270_settings import ADDRESSES, Ek270Settings
+from instruments.channel_lists import ek270 as ch
+from instruments.drivers.ek270 import Ek270
+from instruments.drivers.ek270_modbus import Ek270Modbus
+from instruments.protocols.ek270.registers import Ek270ModbusSettings
+from instruments.protocols.ek270.settings import ADDRESSES, Ek270Settings
 from poverka import AbsolutePressure, Identity, Number
 from poverka.clock import VirtualClock
 from poverka.links.wiring import Wiring

@@ -2,8 +2,8 @@
 
 import pytest
 
-from instruments.fluke_1502a import Fluke1502A
-from instruments.fluke_7341 import Fluke7341
+from instruments.drivers.fluke_1502a import Fluke1502A
+from instruments.drivers.fluke_7341 import Fluke7341
 from poverka import BenchError, Identity, LinkError, Temperature
 from poverka.testing import transcript
 

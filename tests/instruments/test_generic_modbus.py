@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 from pymodbus.framer import FramerRTU
 
-from instruments.channels import HUMIDITY, START, TEMPERATURE
-from instruments.generic_modbus import GenericModbus, GenericModbusSettings
+from instruments.channel_lists.bench import HUMIDITY, START, TEMPERATURE
+from instruments.drivers.generic_modbus import GenericModbus, GenericModbusSettings
 from poverka import BenchError, Channel, Identity, InputError, LinkError, Percent, Temperature, Text
 from poverka.testing import transcript
 from poverka.validation import validate

@@ -4,8 +4,8 @@ import struct
 
 import pytest
 
-from instruments.generic_modbus import GenericModbusSettings, ModbusAction
-from instruments.modbus_registers import Registers
+from instruments.drivers.generic_modbus import GenericModbusSettings, ModbusAction
+from instruments.protocols.modbus_registers import Registers
 
 LETTERS = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
 VALUES = {"h": -1234, "H": 51234, "i": -123456789, "I": 3123456789, "f": 500.01, "d": 500.0123456}

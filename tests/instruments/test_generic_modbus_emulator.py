@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from instruments.channels import PULSE_COUNT, START, TEMPERATURE
-from instruments.generic_modbus import GenericModbus, GenericModbusSettings
+from instruments.channel_lists.bench import PULSE_COUNT, START, TEMPERATURE
+from instruments.drivers.generic_modbus import GenericModbus, GenericModbusSettings
 from poverka import Channel, LinkError, Number, Temperature, Text
 from poverka.clock import VirtualClock
 from poverka.links.wiring import Wiring

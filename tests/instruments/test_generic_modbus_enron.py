@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from instruments.channels import PULSE_COUNT, START
-from instruments.generic_modbus import GenericModbus, GenericModbusSettings
+from instruments.channel_lists.bench import PULSE_COUNT, START
+from instruments.drivers.generic_modbus import GenericModbus, GenericModbusSettings
 from poverka import BenchError, Channel, InputError, LinkError, Number, Text
 from poverka.testing import transcript
 from poverka.validation import validate

@@ -2,8 +2,8 @@ from typing import Any
 
 import pytest
 
-from instruments.channels import GAUGE_PRESSURE, PULSE_COUNT, TEMPERATURE, VENT
-from instruments.generic_scpi import GenericScpi, GenericScpiSettings
+from instruments.channel_lists.bench import GAUGE_PRESSURE, PULSE_COUNT, TEMPERATURE, VENT
+from instruments.drivers.generic_scpi import GenericScpi, GenericScpiSettings
 from poverka import BenchError, Channel, GaugePressure, Identity, LinkError, Number, Text
 from poverka.testing import transcript
 

@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.ivtm7 import Ivtm7
+from instruments.drivers.ivtm7 import Ivtm7
 from poverka import Identity, LinkError
 from poverka.testing import transcript
 

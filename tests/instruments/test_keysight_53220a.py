@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.keysight_53220a import Keysight53220A, Keysight53220ASettings
+from instruments.drivers.keysight_53220a import Keysight53220A, Keysight53220ASettings
 from poverka import BenchError, Duration, Frequency, Identity, LinkError
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript

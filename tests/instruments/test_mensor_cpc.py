@@ -1,7 +1,7 @@
 import pytest
 
-from instruments.channels import ABSOLUTE_PRESSURE, DIFFERENTIAL_PRESSURE
-from instruments.mensor_cpc import MensorCpc, MensorCpcSettings
+from instruments.channel_lists.bench import ABSOLUTE_PRESSURE, DIFFERENTIAL_PRESSURE
+from instruments.drivers.mensor_cpc import MensorCpc, MensorCpcSettings
 from poverka import AbsolutePressure, BenchError, DifferentialPressure, Identity, LinkError
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript

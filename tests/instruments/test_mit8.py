@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.mit8 import Mit8, Mit8Settings
+from instruments.drivers.mit8 import Mit8, Mit8Settings
 from poverka import LinkError, Temperature
 from poverka.testing import transcript
 

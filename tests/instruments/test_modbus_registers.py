@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.modbus_registers import (
+from instruments.protocols.modbus_registers import (
     NumberType,
     decode_number,
     decode_text,

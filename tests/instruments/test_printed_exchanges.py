@@ -13,7 +13,7 @@ import pytest
 from pyvisa.resources import MessageBasedResource as Resource
 from pyvisa_sim.parser import get_devices, parse_file
 
-from instruments import channels as ch
+from instruments.channel_lists import bench as ch
 from poverka import (
     AbsolutePressure,
     Current,
@@ -69,7 +69,7 @@ class Model:
         (self.resource,) = self.data["resources"]
         ((self.device_name, device),) = self.data["devices"].items()
         (self.endings,) = device["eom"].values()
-        self.driver = getattr(import_module(f"instruments.{self.module}"), self.name)
+        self.driver = getattr(import_module(f"instruments.drivers.{self.module}"), self.name)
         self.chosen = self.driver.settings_model.model_validate(self.settings)
 
     def commands_of_a_session(self, folder):

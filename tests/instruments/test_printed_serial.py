@@ -17,9 +17,9 @@ import pytest
 import yaml
 from test_driver_contract import Recorder
 
-from instruments import channels
-from instruments.fluke_1502a import Fluke1502A
-from instruments.fluke_7341 import Fluke7341
+from instruments.channel_lists import bench as channels
+from instruments.drivers.fluke_1502a import Fluke1502A
+from instruments.drivers.fluke_7341 import Fluke7341
 from poverka import BenchError, Identity, Settings, Temperature
 from poverka.links.opening import open_link
 from poverka.links.wiring import Wiring
@@ -46,7 +46,7 @@ def exchanges():
 
 
 def classes(module, name):
-    driver = getattr(import_module(f"instruments.{module}"), name)
+    driver = getattr(import_module(f"instruments.drivers.{module}"), name)
     return driver, getattr(import_module(f"sim.emulators.{module}"), f"{name}Emulator")
 
 

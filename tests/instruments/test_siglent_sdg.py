@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 import pytest
 
-from instruments.siglent_sdg import SiglentSdg, SiglentSdgSettings
+from instruments.drivers.siglent_sdg import SiglentSdg, SiglentSdgSettings
 from poverka import BenchError, Frequency, Identity, LinkError, Number
 from poverka.simulation import Device
 from poverka.testing import emulated, transcript

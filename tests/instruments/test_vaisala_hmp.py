@@ -1,7 +1,7 @@
 import pytest
 from pymodbus.framer import FramerRTU
 
-from instruments.vaisala_hmp import VaisalaHmp
+from instruments.drivers.vaisala_hmp import VaisalaHmp
 from poverka import LinkError, Percent, Temperature
 from poverka.testing import transcript
 

@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.vaisala_ptu300 import VaisalaPtu300
+from instruments.drivers.vaisala_ptu300 import VaisalaPtu300
 from poverka import AbsolutePressure, BenchError, Identity, LinkError, Percent, Temperature
 from poverka.testing import transcript
 

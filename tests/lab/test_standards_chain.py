@@ -3,7 +3,7 @@
 import pytest
 from laboratories import ROOT
 
-from instruments.channels import TEMPERATURE
+from instruments.channel_lists.bench import TEMPERATURE
 from poverka import InputError, Need, Role, Settings, Temperature, TemperatureDifference, Text
 from poverka.lab.adequacy import serving, unfit_for_roles
 from poverka.lab.register import Entry

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 from scripted import Gauge, Peer, Slaves, frames, lines
 
-from instruments import channels as ch
-from instruments.generic_modbus import GenericModbus
-from instruments.generic_scpi import GenericScpi
+from instruments.channel_lists import bench as ch
+from instruments.drivers.generic_modbus import GenericModbus
+from instruments.drivers.generic_scpi import GenericScpi
 from poverka import AbsolutePressure, Action, BenchError, LinkError, Text
 from poverka.bench.connection import connect
 from poverka.clock import VirtualClock

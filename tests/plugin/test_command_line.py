@@ -109,7 +109,7 @@ def test_the_doctor_passes_the_shipped_stations(shipped, arguments):
 
 
 def test_the_doctor_names_everything_to_mend(toy):
-    link = 'driver = "instruments.fluke_7341:Fluke7341", link.serial = "no-such-port"'
+    link = 'driver = "instruments.drivers.fluke_7341:Fluke7341", link.serial = "no-such-port"'
     toy.make_real().lab.edit("stations/toy.toml", 'driver = "operator"', link, after="bath = {")
     toy.lab.edit("toy_register.toml", "2099-12-31", "2020-01-31", after="[room]")
     toy.lab.edit("toy_register.toml", '"0 °C"', '"15 °C"')

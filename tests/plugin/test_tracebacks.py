@@ -2,7 +2,7 @@
 
 import pytest
 
-DRIVER, EMULATOR = "instruments/fluke_7341.py", "sim/emulators/fluke_7341.py"
+DRIVER, EMULATOR = "instruments/drivers/fluke_7341.py", "sim/emulators/fluke_7341.py"
 
 
 @pytest.mark.parametrize(

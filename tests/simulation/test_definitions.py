@@ -20,7 +20,7 @@ resources:
 """
 INSTRUMENT = """
 [instruments.defined]
-driver = "instruments.generic_scpi:GenericScpi"
+driver = "instruments.drivers.generic_scpi:GenericScpi"
 link = { visa = "ASRL3::INSTR", line = "9600 8N1", backend = "sim/definitions/mine.yaml@sim" }
 standard = "hmp"
 settings.identify.expect = "T1"

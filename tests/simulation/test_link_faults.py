@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import link_faults
 from benchmarks.harness import verify
-from instruments.ivtm7 import Ivtm7Settings
+from instruments.drivers.ivtm7 import Ivtm7Settings
 from poverka import Link, Temperature
 from poverka.clock import VirtualClock
 from poverka.links.wiring import Wiring

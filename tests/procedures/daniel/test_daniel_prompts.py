@@ -7,7 +7,7 @@ import pytest
 from daniel_harness import FEWEST_POINTS, cheaply, edited, said
 from laboratories import ROOT
 
-from instruments import proving_channels as channels
+from instruments.channel_lists import proving as channels
 from poverka import BenchError, Duration, Number
 from procedures.daniel.live import FlowComputer
 from sim.benches import daniel as bench

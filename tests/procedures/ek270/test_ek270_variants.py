@@ -64,7 +64,9 @@ def test_an_entered_k_far_from_the_stand_in_is_told_in_the_protocol(lab):
 
 
 def test_the_corrector_over_modbus(lab):
-    lab.edit(LAB2, "instruments.ek270:Ek270", "instruments.ek270_modbus:Ek270Modbus")
+    lab.edit(
+        LAB2, "instruments.drivers.ek270:Ek270", "instruments.drivers.ek270_modbus:Ek270Modbus"
+    )
     lab.edit(LAB2, 'serial = "COM3", line = "300 7E1"', 'modbus_tcp = "127.0.0.1:502", address = 1')
     lab.edit(LAB2, 'settings = { customer_code = "0", supplier_code = "0" }', "")
     run = verify(lab)
@@ -87,13 +89,17 @@ def test_addresses_from_the_station_spare_the_typing(lab):
 
 
 def test_generic_drivers_and_a_channel_handed_to_the_operator(lab):
-    bath = """driver = "instruments.generic_modbus:GenericModbus"
+    bath = """driver = "instruments.drivers.generic_modbus:GenericModbus"
 link = { modbus_tcp = "127.0.0.1:502", address = 1 }
 settings.channels.temperature = { register = 0, type = "int16", scale = 0.01, unit = "°C", writable = true, set_register = 1 }"""  # noqa: E501
-    thermometer = """driver = "instruments.generic_scpi:GenericScpi"
+    thermometer = """driver = "instruments.drivers.generic_scpi:GenericScpi"
 settings = { identify.expect = "1502A", channels.temperature = { query = "T?", unit = "K" } }"""
-    lab.edit(LAB2, 'driver = "instruments.fluke_7341:Fluke7341"\nlink = { serial = "COM4" }', bath)
-    lab.edit(LAB2, 'driver = "instruments.fluke_1502a:Fluke1502A"', thermometer)
+    lab.edit(
+        LAB2,
+        'driver = "instruments.drivers.fluke_7341:Fluke7341"\nlink = { serial = "COM4" }',
+        bath,
+    )
+    lab.edit(LAB2, 'driver = "instruments.drivers.fluke_1502a:Fluke1502A"', thermometer)
     lab.edit(LAB2, 'standard = "hmp"', 'standard = "hmp"\ntyped = ["humidity"]')
     run = verify(lab)
     run.assert_verdict("fit")

@@ -123,7 +123,7 @@ def test_other_references_are_taken_for_a_nozzle_outside_the_first(shipped):
 
 def test_no_flow_is_no_characteristic(lab):
     lab.edit("sim/physics/flow_standard.py", "bool(self.flowing and self.evacuated)", "0")
-    wired = '"instruments.drycal:DryCal"\nlink = { serial = "COM10" }'
+    wired = '"instruments.drivers.drycal:DryCal"\nlink = { serial = "COM10" }'
     lab.edit("stations/rigs.toml", wired, '"operator"')  # the driver would refuse it first
     run = verify(lab, "upra", "-k", "nozzles", station="rigs")
     assert_broke_off(run, "10.2.1", "nominally 0.016 m³/h")

@@ -1,0 +1,1 @@
+"""One file per model. A station file names these."""

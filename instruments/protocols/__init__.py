@@ -1,0 +1,1 @@
+"""How instruments talk: frames, replies, registers and addresses."""
