@@ -112,10 +112,11 @@ class Blamed(Emulator[Any]):
     """Stands before an emulator, so that a slip in its code is not taken for a bad line."""
 
     def __init__(self, emulator: Emulator[Any]) -> None:
-        super().__init__(
-            emulator.device, emulator.settings, emulator.wiring, emulator.clock, emulator.serial
-        )
-        self._emulator = emulator
+        self._emulator, self.host_baud = emulator, None
+
+    def __getattr__(self, name: str) -> Any:
+        """Only on demand: an emulator with an `__init__` of its own may lack what no link needs."""
+        return getattr(self._emulator, name)
 
     def receive(self, data: bytes) -> bytes:
         return self._call(self._emulator.receive, data)
