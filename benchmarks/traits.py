@@ -4,6 +4,15 @@ All is in the terms of X in `--sim-fault NAME=X`, for the example passports on t
 Limits are copied from the methodologies, and the standards are read from the register as plain
 text. Nothing comes from the code under test. The terms of an uncertainty are bounds, added as they
 are: the standards' errors, a last digit of the unit's display, and three deviations of its noise.
+
+The standards count at the least favourable point. Four bands differ:
+
+- SPU-5's vacuum has 5 % of the limit more beyond it: 10.1 lets the top point fall that short.
+- A leak's is a last digit and the noise of the rig's own pressure and temperature, against the
+  change that the permitted leak makes.
+- The lowest flow's is what X leaves open: the nozzle's make, the room and the noise.
+- A scatter's is what the deviation of 5 or 10 runs can miss by, by the law of χ², but for 1 time
+  in 2,000.
 """
 
 import math

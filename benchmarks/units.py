@@ -1,4 +1,10 @@
-"""Verify simulated units whose true errors lie around the limits, and count the wrong verdicts."""
+"""Verify simulated units whose true errors lie around the limits, and count the wrong verdicts.
+
+Each unit is an example passport on the station `sim`, with one error of either sign. Procedures
+that are quick to simulate get more units. A unit's line is the command that repeats it. The exit
+code is 1 after a wrong verdict outside the band, a hang, an `incomplete`, or an `unfit` at a
+clause that does not test that error.
+"""
 
 import sys
 from collections.abc import Iterator, Sequence

@@ -37,7 +37,11 @@ class LoggedFile:
             raise Place(self.path).error(cause.format(size=limits.FILE_BYTES // limits.MEGABYTE))
 
     def table(self, fields: Sequence[Field[Any]]) -> list[LoggedRow]:
-        """Every data row in the file's order: at least one, or an `InputError`."""
+        """Every data row in the file's order: at least one, or an `InputError`.
+
+        Each row may be a check of its own, so a summary or a rejected row refuses the file.
+        Unnamed means are not looked for, and a note such as FAIL is ignored.
+        """
         return self._read(fields, None, None)
 
     def series(
@@ -45,7 +49,9 @@ class LoggedFile:
     ) -> list[LoggedRow]:
         """The repeated measurements that count, each with its series in `by`: a number or a name.
 
-        Summaries and rejected rows are left out, so the caller must require enough rows.
+        Summaries and rejected rows are left out, so the caller must require enough rows. The
+        first `bench.take` lists them in that operation's notes. With `devices`, the rows of one
+        run come back as one.
         """
         if by not in fields or by.quantity not in (None, Number):
             raise TypeError(f"{by.channel.name}: `by` is one of the fields, a Number or a text")

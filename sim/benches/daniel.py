@@ -1,7 +1,23 @@
 """The proving loop of a Daniel meter.
 
 The meter's true K is KF · (1 + 0.0004 + 0.0002·x), where x runs from −1 at its lowest flow to 1 at
-its highest. The faults add to that.
+its highest. Its runs scatter by 0.012 %, and the prover or the scale is 0.012 % off its
+certificate. The faults add to that, and end the run so:
+
+    outlier           the third run is 0.4 % off: fit, with that run rejected
+    wide-scatter      runs swing by ±0.1 %: unfit at 6.3
+    scatter=X         their standard deviation, %: unfit at 6.3 if S is twice over 0.05 %
+    bent-curve        K is 0.4 % higher at both ends: unfit at 6.3 as one constant
+    meter-error=X     % of reading: fit, with a new factor
+    unsteady-flow     the flow wanders by 20 %: incomplete at 5
+    thermal-drift     up to 0.3 °C a minute: fit, with slow runs repeated
+    bad-master        master meter 1 scatters: fit, by a spare
+    bad-masters       all of them do: incomplete at 6.3
+    damaged, dead-display, wrong-software: unfit at 6.1, 6.2 and 6.2.5
+    pressure-standard-offset=X   Pa on the prover's gauge: taken off as its zero; incomplete at 5
+                                 if too large
+    thermometer-offset=X         K on the prover's or the tank's thermometer: fit; by a prover, K
+                                 is off by about β·X unless the register corrects it
 """
 
 from collections.abc import Callable, Mapping

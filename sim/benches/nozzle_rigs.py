@@ -1,4 +1,35 @@
-"""What the benches of the three nozzle rigs share. It is the model of no procedure itself."""
+"""What the benches of the three nozzle rigs share. It is the model of no procedure itself.
+
+Where each fault of a rig ends the run as unfit:
+
+    Fault                       X                         SPU-5    UPRA     IRVIS
+    missing-documents                                     7.1.1    7.1.1    7.1.1
+    damaged                                               7.1.2    7.1.2    7.1.2
+    leak                        times the permitted one   8.1      8.1.x    7.3
+    dead-display                                          8.2.1    8.2.1    7.2.1
+    subcritical                                           8.2.2    8.2.2    7.4
+    lowest-flow-error           % of the smallest nozzle  8.2.2    8.2.2    7.5.1
+    highest-flow-error          % of all the others       8.2.2    8.2.2    7.5.1
+    wrong-software                                        9        9        7.2.2
+    pressure-, vacuum-error     % of reading              10.1
+    dp-error                    % of reading              10.1              7.5.3.1
+    temperature-error           K                         10.2
+    time-error                  %                         10.3
+    frequency-, current-error   %                                           7.5.6, 7.5.7
+    flow-scatter                standard deviation, %                       7.5.10
+    scattered-[large-]nozzle    (if it is calibrated)     10.4.2   10.2.1
+
+Faults of the bench:
+
+    hot-room                    incomplete
+    room-drift                  incomplete, in UPRA and IRVIS
+    temperature-step            a nozzle's calibration annuls a cycle and repeats it
+    temperature-drift           it annuls too many: incomplete
+    pressure-standard-offset    Pa on the absolute and gauge standards: incomplete, but in IRVIS
+    dp-standard-offset          Pa on the dp standard and the comparator: taken off as a zero
+    thermometer-offset          K on the reference, room and comparator thermometers: SPU-5 takes
+                                it for its own error at 10.2, unless the register corrects it
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
