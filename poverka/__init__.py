@@ -1,6 +1,7 @@
 """Legal verification of flow instruments as pytest runs: the API of procedures and drivers."""
 
 from poverka.bench.bench import Bench
+from poverka.bench.comparison import ErrorLimit, Pair, Reference, SetPoint
 from poverka.bench.exhibits import Cells, Curve, Rejected
 from poverka.bench.instrument import Instrument, Vented
 from poverka.bench.operator import Operator
@@ -63,6 +64,7 @@ __all__ = [
     "DifferentialPressure",
     "Driver",
     "Duration",
+    "ErrorLimit",
     "Exercise",
     "Flow",
     "Frequency",
@@ -78,6 +80,7 @@ __all__ = [
     "Need",
     "Number",
     "Operator",
+    "Pair",
     "Passport",
     "Percent",
     "Phrase",
@@ -86,9 +89,11 @@ __all__ = [
     "Procedure",
     "PulseWeight",
     "Quantity",
+    "Reference",
     "Rejected",
     "Role",
     "RoomLimit",
+    "SetPoint",
     "Settings",
     "Settled",
     "Temperature",

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from poverka import interrupts
 from poverka.batch.scheduler import Priority
+from poverka.bench.comparison import POINT, STANDARD, ErrorLimit, Pair, Reference
 from poverka.bench.instrument import Instrument
 from poverka.bench.safe_state import Until
 from poverka.bench.services import Services
 from poverka.bench.settling import Settled, Settler, Timer, Watch
-from poverka.driver import V
+from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity
 from poverka.record_format import FILE
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from poverka.logged import Field, LoggedRow
 
 T = TypeVar("T", bound=Quantity | str | int)
+Q = TypeVar("Q", bound=Quantity)
 
 
 class Bench:
@@ -126,6 +128,37 @@ class Bench:
             }
         readings = self._services.tape.call("settle", live, asked)
         return Settled(dict(zip(watches, readings, strict=True)))
+
+    def compare(
+        self,
+        reference: Reference[Q],
+        unit: Instrument,
+        *channels: Channel[Q],
+        limit: ErrorLimit,
+        hold: Duration,
+        timeout: Duration,
+        steadiness: float = 0.1,
+        timer: Timer | None = None,
+    ) -> list[Pair[Q]]:
+        """Set a point, and settle the unit against the standard: one pair for each channel.
+
+        A reading is steady while it moves by no more than the share `steadiness` of the limit.
+        """
+
+        def plausible(shown: Q, now: Settled) -> bool:
+            return limit.permits(shown, reference.estimate(now))
+
+        point, heading = reference.point, unit._access.role.label.capitalised()
+        band = limit.at(point) * steadiness
+        standards = reference.approach(band)
+        watches = [Watch(unit, channel, band, plausible=plausible) for channel in channels]
+        settled = self.settle(*standards, *watches, hold=hold, timeout=timeout, timer=timer)
+        value = reference.measure(settled)
+        errors = reference.errors(value)
+        return [
+            Pair(limit, value, shown, {POINT: point, STANDARD: value, heading: shown}, errors)
+            for shown in (settled[watch].in_unit(point.unit) for watch in watches)
+        ]
 
     @contextmanager
     def point(self, name: Text) -> Iterator[None]:

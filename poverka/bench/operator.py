@@ -21,6 +21,8 @@ from poverka.operator.prompt import Prompt
 from poverka.quantity import Duration, Quantity
 from poverka.text import Text
 
+# An error this many times the limit looks more like a loose hose than a bad sensor.
+_GROSS = 10
 _MISTYPED = Text("оператор исправил ввод", "the operator corrected the entry")
 _COMPARED = Text(
     "Введённые данные сверены с документами и верны", "What was typed agrees with the papers"
@@ -72,6 +74,17 @@ class Operator:
         """A question about the bench or the papers. A "no" leaves the run incomplete."""
         if not self.confirm(key, question):
             raise BenchError("ответ «нет»: {q}", "the answer was no: {q}", q=question)
+
+    def rule_out_bad_connection(self, error: Quantity, limit: Quantity) -> None:
+        """A sensor that is not connected must not condemn the unit."""
+        if abs(error) > limit * _GROSS:
+            question = Text(
+                "Прибор сильно расходится с эталоном. Проверьте соединения, вентили и положение "
+                "датчика. Всё собрано верно?",
+                "The unit is far from the standard. Check the connections, the valves and where "
+                "the sensor is. Is everything set up rightly?",
+            )
+            self.require("connected", question)
 
     def ask(self, channel: Channel[V], *, plausible: Callable[[V], bool] | None = None) -> V:
         """A value that comes from no instrument of the station. The question is its label."""

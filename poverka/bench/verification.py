@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal, TypeVar, cast
 
+from poverka.bench.comparison import POINT, Pair
 from poverka.bench.exhibits import Cells, Curve, Exhibits, Rejected
 from poverka.bench.failures import Unfit
 from poverka.bench.readings import described, shown
@@ -22,7 +23,6 @@ Q = TypeVar("Q", bound=Quantity)
 Subject = Literal["unit", "bench"]
 
 _BEHIND_AN_ASSERT = 30
-_POINT = Text("Точка", "Point")
 _BLANK: dict[str, Any] = dict.fromkeys(
     (
         "value",
@@ -116,6 +116,34 @@ class Verification:
         self._require_sound((value, low, high, *beside), passed)
         exact = low if low is not None and high is not None and low == high else None
         self._record(symbol, title or self._title, passed, subject, behind, fields, exact)
+
+    def check_pair(
+        self,
+        symbol: str,
+        pair: Pair[Any],
+        *,
+        formula: str | None = None,
+        title: Text | None = None,
+        series: Text | None = None,
+        order: int | None = None,
+        decimals: Mapping[Text, int] | None = None,
+    ) -> None:
+        """Its error against its limit, plotted over the point. The options are those of `check`."""
+        self._services.operator.rule_out_bad_connection(pair.error, pair.limit.value)
+        heading, point = next(iter(pair.columns.items()))
+        self.check(
+            symbol,
+            pair.error,
+            limit=pair.limit.value,
+            uncertainty=pair.uncertainty,
+            title=title,
+            formula=formula,
+            columns=pair.columns,
+            decimals=decimals,
+            plot_against=heading if isinstance(point, Quantity) else None,
+            series=series,
+            order=order,
+        )
 
     def check_equal(
         self,
@@ -258,7 +286,7 @@ class Verification:
             raise failure
 
     def _placed(self, check: Check, point: Text) -> Check:
-        return {**check, "columns": self._exhibits.cells({_POINT: point}, {}) + check["columns"]}
+        return {**check, "columns": self._exhibits.cells({POINT: point}, {}) + check["columns"]}
 
     def _rule_out_a_slip(
         self,

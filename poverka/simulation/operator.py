@@ -19,6 +19,7 @@ _STOCK_ANSWERS = {"kind": "periodic", "verifier": "—"} | dict.fromkeys(
 class _Eyes:
     def __init__(self, rig: SimulatedBench) -> None:
         self.read_displays_agree = rig.model.read_displays_agree
+        self.read_connected = lambda: True
         self.read_papers_agree = lambda: SLIP_IN_FILE.name not in rig.model.faults
 
 

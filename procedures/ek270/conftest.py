@@ -1,48 +1,58 @@
 """The set-ups of the methodology's figures, made from the station's instruments."""
 
+from typing import cast
+
 import pytest
 
 from poverka import Bench, Instrument, Operator, Verification
+from procedures.ek270.conversion import Conversion
 from procedures.ek270.corrector import Hookup
+from procedures.ek270.dp_line import DpLine
 from procedures.ek270.gas_data import GasData
 from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.options import Ek270Options
-from procedures.ek270.passport import Ek270Passport
+from procedures.ek270.passport import DpSensor, Ek270Passport
 from procedures.ek270.pressure_line import PressureLine
+from procedures.ek270.pulse_input import PulseInput
 from procedures.ek270.thermostat import Thermostat
 
 
 @pytest.fixture
-def hookup(corrector: Instrument, bench: Bench, operator: Operator) -> Hookup:
-    return Hookup(corrector, bench, operator)
+def hookup(
+    corrector: Instrument, bench: Bench, operator: Operator, options: Ek270Options
+) -> Hookup:
+    return Hookup(corrector, bench, operator, options)
+
+
+@pytest.fixture
+def pulse_input(generator: Instrument, hookup: Hookup, passport: Ek270Passport) -> PulseInput:
+    return PulseInput(generator, hookup, passport)
 
 
 @pytest.fixture
 def pressure_line(
     pressure_source: Instrument,
     pressure_standard: Instrument,
-    bench: Bench,
-    operator: Operator,
+    hookup: Hookup,
     passport: Ek270Passport,
-    options: Ek270Options,
 ) -> PressureLine:
-    gauge = options.pressure_reference == "gauge"
-    barometer = bench.role("barometer") if gauge else None
-    return PressureLine(
-        pressure_source, pressure_standard, barometer, bench, operator, passport, options
-    )
+    gauge = hookup.options.pressure_reference == "gauge"
+    barometer = hookup.bench.role("barometer") if gauge else None
+    return PressureLine(pressure_source, pressure_standard, barometer, hookup, passport)
+
+
+@pytest.fixture
+def dp_line(
+    dp_source: Instrument, dp_standard: Instrument, hookup: Hookup, passport: Ek270Passport
+) -> DpLine:
+    return DpLine(dp_source, dp_standard, hookup, cast(DpSensor, passport.dp_sensor))
 
 
 @pytest.fixture
 def thermostat(
-    bath: Instrument,
-    thermometer: Instrument,
-    timer: Instrument,
-    bench: Bench,
-    operator: Operator,
-    options: Ek270Options,
+    bath: Instrument, thermometer: Instrument, timer: Instrument, hookup: Hookup
 ) -> Thermostat:
-    return Thermostat(bath, thermometer, timer, bench, operator, options)
+    return Thermostat(bath, thermometer, timer, hookup)
 
 
 @pytest.fixture
@@ -51,7 +61,8 @@ def itinerary(passport: Ek270Passport, options: Ek270Options, bench: Bench) -> I
 
 
 @pytest.fixture
-def gas_data(
-    passport: Ek270Passport, options: Ek270Options, operator: Operator, verification: Verification
-) -> GasData:
-    return GasData(passport, options, operator, verification)
+def conversion(
+    pressure_line: PressureLine, thermostat: Thermostat, hookup: Hookup, verification: Verification
+) -> Conversion:
+    gas = GasData(pressure_line.passport, hookup.options, hookup.operator, verification)
+    return Conversion(gas, pressure_line, thermostat)

@@ -2,12 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from instruments.channel_lists import ek270 as channels
 from instruments.channel_lists.bench import VENT
-from poverka import Bench, Duration, Instrument, Operator, Quantity, Text
-from procedures.formalities import rule_out_bad_connection
+from poverka import (
+    Bench,
+    Channel,
+    Duration,
+    ErrorLimit,
+    Instrument,
+    Operator,
+    Pair,
+    Quantity,
+    Reference,
+    Text,
+    Timer,
+)
+from procedures.ek270.options import Ek270Options
 
+Q = TypeVar("Q", bound=Quantity)
 _REFRESH_MARGIN = Duration(5, "s")
 
 
@@ -16,6 +30,7 @@ class Hookup:
     corrector: Instrument
     bench: Bench
     operator: Operator
+    options: Ek270Options
 
     @cached_property
     def refresh(self) -> Duration:
@@ -27,6 +42,29 @@ class Hookup:
 
     def await_refresh(self) -> None:
         self.bench.wait(self.refresh, Text("цикл измерений корректора", "the corrector's cycle"))
+
+    def compare(
+        self,
+        reference: Reference[Q],
+        channel: Channel[Q],
+        limit: ErrorLimit,
+        timeout: Duration,
+        *,
+        hold: Duration | None = None,
+        timer: Timer | None = None,
+    ) -> Pair[Q]:
+        """No hold is shorter than the corrector's cycle."""
+        (pair,) = self.bench.compare(
+            reference,
+            self.corrector,
+            channel,
+            limit=limit,
+            hold=max(hold or self.refresh, self.refresh),
+            timeout=timeout,
+            steadiness=self.options.steadiness,
+            timer=timer,
+        )
+        return pair
 
     def unlock(self) -> None:
         """Open the supplier's lock until the operation ends."""
@@ -44,6 +82,17 @@ class Hookup:
             )
             self.operator.instruct("others_off", text.format(serials=serials), about=serials)
 
+    def immerse_ambient_sensor(self) -> None:
+        self.operator.instruct(
+            "immerse_ambient_sensor",
+            Text(
+                "Выньте из термостата датчик температуры газа и поместите рядом с эталоном датчик "
+                "температуры окружающей среды",
+                "Take the gas temperature sensor from the bath, and put the ambient one beside the "
+                "standard",
+            ),
+        )
+
     def immerse_gas_sensor(self) -> None:
         self.operator.instruct(
             "immerse_gas_sensor",
@@ -52,6 +101,3 @@ class Hookup:
                 "Put the gas temperature sensor into the bath, beside the reference thermometer",
             ),
         )
-
-    def rule_out_bad_connection(self, error: Quantity, limit: Quantity) -> None:
-        rule_out_bad_connection(self.operator, error, limit)

@@ -6,6 +6,7 @@ from poverka import (
     AbsolutePressure,
     DifferentialPressure,
     Duration,
+    ErrorLimit,
     Frequency,
     Number,
     Percent,
@@ -38,11 +39,11 @@ CONVERSION_LIMITS = {
     Percent(0.25, "%"): Percent(0.28, "%"),
     Percent(0.35, "%"): Percent(0.37, "%"),
 }
-TEMPERATURE_LIMIT = Percent(0.1, "%")
+TEMPERATURE_LIMIT = ErrorLimit.relative(Percent(0.1, "%"))
 # No operation determines this error. It only tells an entered K that is unlikely.
 ALGORITHM_LIMIT = Percent(0.05, "%")
 DP_LIMIT = Percent(0.1, "%")
-AMBIENT_LIMIT = TemperatureDifference(1, "K")
+AMBIENT_LIMIT = ErrorLimit.absolute(TemperatureDifference(1, "K"))
 
 # 7.1
 SOAK = Duration(2, "h")

@@ -8,6 +8,7 @@ from poverka import (
     Need,
     Percent,
     Procedure,
+    Quantity,
     Role,
     RoomLimit,
     Temperature,
@@ -98,9 +99,9 @@ def _temperature_roles(passport: Ek270Passport, options: Ek270Options) -> list[R
         points.ambient_temperatures(passport.ambient_sensor) if passport.ambient_sensor else []
     )
 
-    def permitted(temperature: Temperature) -> TemperatureDifference:
-        limit = temperature_limit(temperature) if temperature in gas else limits.AMBIENT_LIMIT
-        return limit.divided(options.accuracy_ratio)
+    def permitted(temperature: Temperature) -> Quantity:
+        limit = limits.TEMPERATURE_LIMIT if temperature in gas else limits.AMBIENT_LIMIT
+        return limit.at(temperature).divided(options.accuracy_ratio)
 
     standard = Need(channels.TEMPERATURE, gas + ambient, permitted, _TEMPERATURE_RANK)
     bath = Need(channels.TEMPERATURE, gas + ambient)
@@ -140,13 +141,6 @@ def _exercises(passport: Ek270Passport, options: Ek270Options) -> list[Exercise]
         exercises.timer("timer"),
         *corrector_exercises(passport),
     ]
-
-
-def temperature_limit(temperature: Temperature) -> TemperatureDifference:
-    """The limit of 9.2 in kelvins."""
-    return limits.absolute(
-        limits.TEMPERATURE_LIMIT, TemperatureDifference(temperature.to("K"), "K")
-    )
 
 
 EK270 = Procedure(

@@ -252,7 +252,7 @@ class Ek270Passport(Passport):
                 *self.pressure_range, self.pressure_error
             ),
             Text("Температура газа", "Gas temperature"): span(
-                self.lowest_temperature, limits.HOT, limits.TEMPERATURE_LIMIT
+                self.lowest_temperature, limits.HOT, limits.TEMPERATURE_LIMIT.value
             ),
             Text("Приведение объёма", "Volume conversion"): Text.of("±")
             + self.conversion_error.text(),
@@ -269,7 +269,7 @@ class Ek270Passport(Passport):
             facts[_DP] = span(top * 0, top, limits.DP_LIMIT)
         if self.ambient_sensor:
             facts[_AMBIENT] = span(
-                self.ambient_sensor.lowest_temperature, limits.HOT, limits.AMBIENT_LIMIT
+                self.ambient_sensor.lowest_temperature, limits.HOT, limits.AMBIENT_LIMIT.value
             )
         return facts
 

@@ -7,6 +7,7 @@ from procedures.ek270 import limits
 from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
 
 POINT = Text("Точка", "Point")
+UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "down")
 
 # An end of the range is aimed at from this far inside, and held to what is left of the
 # tolerance. A unit within its class (0.35 % at worst) then never reads beyond its range.
@@ -18,6 +19,12 @@ def pressures(passport: Ek270Passport) -> list[AbsolutePressure]:
     low, high = passport.pressure_range
     steps = limits.PRESSURE_POINTS - 1
     return [low + (high - low) * (step / steps) for step in range(steps + 1)]
+
+
+def strokes(passport: Ek270Passport) -> list[tuple[Text, AbsolutePressure]]:
+    """9.1: up through the points, and down again."""
+    ascending = pressures(passport)
+    return [(UP, point) for point in ascending] + [(DOWN, point) for point in ascending[::-1]]
 
 
 def run_up(passport: Ek270Passport) -> AbsolutePressure:

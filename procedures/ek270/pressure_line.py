@@ -1,27 +1,30 @@
 """Setting an absolute pressure and measuring it, directly or as gauge plus barometer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from instruments.channel_lists import bench as channels
+from instruments.channel_lists.ek270 import PRESSURE
 from poverka import (
     AbsolutePressure,
-    Bench,
     BenchError,
     Channel,
+    Duration,
+    ErrorLimit,
     Instrument,
-    Operator,
+    Pair,
     Percent,
+    Quantity,
+    SetPoint,
     Settled,
     Text,
     Vented,
     Watch,
-    share_of,
     stated_error,
 )
-from procedures.ek270 import limits
+from procedures.ek270 import limits, points
 from procedures.ek270.corrector import Hookup
-from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import Ek270Passport
 
 
@@ -31,10 +34,8 @@ class PressureLine:
     standard: Instrument
     #: Only where the standard reads gauge pressure.
     barometer: Instrument | None
-    bench: Bench
-    operator: Operator
+    hookup: Hookup
     passport: Ek270Passport
-    options: Ek270Options
     _atmosphere: AbsolutePressure | None = None
     _vented: Vented | None = None
 
@@ -42,11 +43,12 @@ class PressureLine:
     def _channel(self) -> Channel[Any]:
         return channels.GAUGE_PRESSURE if self.barometer else channels.ABSOLUTE_PRESSURE
 
-    def connect(self, room_pressure: Instrument, hookup: Hookup) -> AbsolutePressure:
+    def connect(self) -> AbsolutePressure:
         """Vent the line, prove the standard on it and connect the corrector.
 
         Returns the pressure that is in the line.
         """
+        room_pressure = self.hookup.bench.role("room_pressure")
         self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
         if self.barometer:
@@ -57,8 +59,8 @@ class PressureLine:
                 channels.ABSOLUTE_PRESSURE, room_pressure, channels.ATMOSPHERIC_PRESSURE
             )
             atmosphere = self._vented.atmosphere
-        hookup.set_others_aside()
-        self.operator.instruct(
+        self.hookup.set_others_aside()
+        self.hookup.operator.instruct(
             "connect_pressure",
             Text(
                 "Подключите датчик абсолютного давления корректора к эталону ({name}). "
@@ -69,10 +71,29 @@ class PressureLine:
         )
         return atmosphere
 
+    def run_up(self, atmosphere: AbsolutePressure) -> None:
+        """The up stroke must come to its first point from below."""
+        if atmosphere > (start := points.run_up(self.passport)):
+            watches = LinePoint(self, start.in_unit("kPa")).approach()
+            timeout = self.hookup.options.pressure_timeout
+            self.hookup.bench.settle(*watches, hold=Duration(0, "s"), timeout=timeout)
+
+    def compare(self, point: AbsolutePressure, hold: Duration | None) -> Pair[AbsolutePressure]:
+        pair = self.hookup.compare(
+            LinePoint(self, point.in_unit("kPa")),
+            PRESSURE,
+            ErrorLimit.relative(self.passport.pressure_error),
+            self.hookup.options.pressure_timeout,
+            hold=hold,
+        )
+        self.rule_out_offset(pair, pair.reference)
+        return pair
+
     def rule_out_offset(
-        self, error: Percent, limit: Percent, pressure: AbsolutePressure, sensitivity: float = 1
+        self, pair: Pair[Any], pressure: AbsolutePressure, sensitivity: float = 1
     ) -> None:
         """A coarse barometer lets an absolute standard pass that is off by more than its error."""
+        error, limit = pair.error, pair.limit.value
         if self._vented is None or abs(error) <= limit:
             return
         without = error + Percent(100 * sensitivity * (self._vented.doubt / pressure), "%")
@@ -88,39 +109,6 @@ class PressureLine:
                 gap=self._vented.gap,
             )
 
-    def set(self, point: AbsolutePressure, tolerance: float) -> "SetPressure":
-        """Set off for a point, to be held within that share of it."""
-        if point > self.passport.pressure_range[1]:
-            raise BenchError(
-                "{point} выше диапазона корректора; давление не задано",
-                "{point} is above the corrector's range, and was not set",
-                point=point,
-            )
-        point = point.in_unit("kPa")
-        band = limits.absolute(self.passport.pressure_error, point) * self.options.steadiness
-        atmosphere = self._read_barometer(self.barometer, band) if self.barometer else None
-        target = point if atmosphere is None else point.above(atmosphere)
-        self.source.set(self._channel, target, by=self.standard)
-        watch: Watch[Any] = Watch(
-            self.standard,
-            self._channel,
-            type(target)(band.value, "kPa"),
-            near=target,
-            within=type(target)((point * tolerance).value, "kPa"),
-        )
-        return SetPressure(watch, band, atmosphere, self.barometer)
-
-    def errors(self, pressure: AbsolutePressure, sensitivity: float = 1) -> list[Percent | None]:
-        """Of each standard behind a pressure that was just measured, in per cent of it."""
-        if self.barometer and self._atmosphere is not None:
-            errors = [
-                stated_error(self.standard, self._channel, pressure.above(self._atmosphere)),
-                stated_error(self.barometer, channels.ATMOSPHERIC_PRESSURE, self._atmosphere),
-            ]
-        else:
-            errors = [stated_error(self.standard, self._channel, pressure)]
-        return [share_of(error, pressure, sensitivity) for error in errors]
-
     def _read_barometer(self, barometer: Instrument, band: AbsolutePressure) -> AbsolutePressure:
         """A slip here would go straight into the error, so each entry is held against the last."""
         last = self._atmosphere
@@ -132,29 +120,53 @@ class PressureLine:
         return self._atmosphere
 
 
-@dataclass(frozen=True)
-class SetPressure:
-    #: Tells when the standard is steady at the point.
-    watch: Watch[Any]
-    band: AbsolutePressure
-    _atmosphere: AbsolutePressure | None
-    _barometer: Instrument | None
+@dataclass
+class LinePoint:
+    line: PressureLine
+    point: AbsolutePressure
+    #: Where it is held, if that is a little inside of the point, and to within what share.
+    aim: AbsolutePressure | None = None
+    tolerance: float = limits.PRESSURE_TOLERANCE
+
+    def approach(self, band: Quantity | None = None) -> Sequence[Watch[Any]]:
+        """The line is held as steady as 9.1 needs it, whichever clause uses it."""
+        line, point = self.line, (self.aim or self.point).in_unit("kPa")
+        if point > line.passport.pressure_range[1]:
+            raise BenchError(
+                "{point} выше диапазона корректора; давление не задано",
+                "{point} is above the corrector's range, and was not set",
+                point=point,
+            )
+        band = limits.absolute(line.passport.pressure_error, point) * line.hookup.options.steadiness
+        self._air = line._read_barometer(line.barometer, band) if line.barometer else None
+        target = point if self._air is None else point.above(self._air)
+        within = type(target)((point * self.tolerance).value, "kPa")
+        self._set: SetPoint[Any] = SetPoint(
+            target, line.source, line.standard, line._channel, within
+        )
+        return self._set.approach(type(target)(band.value, "kPa"))
 
     def estimate(self, now: Settled) -> AbsolutePressure:
         """The absolute pressure, by the barometer as it was when the point was set."""
-        pressure: AbsolutePressure = now[self.watch]
-        return pressure if self._atmosphere is None else self._atmosphere + now[self.watch]
+        shown: AbsolutePressure = self._set.estimate(now)
+        return shown if self._air is None else self._air + self._set.estimate(now)
 
-    def measured(self, settled: Settled, nominal: AbsolutePressure) -> AbsolutePressure:
-        """The absolute pressure, which must be at the methodology's point."""
+    def measure(self, settled: Settled) -> AbsolutePressure:
+        barometer = self.line.barometer
+        if barometer and not barometer.is_typed(channels.ATMOSPHERIC_PRESSURE):
+            self._air = barometer.read(channels.ATMOSPHERIC_PRESSURE)
         pressure = self.estimate(settled)
-        if self._barometer and not self._barometer.is_typed(channels.ATMOSPHERIC_PRESSURE):
-            pressure = self._barometer.read(channels.ATMOSPHERIC_PRESSURE) + settled[self.watch]
-        if abs(pressure - nominal) > nominal * limits.PRESSURE_TOLERANCE:
+        if abs(pressure - self.point) > self.point * limits.PRESSURE_TOLERANCE:
             raise BenchError(
                 "давление {pressure} отклонилось от точки {point} больше допустимого",
                 "the pressure of {pressure} is too far from the point {point}",
                 pressure=pressure,
-                point=nominal,
+                point=self.point,
             )
         return pressure.in_unit("kPa")
+
+    def errors(self, value: AbsolutePressure) -> Sequence[Quantity | None]:
+        if self.line.barometer is None or self._air is None:
+            return self._set.errors(value)
+        of_air = stated_error(self.line.barometer, channels.ATMOSPHERIC_PRESSURE, self._air)
+        return [*self._set.errors(value.above(self._air)), of_air]

@@ -1,14 +1,10 @@
 """Sections 6 to 8: inspection, preparation, trial and software."""
 
-import math
-from fractions import Fraction
 from functools import partial
 
-from instruments.channel_lists import bench as bench_channels
 from instruments.channel_lists import ek270 as channels
 from poverka import (
     Bench,
-    BenchError,
     Duration,
     Instrument,
     Operator,
@@ -16,13 +12,12 @@ from poverka import (
     Quantity,
     Text,
     Verification,
-    Volume,
 )
 from procedures.ek270 import limits
-from procedures.ek270.corrector import Hookup
 from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
-from procedures.ek270.passport import COUNTER_DIGITS, Ek270Passport
+from procedures.ek270.passport import Ek270Passport
+from procedures.ek270.pulse_input import ONE_PULSE_MAY_NOT_SHOW, PulseInput
 from procedures.ek270.thermostat import Thermostat
 from procedures.formalities import confirm_configuration, same_code
 from procedures.formalities.software import check_shown
@@ -133,105 +128,28 @@ def _agrees(expected: Quantity | str, found: Quantity | str) -> bool:
 )
 def test_pulse_loss(
     verification: Verification,
-    corrector: Instrument,
-    generator: Instrument,
-    hookup: Hookup,
-    bench: Bench,
+    pulse_input: PulseInput,
     operator: Operator,
     thermostat: Thermostat,
     itinerary: Itinerary,
     passport: Ek270Passport,
 ) -> None:
     thermostat.send_ahead(itinerary.first)
-    generator.do(bench_channels.OUTPUT_OFF)
-    operator.instruct(
-        "connect_generator",
-        Text(
-            "Подключите генератор к входу DE1 корректора (DE1+, DE1−) вместо датчика импульсов",
-            "Connect the generator to the corrector's input DE1 (DE1+, DE1−) in the sensor's place",
-        ),
-    )
-    weight = passport.pulse_weight  # 7.3 has found it in the memory
-    digit = passport.volume_resolution
-
-    def is_due(volume: Fraction, before: Volume, after: Volume) -> bool:
-        low, high = _due_increase(volume, digit, before, after)
-        return low <= after - before <= high
-
-    hookup.unlock()
+    pulse_input.connect()
     for mode in dict.fromkeys(passport.pulse_inputs):
-        count, frequency = limits.BURSTS[mode]
-        volume = Fraction(str(count.value)) / Fraction(str(weight.to("imp/m³")))  # formula (1)
-        calculated = Volume(float(volume), "m³")
-        _switch_input(corrector, mode, passport)
-        generator.do_afterwards(bench_channels.OUTPUT_OFF)
-        generator.set(bench_channels.PULSE_FREQUENCY, frequency)
-        generator.set(bench_channels.PULSE_COUNT, count)
-        hookup.await_refresh()
-        before = corrector.read(channels.WORKING_VOLUME, twice=True)
-        generator.do(bench_channels.BURST)
-        bench.wait(Duration(count.value / frequency.to("Hz"), "s"), Text("импульсы", "pulses"))
-        hookup.await_refresh()
-        after = corrector.read(channels.WORKING_VOLUME, plausible=partial(is_due, volume, before))
-        low, high = _due_increase(volume, digit, before, after)
-        generator.do(bench_channels.OUTPUT_OFF)
-        hookup.rule_out_bad_connection(after - before - calculated, calculated * 0.05)
+        burst = pulse_input.send(mode)
+        operator.rule_out_bad_connection(burst.increase - burst.volume, burst.volume * 0.05)
         verification.check(
             "ΔV",
-            (after - before).in_unit("m³"),
-            low=low,
-            high=high,
+            burst.increase,
+            low=burst.least,
+            high=burst.most,
             title=Text("Приращение рабочего объёма", "Increase of the volume"),
             formula="1",
-            columns={
-                Text("Режим входа", "Input mode"): channels.INPUT_MODE.choices[mode],
-                Text.of("N"): count,
-                Text.of("f"): frequency,
-                Text.of("Cp"): weight,
-                Text("V до", "V before"): before,
-                Text("V после", "V after"): after,
-                Text("Vсч", "Vcalc"): calculated,
-            },
+            columns=burst.columns,
         )
-    if weight.to("imp/m³") * digit.to("m³") > 0.5:
-        verification.note(
-            Text(
-                "Вес импульса близок к цене младшего разряда или меньше её: потеря одного "
-                "импульса может быть не видна.",
-                "One pulse is worth about the counter's last digit, or less: the loss of a single "
-                "pulse may not show.",
-            )
-        )
-
-
-def _switch_input(corrector: Instrument, mode: str, passport: Ek270Passport) -> None:
-    """The mode that the unit works in must not be one that the passport file leaves untested."""
-    untested = limits.BURSTS.keys() - passport.pulse_inputs
-    now = corrector.borrow(channels.INPUT_MODE, mode, unless=lambda found: found in untested)
-    if now in untested:
-        raise BenchError(
-            'вход DE1 работает в режиме {mode}; добавьте "{key}" в pulse_inputs файла паспорта',
-            'DE1 is set to {mode}; add "{key}" to pulse_inputs in the passport file',
-            mode=channels.INPUT_MODE.choices[now],
-            key=now,
-        )
-
-
-def _due_increase(volume: Fraction, stated: Volume, *shown: Volume) -> tuple[Volume, Volume]:
-    """The least and the most by which the counter may rise for `volume` m³.
-
-    A whole number of last digits must be met exactly. Any other lies between two readings, and
-    which one shows depends on the fraction that the counter held before. The last digit is the
-    `stated` one, unless the readings have finer digits: a passport file must not widen the limits.
-    """
-
-    def digits(cubic_metres: float | Fraction, digit: Volume) -> Fraction:
-        return Fraction(str(cubic_metres)) / Fraction(str(digit.to("m³")))
-
-    for digit in COUNTER_DIGITS[COUNTER_DIGITS.index(stated) :]:
-        if all(digits(reading.to("m³"), digit).denominator == 1 for reading in shown):
-            break
-    return digit * math.floor(digits(volume, digit)), digit * math.ceil(digits(volume, digit))
+    if pulse_input.is_finer_than_the_counter:
+        verification.note(ONE_PULSE_MAY_NOT_SHOW)
 
 
 @EK270.operation("8", ru="Проверка программного обеспечения", en="Software identity")

@@ -1,39 +1,22 @@
-"""Section 9: the errors of pressure, temperature, differential pressure and ambient temperature."""
+"""Section 9: the errors of pressure, temperature, conversion, dp and ambient temperature."""
 
 from typing import cast
 
-from instruments.channel_lists import bench as bench_channels
 from instruments.channel_lists import ek270 as channels
 from poverka import (
-    AbsolutePressure,
-    Bench,
-    DifferentialPressure,
-    Duration,
-    Instrument,
-    Operator,
     Text,
     Verification,
-    Watch,
-    from_limits,
-    reduced_error,
-    relative_error,
-    share_of,
-    stated_error,
 )
 from procedures.ek270 import limits, points
+from procedures.ek270.conversion import Conversion
 from procedures.ek270.corrector import Hookup
-from procedures.ek270.dp_zero import correct_zero
+from procedures.ek270.dp_line import DpLine
 from procedures.ek270.itinerary import Itinerary
-from procedures.ek270.methodology import EK270, temperature_limit
-from procedures.ek270.options import Ek270Options
+from procedures.ek270.methodology import EK270
 from procedures.ek270.passport import AmbientSensor, DpSensor, Ek270Passport
 from procedures.ek270.points import POINT
 from procedures.ek270.pressure_line import PressureLine
 from procedures.ek270.thermostat import Thermostat
-
-STANDARD = Text("Эталон", "Standard")
-CORRECTOR = Text("Корректор", "Corrector")
-UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "down")
 
 
 @EK270.operation(
@@ -44,53 +27,17 @@ UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "d
 )
 def test_pressure_error(
     verification: Verification,
-    corrector: Instrument,
-    hookup: Hookup,
     pressure_line: PressureLine,
-    room_pressure: Instrument,
     thermostat: Thermostat,
     itinerary: Itinerary,
-    bench: Bench,
     passport: Ek270Passport,
-    options: Ek270Options,
 ) -> None:
-    limit, timeout = passport.pressure_error, options.pressure_timeout
-
-    def measure(point: AbsolutePressure, stroke: Text, hold: Duration) -> None:
-        line = pressure_line.set(point, limits.PRESSURE_TOLERANCE)
-        unit = Watch(
-            corrector,
-            channels.PRESSURE,
-            line.band,
-            plausible=lambda shown, now: abs(relative_error(shown, line.estimate(now))) <= limit,
-        )
-        settled = bench.settle(line.watch, unit, hold=hold, timeout=timeout)
-        reference, indicated = line.measured(settled, point), settled[unit].in_unit("kPa")
-        error = relative_error(indicated, reference)
-        hookup.rule_out_bad_connection(error, limit)
-        pressure_line.rule_out_offset(error, limit, reference)
-        verification.check(
-            "δp",
-            error,
-            limit=limit,
-            uncertainty=from_limits(*pressure_line.errors(reference)),
-            formula="2",
-            columns={POINT: point.in_unit("kPa"), STANDARD: reference, CORRECTOR: indicated},
-            plot_against=POINT,
-            series=stroke,
-        )
-
     thermostat.send_ahead(itinerary.first)
-    ascending = points.pressures(passport)
-    if pressure_line.connect(room_pressure, hookup) > points.run_up(passport):
-        below = pressure_line.set(points.run_up(passport), limits.PRESSURE_TOLERANCE)
-        bench.settle(below.watch, hold=Duration(0, "s"), timeout=timeout)
-    for point in ascending:
-        measure(point, UP, hookup.refresh)
-    top, *descending = reversed(ascending)
-    measure(top, DOWN, max(limits.HOLD_AT_TOP, hookup.refresh))
-    for point in descending:
-        measure(point, DOWN, hookup.refresh)
+    pressure_line.run_up(atmosphere=pressure_line.connect())
+    for stroke, point in points.strokes(passport):
+        is_the_turn = stroke == points.DOWN and point == max(points.pressures(passport))
+        pair = pressure_line.compare(point, limits.HOLD_AT_TOP if is_the_turn else None)
+        verification.check_pair("δp", pair, formula="2", series=stroke)
 
 
 @EK270.operation(
@@ -101,32 +48,41 @@ def test_pressure_error(
 )
 def test_temperature_error(
     verification: Verification,
-    corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
     itinerary: Itinerary,
-    bench: Bench,
     passport: Ek270Passport,
 ) -> None:
-    limit = limits.TEMPERATURE_LIMIT
     hookup.set_others_aside()
     hookup.immerse_gas_sensor()
     for number, point in itinerary.visit("9.2", points.temperatures(passport)):
-        with bench.point(point.in_unit("K").text()):
-            reference, indicated = thermostat.compare(
-                point, corrector, channels.TEMPERATURE, temperature_limit(point), hookup.refresh
+        with hookup.bench.point(point.in_unit("K").text()):
+            pair = thermostat.compare(
+                thermostat.at(point), channels.TEMPERATURE, limits.TEMPERATURE_LIMIT
             )
-            error = relative_error(indicated, reference)
-            hookup.rule_out_bad_connection(error, limit)
-            verification.check(
-                "δT",
-                error,
-                limit=limit,
-                uncertainty=from_limits(share_of(thermostat.error_at(reference), reference)),
-                formula="3",
-                order=number,
-                columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
-                plot_against=POINT,
+            verification.check_pair("δT", pair, formula="3", order=number)
+
+
+@EK270.operation(
+    "9.3",
+    ru="Относительная погрешность приведения объёма газа к стандартным условиям",
+    en="Relative error of converting the volume to standard conditions",
+    together=lambda unit: (unit.pressure_range, *points.control_points(unit)),
+)
+def test_conversion_error(
+    verification: Verification,
+    hookup: Hookup,
+    conversion: Conversion,
+    itinerary: Itinerary,
+    passport: Ek270Passport,
+) -> None:
+    conversion.enter_test_gas()
+    conversion.line.connect()
+    hookup.immerse_gas_sensor()
+    for number, row in itinerary.visit("9.3", points.control_points(passport)):
+        with hookup.bench.point(POINT + f" {number}"):
+            verification.check_pair(
+                "δC", conversion.compare(number, row), formula="4", order=number
             )
 
 
@@ -139,63 +95,11 @@ def test_temperature_error(
     ),
     together=lambda unit: cast(DpSensor, unit.dp_sensor).upper_limit,
 )
-def test_dp_error(
-    verification: Verification,
-    corrector: Instrument,
-    hookup: Hookup,
-    dp_source: Instrument,
-    dp_standard: Instrument,
-    bench: Bench,
-    operator: Operator,
-    passport: Ek270Passport,
-    options: Ek270Options,
-) -> None:
-    sensor = cast(DpSensor, passport.dp_sensor)
-    span, limit, channel = sensor.upper_limit, limits.DP_LIMIT, bench_channels.DIFFERENTIAL_PRESSURE
-    permitted = limits.absolute(limit, span)
-    band = permitted * options.steadiness
-
-    def measure(point: DifferentialPressure) -> None:
-        dp_source.set(channel, point, by=dp_standard)
-        within = point * limits.PRESSURE_TOLERANCE
-        standard = Watch(dp_standard, channel, band, near=point, within=within)
-        unit = Watch(
-            corrector,
-            channels.DP,
-            band,
-            plausible=lambda shown, now: abs(reduced_error(shown, now[standard], span)) <= limit,
-        )
-        settled = bench.settle(
-            standard, unit, hold=hookup.refresh, timeout=options.pressure_timeout
-        )
-        reference, indicated = settled[standard].in_unit("kPa"), settled[unit].in_unit("kPa")
-        error = reduced_error(indicated, reference, span)
-        hookup.rule_out_bad_connection(error, limit)
-        verification.check(
-            "γΔp",
-            error,
-            limit=limit,
-            uncertainty=from_limits(share_of(stated_error(dp_standard, channel, reference), span)),
-            formula="6",
-            columns={POINT: point, STANDARD: reference, CORRECTOR: indicated},
-            plot_against=POINT,
-        )
-
-    dp_source.do_afterwards(bench_channels.VENT)
-    dp_source.do(bench_channels.VENT)
-    dp_standard.take_zero(channel)
-    correct_zero(hookup, verification, permitted, band)
-    hookup.set_others_aside()
-    operator.instruct(
-        "connect_dp",
-        Text(
-            "Подключите вход «плюс» датчика разности давлений к эталону ({name}); "
-            "«минус» оставьте открытым",
-            "Connect the dp sensor's plus port to the standard ({name}); leave the minus port open",
-        ).format(name=dp_standard.named_for(channel)),
-    )
-    for point in points.differences(sensor):
-        measure(point)
+def test_dp_error(verification: Verification, dp_line: DpLine) -> None:
+    dp_line.zero(verification)
+    dp_line.connect()
+    for point in points.differences(dp_line.sensor):
+        verification.check_pair("γΔp", dp_line.compare(point), formula="6")
 
 
 @EK270.operation(
@@ -211,40 +115,17 @@ def test_dp_error(
 )
 def test_ambient_temperature_error(
     verification: Verification,
-    corrector: Instrument,
     hookup: Hookup,
     thermostat: Thermostat,
     itinerary: Itinerary,
-    bench: Bench,
-    operator: Operator,
     passport: Ek270Passport,
 ) -> None:
-    limit = limits.AMBIENT_LIMIT
     hookup.set_others_aside()
-    operator.instruct(
-        "immerse_ambient_sensor",
-        Text(
-            "Выньте из термостата датчик температуры газа и поместите рядом с эталоном датчик "
-            "температуры окружающей среды",
-            "Take the gas temperature sensor from the bath, and put the ambient one beside the "
-            "standard",
-        ),
-    )
+    hookup.immerse_ambient_sensor()
     temperatures = points.ambient_temperatures(cast(AmbientSensor, passport.ambient_sensor))
     for number, point in itinerary.visit("9.5", temperatures):
-        with bench.point(point.in_unit("K").text()):
-            reference, indicated = thermostat.compare(
-                point, corrector, channels.AMBIENT_TEMPERATURE, limit, hookup.refresh
+        with hookup.bench.point(point.in_unit("K").text()):
+            pair = thermostat.compare(
+                thermostat.at(point), channels.AMBIENT_TEMPERATURE, limits.AMBIENT_LIMIT
             )
-            error = indicated - reference
-            hookup.rule_out_bad_connection(error, limit)
-            verification.check(
-                "ΔT",
-                error,
-                limit=limit,
-                uncertainty=from_limits(thermostat.error_at(reference)),
-                formula="7",
-                order=number,
-                columns={POINT: point.in_unit("K"), STANDARD: reference, CORRECTOR: indicated},
-                plot_against=POINT,
-            )
+            verification.check_pair("ΔT", pair, formula="7", order=number)

@@ -6,9 +6,8 @@ from typing import TypeVar
 from poverka import InputError, Operator, Passport, Quantity, Text, Verification
 
 Q = TypeVar("Q", bound=Quantity)
-
-# An error this many times the limit looks more like a loose hose than a bad sensor.
-_GROSS = 10
+#: Laboratories' own procedures import it from here.
+rule_out_bad_connection = Operator.rule_out_bad_connection
 
 
 def one_of(value: Q, allowed: Collection[Q]) -> Q:
@@ -44,18 +43,6 @@ def confirm_configuration(
     facts = {**passport.particulars(), **(more or {})}
     lines = (label + ": " + Text.of(value) for label, value in facts.items())
     operator.require("configuration", Text.join("\n    ", [question, *lines]))
-
-
-def rule_out_bad_connection(operator: Operator, error: Quantity, limit: Quantity) -> None:
-    """A sensor that is not connected must not condemn the unit."""
-    if abs(error) > limit * _GROSS:
-        question = Text(
-            "Прибор сильно расходится с эталоном. Проверьте соединения, вентили и положение "
-            "датчика. Всё собрано верно?",
-            "The unit is far from the standard. Check the connections, the valves and where the "
-            "sensor is. Is everything set up rightly?",
-        )
-        operator.require("connected", question)
 
 
 def ask_for_the_mark(operator: Operator, verification: Verification) -> None:

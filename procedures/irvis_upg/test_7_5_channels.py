@@ -1,22 +1,25 @@
 """Clauses 7.5.2 to 7.5.7: the rig's sensors and inputs."""
 
-from typing import cast
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar, cast
 
 from instruments.channel_lists import bench as bench_channels
 from instruments.channel_lists import rig as channels
 from poverka import (
     BenchError,
-    Current,
-    DifferentialPressure,
+    Cells,
+    Channel,
     Duration,
+    ErrorLimit,
     Frequency,
     Instrument,
     Number,
+    Pair,
     Percent,
+    Quantity,
     Text,
-    from_limits,
-    reduced_error,
-    relative_error,
     share_of,
     stated_error,
 )
@@ -28,11 +31,35 @@ from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs.inspection import check_certificate
 from procedures.nozzle_rigs.passport import Certified
 from procedures.nozzle_rigs.rig import Rig
-from procedures.nozzle_rigs.sweep import POINT, STANDARD, STEADY_FOR, Sweep
+from procedures.nozzle_rigs.sweep import POINT, STANDARD, Sweep
 
 BY_DOCUMENTS = Text("Предел погрешности по документам", "Limit of error by the documents")
 THERMOHYGROMETER = Text("Термогигрометр", "Thermohygrometer")
 MEAN = Text("Среднее", "Mean")
+_SET_PULSES = Text(
+    "В «Сервис» — «Измерение частоты» задайте число импульсов {n}",
+    "In 'Сервис', 'Измерение частоты', set the number of pulses to {n}",
+)
+Q = TypeVar("Q", bound=Quantity)
+
+
+@dataclass(frozen=True)
+class _Standard(Generic[Q]):
+    """Its value at a point, with its errors and its columns."""
+
+    value: Q
+    errors: Sequence[Quantity | None]
+    columns: Cells
+
+
+def _average(
+    rig: Rig, channel: Channel[Q], standard: _Standard[Q], limit: ErrorLimit, interval: Duration
+) -> Pair[Q]:
+    """This methodology holds the mean of several readings against the standard."""
+    plausible = partial(limit.permits, reference=standard.value)
+    shown = several(rig, channel, limits.READINGS, plausible, interval)
+    columns = {**standard.columns, **numbered(shown), MEAN: mean(shown)}
+    return Pair(limit, standard.value, mean(shown), columns, standard.errors)
 
 
 @IRVIS_UPG.operation(
@@ -68,45 +95,24 @@ def test_certified_dp_sensor(rig: Rig, passport: IrvisPassport) -> None:
     unless=lambda rig: None if rig.dp_sensor.irvis_idd else Text("нет ИРВИС-ИДД", "no ИРВИС-ИДД"),
 )
 def test_idd(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
-    top, limit = passport.dp_sensor.upper_limit, limits.DP_LIMIT
-    permitted = top * limit.value * 0.01
-    sweep = Sweep(rig, "dp", bench_channels.DIFFERENTIAL_PRESSURE, permitted * options.steadiness)
-
-    def measure(point: DifferentialPressure) -> Percent:
-        standard = sweep.set(point, permitted)
-        reference = sweep.settle(standard, hold=STEADY_FOR)[standard].in_unit("kPa")
-        shown = several(
-            rig,
-            channels.DP,
-            limits.READINGS,
-            lambda p: abs(p - reference) <= permitted,
-            options.between_readings,
-        )
-        error = reduced_error(mean(shown), reference, top)
-        rig.rule_out_bad_connection(error, limit)
-        # At the zero of its range the standard may read just outside it.
-        stated = sweep.error_at(reference) or sweep.error_at(point)
-        rig.verification.check(
-            "γΔP",
-            error,
-            limit=limit,
-            uncertainty=from_limits(share_of(stated, top)),
-            formula="10",
-            columns={POINT: point, STANDARD: reference, **numbered(shown), MEAN: mean(shown)},
-            decimals={MEAN: 4},
-            plot_against=POINT,
-        )
-        return abs(error)
-
+    top = passport.dp_sensor.upper_limit.in_unit("kPa")
+    limit, found = ErrorLimit.reduced(limits.DP_LIMIT, top), [passport.dp_sensor.error]
+    sweep = Sweep(rig, "dp", bench_channels.DIFFERENTIAL_PRESSURE)
     sweep.connect(
         Text(
             "Подключите вход «плюс» ИРВИС-ИДД к эталону ({standard}), «минус» — к атмосфере",
             "Connect the plus port of ИРВИС-ИДД to the standard ({standard}); leave the minus open",
         )
     )
-    found = [measure(top.in_unit("kPa") * share) for share in limits.DP_SHARES]
+    for point in (sweep.at(top * share, limit.at(top)) for share in limits.DP_SHARES):
+        reference = sweep.reach(point, limit.at(top) * options.steadiness)
+        columns = {POINT: point.point, STANDARD: reference}
+        standard = _Standard(reference, point.errors(reference), columns)
+        pair = _average(rig, channels.DP, standard, limit, options.between_readings)
+        rig.verification.check_pair("γΔP", pair, formula="10", decimals={MEAN: 4})
+        found.append(cast(Percent, abs(pair.error)))
     # (21) takes the documents' figure, which must not flatter a sensor that was found worse.
-    rig.verification.keep("drop_error", max(passport.dp_sensor.error, *found))
+    rig.verification.keep("drop_error", max(found))
 
 
 @IRVIS_UPG.operation("7.5.4", ru="Погрешность измерения температуры", en="Error of temperature")
@@ -135,93 +141,55 @@ def _connect(rig: Rig, source: Instrument, key: str, instruction: Text) -> None:
 def test_frequency(
     rig: Rig, signal_generator: Instrument, counter: Instrument, options: IrvisOptions
 ) -> None:
-    limit = limits.FREQUENCY_LIMIT
-
-    def measure(point: Frequency) -> None:
-        def is_near(period: Duration) -> bool:
-            return abs(period.to("s") * point.to("Hz") - 1) <= limits.GENERATOR_ERROR
-
-        signal_generator.set(bench_channels.FREQUENCY, point)
-        signal_generator.do(bench_channels.OUTPUT_ON)
-        period = counter.read(bench_channels.PERIOD, plausible=is_near, twice=True)
-        if not is_near(period):
-            raise BenchError(
-                "период {t} не отвечает частоте {f}",
-                "a period of {t} is not that of {f}",
-                t=period,
-                f=point,
-            )
-        reference = Frequency.calculated(1 / period.to("s"), "Hz", period)  # (12)
-        pulses = Number(round(reference.value * limits.COUNTING.to("s")))  # (13)
-        text = Text(
-            "В «Сервис» — «Измерение частоты» задайте число импульсов {n}",
-            "In 'Сервис', 'Измерение частоты', set the number of pulses to {n}",
-        )
-        rig.operator.instruct("pulses", text.format(n=pulses), about=pulses)
-        shown = several(
-            rig,
-            channels.FREQUENCY,
-            limits.READINGS,
-            lambda f: abs(relative_error(f, reference)) <= limit,
-            max(limits.COUNTING * 1.1, options.between_readings),
-        )
-        error = relative_error(mean(shown), reference)
-        rig.rule_out_bad_connection(error, limit)
-        columns = {POINT: point, STANDARD: reference, **numbered(shown), MEAN: mean(shown)}
-        stated = stated_error(counter, bench_channels.PERIOD, period)
-        rig.verification.check(
-            "δF",
-            error,
-            limit=limit,
-            uncertainty=from_limits(share_of(stated, period)),
-            formula="14",
-            columns=columns,
-            plot_against=POINT,
-        )
-
     wiring = Text(
         "Подключите генератор ко входу ИРВИС-ВИ и к частотомеру",
         "Connect the generator to the input of ИРВИС-ВИ and to the counter",
     )
     _connect(rig, signal_generator, "connect_generator", wiring)
+    limit = ErrorLimit.relative(limits.FREQUENCY_LIMIT)
+    interval = max(limits.COUNTING * 1.1, options.between_readings)
     for point in limits.FREQUENCIES:
-        measure(point)
+        signal_generator.set(bench_channels.FREQUENCY, point)
+        signal_generator.do(bench_channels.OUTPUT_ON)
+        standard = _counted(counter, point)
+        pulses = Number(round(standard.value.to("Hz") * limits.COUNTING.to("s")))  # (13)
+        rig.operator.instruct("pulses", _SET_PULSES.format(n=pulses), about=pulses)
+        pair = _average(rig, channels.FREQUENCY, standard, limit, interval)
+        rig.verification.check_pair("δF", pair, formula="14")
+
+
+def _counted(counter: Instrument, point: Frequency) -> _Standard[Frequency]:
+    def is_near(period: Duration) -> bool:
+        return abs(period.to("s") * point.to("Hz") - 1) <= limits.GENERATOR_ERROR
+
+    period = counter.read(bench_channels.PERIOD, plausible=is_near, twice=True)
+    if not is_near(period):
+        raise BenchError(
+            "период {t} не отвечает частоте {f}",
+            "a period of {t} is not that of {f}",
+            t=period,
+            f=point,
+        )
+    value = Frequency.calculated(1 / period.to("s"), "Hz", period)  # (12)
+    share = share_of(stated_error(counter, bench_channels.PERIOD, period), period)
+    error = share and ErrorLimit.relative(share).at(value)
+    return _Standard(value, [error], {POINT: point, STANDARD: value})
 
 
 @IRVIS_UPG.operation(
     "7.5.7", ru="Погрешность измерения постоянного тока", en="Error of direct current"
 )
 def test_current(rig: Rig, current_source: Instrument, options: IrvisOptions) -> None:
-    limit = limits.CURRENT_LIMIT
-
-    def measure(point: Current) -> None:
-        current_source.set(bench_channels.CURRENT, point)
-        current_source.do(bench_channels.OUTPUT_ON)
-        shown = several(
-            rig,
-            channels.CURRENT,
-            limits.READINGS,
-            lambda i: abs(relative_error(i, point)) <= limit,
-            options.between_readings,
-        )
-        error = relative_error(mean(shown), point)
-        rig.rule_out_bad_connection(error, limit)
-        stated = stated_error(current_source, bench_channels.CURRENT, point)
-        rig.verification.check(
-            "δI",
-            error,
-            limit=limit,
-            uncertainty=from_limits(share_of(stated, point)),
-            formula="16",
-            columns={POINT: point, **numbered(shown), MEAN: mean(shown)},
-            decimals={MEAN: 5},
-            plot_against=POINT,
-        )
-
     wiring = Text(
         "Подключите калибратор к токовому входу; откройте «Сервис» — «Измерение тока»",
         "Connect the calibrator to the current input, and open 'Сервис', 'Измерение тока'",
     )
     _connect(rig, current_source, "connect_current", wiring)
+    limit = ErrorLimit.relative(limits.CURRENT_LIMIT)
     for point in limits.CURRENTS:
-        measure(point)
+        current_source.set(bench_channels.CURRENT, point)
+        current_source.do(bench_channels.OUTPUT_ON)
+        error = stated_error(current_source, bench_channels.CURRENT, point)
+        standard = _Standard(point, [error], {POINT: point})
+        pair = _average(rig, channels.CURRENT, standard, limit, options.between_readings)
+        rig.verification.check_pair("δI", pair, formula="16", decimals={MEAN: 5})

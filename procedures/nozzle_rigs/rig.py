@@ -18,7 +18,6 @@ from poverka import (
     Text,
     Verification,
 )
-from procedures.formalities import rule_out_bad_connection
 from procedures.nozzle_rigs.passport import Nozzle, listed
 
 # IRVIS-UPG-M asks for it. The other two say nothing, and get the same.
@@ -54,9 +53,6 @@ class Rig:
     bench: Bench
     operator: Operator
     verification: Verification
-
-    def rule_out_bad_connection(self, error: Quantity, limit: Quantity) -> None:
-        rule_out_bad_connection(self.operator, error, limit)
 
     def stop_afterwards(self) -> None:
         stop = Text(

@@ -1,7 +1,7 @@
 """Putting a rig's pressure transducers on a pressure standard: SPU-5 10.1, IRVIS-UPG-M 7.5.3.1."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from instruments.channel_lists import bench as channels
 from poverka import (
@@ -13,15 +13,14 @@ from poverka import (
     Need,
     Quantity,
     Role,
-    Settled,
+    SetPoint,
     Text,
-    Watch,
-    stated_error,
 )
 from procedures.nozzle_rigs.rig import Rig
 
+Q = TypeVar("Q", bound=Quantity)
 STEADY_FOR = Duration(10, "s")
-_TIMEOUT = Duration(10, "min")
+TIMEOUT = Duration(10, "min")
 POINT = Text("Точка", "Point")
 STANDARD = Text("Эталон", "Standard")
 RIG = Text("Установка", "Rig")
@@ -43,7 +42,6 @@ class Sweep:
     line: str
     #: What the source and the standard work in.
     channel: Channel[Any]
-    band: Quantity
 
     @property
     def _source(self) -> Instrument:
@@ -73,20 +71,21 @@ class Sweep:
     def vent(self) -> None:
         self._source.do(channels.VENT)
 
-    def set(self, target: Quantity, within: Quantity) -> Watch[Any]:
-        """Set off for a pressure. The watch tells when the standard is steady at it."""
-        if target.value == 0:
-            self.vent()
+    def at(self, target: Q, within: Quantity) -> SetPoint[Q]:
+        return _LinePoint(target, self._source, self._standard, self.channel, within)
+
+    def reach(self, point: SetPoint[Q], band: Quantity) -> Q:
+        """What the standard shows once it is steady there."""
+        watches = point.approach(band)
+        return point.measure(self.rig.bench.settle(*watches, hold=STEADY_FOR, timeout=TIMEOUT))
+
+
+class _LinePoint(SetPoint[Q]):
+    def set(self) -> None:
+        if self.point.value == 0:
+            self.source.do(channels.VENT)
         else:
-            self._source.set(self.channel, target, by=self._standard)
-        return Watch(self._standard, self.channel, self.band, near=target, within=within)
-
-    def error_at(self, reading: Quantity) -> Quantity | None:
-        """Of the standard."""
-        return stated_error(self._standard, self.channel, reading)
-
-    def settle(self, *watches: Watch[Any], hold: Duration) -> Settled:
-        return self.rig.bench.settle(*watches, hold=hold, timeout=_TIMEOUT)
+            super().set()
 
 
 def pressure_roles(line: str, standard: Need) -> list[Role]:

@@ -1,19 +1,23 @@
 """Clause 10.1: the channels of absolute pressure, vacuum and pressure drop."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from instruments.channel_lists import bench as bench_channels
 from instruments.channel_lists import rig as channels
-from poverka import Channel, Duration, Quantity, Settled, Text, Watch, from_limits
+from poverka import Channel, Duration, ErrorLimit, Pair, Quantity, SetPoint, Settled, Text, Watch
 from procedures.nozzle_rigs.rig import Rig
-from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD, STEADY_FOR, Sweep
+from procedures.nozzle_rigs.sweep import STEADY_FOR, TIMEOUT, Sweep
 from procedures.spu5 import limits
 from procedures.spu5.methodology import DEEPEST_VACUUM, RUN_UP, SPU5, Spu5Options
 from procedures.spu5.passport import Spu5Passport
 
 _SYMBOLS = {"absolute": "Δpa", "vacuum": "Δpv", "dp": "ΔΔp"}
 UP, DOWN = Text("прямой ход", "up"), Text("обратный ход", "down")
+_WORST = Text(
+    "Наихудший преобразователь: {name}, {error}.", "The worst transducer: {name}, {error}."
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,17 @@ class _Line:
     def transducers(self) -> list[Channel[Any]]:
         return channels.numbered(self.kind, self.count)
 
+    @property
+    def strokes(self) -> list[tuple[Text, Quantity, Duration]]:
+        """Up through the points and down again, each with its hold."""
+        points = [self.low + (self.high - self.low) * share for share in limits.PRESSURE_SHARES]
+        top, *down = reversed(points)
+        return [
+            *((UP, point, STEADY_FOR) for point in points),
+            (DOWN, top, limits.HOLD_AT_TOP),
+            *((DOWN, point, STEADY_FOR) for point in down),
+        ]
+
     def as_standard(self, value: Quantity) -> Quantity:
         return self.standard.kind(value.to("kPa") * self.sign, "kPa")  # type: ignore[no-any-return]
 
@@ -40,14 +55,31 @@ class _Line:
         return type(self.limit).calculated(value.to("kPa") * self.sign + 0.0, "kPa", value)
 
 
-@SPU5.operation(
-    "10.1",
-    ru="Абсолютная погрешность каналов давления",
-    en="Absolute error of the pressure channels",
-)
-def test_pressure_channels(rig: Rig, passport: Spu5Passport, options: Spu5Options) -> None:
+@dataclass(frozen=True)
+class _Point:
+    """The standard's point, as the rig reads it."""
+
+    point: Quantity
+    line: _Line
+    on_standard: SetPoint[Any]
+
+    def approach(self, band: Quantity) -> Sequence[Watch[Any]]:
+        return self.on_standard.approach(abs(self.line.as_standard(band)))
+
+    def estimate(self, now: Settled) -> Quantity:
+        return self.line.as_rig(self.on_standard.estimate(now))
+
+    def measure(self, settled: Settled) -> Quantity:
+        return self.estimate(settled)
+
+    def errors(self, value: Quantity) -> Sequence[Quantity | None]:
+        stated = self.on_standard.errors(self.line.as_standard(value))
+        return [error and abs(self.line.as_rig(error)) for error in stated]
+
+
+def _lines(passport: Spu5Passport) -> list[_Line]:
     zero = limits.DP_SPAN * 0
-    for line in (
+    lines = [
         _Line(
             "absolute",
             channels.ABSOLUTE_PRESSURE,
@@ -77,62 +109,56 @@ def test_pressure_channels(rig: Rig, passport: Spu5Passport, options: Spu5Option
             limits.DP_SPAN,
             limits.DP_LIMIT,
         ),
-    ):
-        if line.transducers:
-            _verify(rig, line, line.limit * options.steadiness)
+    ]
+    return [line for line in lines if line.transducers]
 
 
-def _verify(rig: Rig, line: _Line, band: Quantity) -> None:
-    span = line.high - line.low
-    tolerance = span * limits.PRESSURE_TOLERANCE
-    sweep = Sweep(rig, line.stem, line.standard, abs(line.as_standard(band)))
+@SPU5.operation(
+    "10.1",
+    ru="Абсолютная погрешность каналов давления",
+    en="Absolute error of the pressure channels",
+)
+def test_pressure_channels(rig: Rig, passport: Spu5Passport, options: Spu5Options) -> None:
+    for line in _lines(passport):
+        sweep, errors = _connect(rig, line, options), []
+        title, is_alone = line.kind.label.capitalised(), len(line.transducers) == 1
+        for stroke, point, hold in line.strokes:
+            pairs = _compare(sweep, line, point, hold, options)
+            for transducer, pair in zip(line.transducers, pairs, strict=True):
+                series = stroke if is_alone else transducer.label + ", " + stroke
+                rig.verification.check_pair(
+                    _SYMBOLS[line.stem], pair, title=title, formula="2", series=series
+                )
+                errors.append((pair.error, transducer.label))
+        sweep.vent()
+        if not is_alone:
+            worst, name = max(errors, key=lambda each: abs(each[0]))
+            rig.verification.note(_WORST.format(name=name, error=worst))
+
+
+def _connect(rig: Rig, line: _Line, options: Spu5Options) -> Sweep:
+    sweep = Sweep(rig, line.stem, line.standard)
     sweep.connect(
         Text("Подключите к эталону ({standard}): ", "Connect to the standard ({standard}): ")
         + Text.join(", ", (channel.label for channel in line.transducers))
     )
-    errors: list[tuple[Quantity, Text]] = []
-
-    def measure(point: Quantity, stroke: Text, hold: Duration) -> None:
-        aim = min(point, DEEPEST_VACUUM) if line.stem == "vacuum" else point
-        within = abs(line.as_standard(tolerance - abs(point - aim)))
-        standard = sweep.set(line.as_standard(aim), within)
-
-        def plausible(shown: Quantity, now: Settled) -> bool:
-            return abs(shown - line.as_rig(now[standard])) <= line.limit
-
-        watches = [Watch(rig.display, c, band, plausible=plausible) for c in line.transducers]
-        settled = sweep.settle(standard, *watches, hold=hold)
-        reference = line.as_rig(settled[standard])
-        # At the zero of its range the standard may read just outside it.
-        stated = sweep.error_at(settled[standard]) or sweep.error_at(line.as_standard(aim))
-        uncertainty = from_limits(stated and abs(line.as_rig(stated)))
-        for watch in watches:
-            shown, name = settled[watch].in_unit("kPa"), watch.channel.label
-            errors.append((shown - reference, name))
-            rig.rule_out_bad_connection(shown - reference, line.limit)
-            rig.verification.check(
-                _SYMBOLS[line.stem],
-                shown - reference,
-                limit=line.limit,
-                uncertainty=uncertainty,
-                title=line.kind.label.capitalised(),
-                formula="2",
-                columns={POINT: point, STANDARD: reference, RIG: shown},
-                plot_against=POINT,
-                series=stroke if len(watches) == 1 else name + ", " + stroke,
-            )
-
     if line.stem == "absolute":
-        sweep.settle(sweep.set(RUN_UP, line.low - RUN_UP), hold=STEADY_FOR)
-    ascending = [line.low + span * share for share in limits.PRESSURE_SHARES]
-    for point in ascending:
-        measure(point, UP, STEADY_FOR)
-    for point in reversed(ascending):
-        measure(point, DOWN, limits.HOLD_AT_TOP if point == line.high else STEADY_FOR)
-    sweep.vent()
-    if len(line.transducers) > 1:
-        worst, name = max(errors, key=lambda pair: abs(pair[0]))
-        text = Text(
-            "Наихудший преобразователь: {name}, {error}.", "The worst transducer: {name}, {error}."
-        )
-        rig.verification.note(text.format(name=name, error=worst))
+        sweep.reach(sweep.at(RUN_UP, line.low - RUN_UP), line.limit * options.steadiness)
+    return sweep
+
+
+def _compare(
+    sweep: Sweep, line: _Line, point: Quantity, hold: Duration, options: Spu5Options
+) -> list[Pair[Quantity]]:
+    aim = min(point, DEEPEST_VACUUM) if line.stem == "vacuum" else point
+    within = (line.high - line.low) * limits.PRESSURE_TOLERANCE - abs(point - aim)
+    on_standard = sweep.at(line.as_standard(aim), abs(line.as_standard(within)))
+    return sweep.rig.bench.compare(
+        _Point(point, line, on_standard),
+        sweep.rig.display,
+        *line.transducers,
+        limit=ErrorLimit.absolute(line.limit),
+        hold=hold,
+        timeout=TIMEOUT,
+        steadiness=options.steadiness,
+    )

@@ -5,16 +5,14 @@ from instruments.channel_lists import rig as channels
 from poverka import (
     BenchError,
     Duration,
+    ErrorLimit,
     Instrument,
+    Pair,
     Percent,
+    SetPoint,
     Temperature,
-    TemperatureDifference,
     Text,
     Verification,
-    Watch,
-    from_limits,
-    relative_error,
-    share_of,
     stated_error,
 )
 from procedures.nozzle_rigs import inspection
@@ -51,35 +49,25 @@ def test_temperature_channels(
     passport: Spu5Passport,
     options: Spu5Options,
 ) -> None:
-    limit, channel = limits.TEMPERATURE_LIMIT, bench_channels.TEMPERATURE
-    band = limit * options.steadiness
-
-    def measure(point: Temperature, within: TemperatureDifference) -> None:
-        bath.set_afterwards(channel, _BATH_AT_REST, until="run")
-        bath.set(channel, point)
-        standard = Watch(thermometer, channel, band, near=point, within=within)
-        watches = [
-            Watch(rig.display, each, band, plausible=lambda t, now: abs(t - now[standard]) <= limit)
-            for each in channels.numbered(channels.TEMPERATURE, passport.temperature_transducers)
-        ]
-        settled = rig.bench.settle(
-            standard, *watches, hold=_STEADY_FOR, timeout=options.bath_timeout
-        )
-        reference = settled[standard].in_unit("°C")
-        for watch in watches:
-            shown = settled[watch].in_unit("°C")
-            rig.rule_out_bad_connection(shown - reference, limit)
-            rig.verification.check(
-                "ΔT",
-                (shown - reference).in_unit("°C"),
-                limit=limit,
-                uncertainty=from_limits(stated_error(thermometer, channel, reference)),
-                formula="3",
-                columns={POINT: point, STANDARD: reference, RIG: shown},
-                plot_against=POINT,
-                series=watch.channel.label,
+    transducers = channels.numbered(channels.TEMPERATURE, passport.temperature_transducers)
+    _immerse_transducers(rig)
+    for point, within in limits.TEMPERATURE_POINTS:
+        with rig.bench.point(point.text()):
+            bath.set_afterwards(bench_channels.TEMPERATURE, _BATH_AT_REST, until="run")
+            pairs = rig.bench.compare(
+                SetPoint(point, bath, thermometer, bench_channels.TEMPERATURE, within),
+                rig.display,
+                *transducers,
+                limit=ErrorLimit.absolute(limits.TEMPERATURE_LIMIT.in_unit("°C")),
+                hold=_STEADY_FOR,
+                timeout=options.bath_timeout,
+                steadiness=options.steadiness,
             )
+            for transducer, pair in zip(transducers, pairs, strict=True):
+                rig.verification.check_pair("ΔT", pair, formula="3", series=transducer.label)
 
+
+def _immerse_transducers(rig: Rig) -> None:
     refit = Text(
         "Верните преобразователи температуры в установку",
         "Put the temperature transducers back into the rig",
@@ -92,9 +80,6 @@ def test_temperature_channels(
             "Take the temperature transducers out, and put them into the bath beside the standard",
         ),
     )
-    for point, within in limits.TEMPERATURE_POINTS:
-        with rig.bench.point(point.text()):
-            measure(point, within)
 
 
 @SPU5.operation(
@@ -103,41 +88,6 @@ def test_temperature_channels(
     en="Relative error of integration over time",
 )
 def test_time_integration(rig: Rig, interval_timer: Instrument) -> None:
-    limit = limits.TIME_LIMIT
-
-    def measure(interval: Duration) -> None:
-        def is_near(time: Duration) -> bool:
-            return abs(time - interval) <= interval * _INTERVAL_TOLERANCE
-
-        text = Text(
-            "Сбросьте секундомер. Задайте блоку синхронизации интервал {t} и запустите его",
-            "Reset the timer. Set the synchronising unit to {t}, and start it",
-        )
-        rig.operator.instruct("interval", text.format(t=interval), about=interval)
-        rig.bench.wait(interval + Duration(2, "s"), Text("интервал", "the interval"))
-        reference = interval_timer.read(bench_channels.ELAPSED, plausible=is_near, twice=True)
-        if not is_near(reference):
-            raise BenchError(
-                "секундомер показал {t}, а нужен интервал {wanted}; проверьте блок синхронизации",
-                "the timer shows {t}, and the interval must be {wanted}; check the "
-                "synchronising unit",
-                t=reference,
-                wanted=interval,
-            )
-        shown = rig.display.read(
-            channels.INTERVAL, plausible=lambda time: abs(relative_error(time, reference)) <= limit
-        )
-        rig.rule_out_bad_connection(relative_error(shown, reference), limit)
-        stated = stated_error(interval_timer, bench_channels.ELAPSED, reference)
-        rig.verification.check(
-            "δτ",
-            relative_error(shown, reference),
-            limit=limit,
-            uncertainty=from_limits(share_of(stated, reference)),
-            formula="4",
-            columns={POINT: interval, STANDARD: reference.in_unit("s"), RIG: shown.in_unit("s")},
-        )
-
     rig.operator.instruct(
         "connect_timer",
         Text(
@@ -146,7 +96,32 @@ def test_time_integration(rig: Rig, interval_timer: Instrument) -> None:
         ),
     )
     for interval in limits.INTERVALS:
-        measure(interval)
+        rig.verification.check_pair("δτ", _time(rig, interval_timer, interval), formula="4")
+
+
+def _time(rig: Rig, timer: Instrument, interval: Duration) -> Pair[Duration]:
+    def is_near(time: Duration) -> bool:
+        return abs(time - interval) <= interval * _INTERVAL_TOLERANCE
+
+    text = Text(
+        "Сбросьте секундомер. Задайте блоку синхронизации интервал {t} и запустите его",
+        "Reset the timer. Set the synchronising unit to {t}, and start it",
+    )
+    rig.operator.instruct("interval", text.format(t=interval), about=interval)
+    rig.bench.wait(interval + Duration(2, "s"), Text("интервал", "the interval"))
+    reference = timer.read(bench_channels.ELAPSED, plausible=is_near, twice=True).in_unit("s")
+    if not is_near(reference):
+        raise BenchError(
+            "секундомер показал {t}, а нужен интервал {wanted}; проверьте блок синхронизации",
+            "the timer shows {t}, and the interval must be {wanted}; check the synchronising unit",
+            t=reference,
+            wanted=interval,
+        )
+    limit = ErrorLimit.relative(limits.TIME_LIMIT)
+    shown = rig.display.read(channels.INTERVAL, plausible=lambda t: limit.permits(t, reference))
+    columns = {POINT: interval, STANDARD: reference, RIG: shown.in_unit("s")}
+    stated = stated_error(timer, bench_channels.ELAPSED, reference)
+    return Pair(limit, reference, shown, columns, [stated])
 
 
 @SPU5.operation("10.4.2", ru="Расходная характеристика сопел", en="Characteristic of the nozzles")

@@ -103,7 +103,9 @@ def test_a_subset_is_incomplete_and_is_never_sealed(shipped):
 
 
 def test_one_file_of_the_procedure_is_a_subset_too(shipped):
-    run = shipped.pytest("procedures/ek270/test_9_3_conversion.py", "--station=lab2")
+    run = shipped.pytest(
+        "procedures/ek270/test_9_errors.py::test_conversion_error", "--station=lab2"
+    )
     run.assert_verdict("incomplete")
     assert len(run.statuses) == 12
     assert [clause for clause, status in run.statuses.items() if status != "not_run"] == ["9.3"]

@@ -1,14 +1,64 @@
-"""9.4: the check and correction of the differential pressure sensor's zero."""
+"""9.4: the line of differential pressure, and the check and correction of the sensor's zero."""
+
+from dataclasses import dataclass
 
 from instruments.channel_lists import ek270 as channels
-from poverka import BenchError, DifferentialPressure, Duration, Text, Verification
+from instruments.channel_lists.bench import DIFFERENTIAL_PRESSURE, VENT
+from poverka import (
+    BenchError,
+    DifferentialPressure,
+    Duration,
+    ErrorLimit,
+    Instrument,
+    Pair,
+    SetPoint,
+    Text,
+    Verification,
+)
 from procedures.ek270 import limits
 from procedures.ek270.corrector import Hookup
+from procedures.ek270.passport import DpSensor
 
 _MOST_CORRECTIONS = 3
 
 
-def correct_zero(
+@dataclass(frozen=True)
+class DpLine:
+    source: Instrument
+    standard: Instrument
+    hookup: Hookup
+    sensor: DpSensor
+
+    def zero(self, verification: Verification) -> None:
+        """Of the standard, then of the sensor."""
+        self.source.do_afterwards(VENT)
+        self.source.do(VENT)
+        self.standard.take_zero(DIFFERENTIAL_PRESSURE)
+        permitted = limits.absolute(limits.DP_LIMIT, self.sensor.upper_limit)
+        band = permitted * self.hookup.options.steadiness
+        _correct_zero(self.hookup, verification, permitted, band)
+
+    def connect(self) -> None:
+        self.hookup.set_others_aside()
+        text = Text(
+            "Подключите вход «плюс» датчика разности давлений к эталону ({name}); "
+            "«минус» оставьте открытым",
+            "Connect the dp sensor's plus port to the standard ({name}); leave the minus port open",
+        )
+        name = self.standard.named_for(DIFFERENTIAL_PRESSURE)
+        self.hookup.operator.instruct("connect_dp", text.format(name=name))
+
+    def compare(self, point: DifferentialPressure) -> Pair[DifferentialPressure]:
+        point, within = point.in_unit("kPa"), point * limits.PRESSURE_TOLERANCE
+        return self.hookup.compare(
+            SetPoint(point, self.source, self.standard, DIFFERENTIAL_PRESSURE, within),
+            channels.DP,
+            ErrorLimit.reduced(limits.DP_LIMIT, self.sensor.upper_limit),
+            self.hookup.options.pressure_timeout,
+        )
+
+
+def _correct_zero(
     hookup: Hookup,
     verification: Verification,
     limit: DifferentialPressure,
@@ -41,7 +91,7 @@ def correct_zero(
         )
         verification.note(text.format(held=held))
     # Pressure trapped in the manifold must not be written in as the zero.
-    hookup.rule_out_bad_connection(zero, limit)
+    operator.rule_out_bad_connection(zero, limit)
     if zero.value == 0:
         verification.note(
             Text("Коррекция нуля не нужна: dpТек = 0.", "The zero needs no correction.")
