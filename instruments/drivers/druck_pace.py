@@ -1,6 +1,10 @@
 """Druck PACE5000 pressure controller, and the first module of a PACE6000.
 
 Pages are those of the SCPI manual K0472, issue 1.
+
+Overshoot is switched off, and the panel is given back at the end. A vent waits for the status 0 or
+2. After trapped pressure (3), an aborted vent (4) or `vent_timeout` the line may still be under
+pressure.
 """
 
 import re

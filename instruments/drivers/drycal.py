@@ -1,4 +1,13 @@
-"""Mesa (Bios) DryCal piston calibrator: ML-500, DryCal 800 and DryCal 1020."""
+"""Mesa (Bios) DryCal piston calibrator: ML-500, DryCal 800 and DryCal 1020.
+
+`measure` resets the average and takes one measurement. It is never repeated, and stops the piston
+if it times out. `flow`, `temperature`, `absolute_pressure` and `measuring_cell` can then each be
+read once. Set the calibrator to ccm, mL/min or L/min; °C; and mmHg, mBar or kPa.
+
+`flow` is volumetric, at the calibrator's own T and P. A standardised flow is multiplied by
+(760 mmHg / P) · (273.15 + T) / (273.15 + Ts), and is refused unless the gas constant and the piston
+tare are 1. The record rounds T to 0.1 °C and P to 0.1 mmHg, which adds up to 0.024 % to it.
+"""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,13 @@
-"""The EK270 volume corrector over IEC 62056-21, through its optical or wired port."""
+"""The EK270 volume corrector over IEC 62056-21, through its optical or wired port.
+
+A reply that equals the one before may be a copy of it, so the driver reads the serial number and
+asks again. After a pause of 45 s or a failed exchange it signs on anew. An unanswered write is sent
+again only if a read shows that it did not take.
+
+The customer's lock is opened when a read is refused. Between `open_lock` and `close_lock`, a
+supplier's lock that has closed by itself is reopened. `close_lock` always closes it; the end of the
+run closes only the locks that the driver opened.
+"""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""Fluke (Hart) 7341 calibration bath."""
+"""Fluke (Hart) 7341 calibration bath.
+
+It takes −40 to 150 °C in steps of 0.01 °C.
+"""
 
 from instruments.protocols.hart import HartInstrument
 from instruments.protocols.replies import not_accepted

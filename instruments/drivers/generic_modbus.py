@@ -1,4 +1,19 @@
-"""Any Modbus instrument, with its register map given in the station file."""
+"""Any Modbus instrument, with its register map given in the station file.
+
+Registers are read by function 3 or 4, and written by 16. If the device refuses 16, a single one is
+written by 6. A longer value is not, since it would be false between the writes: list its channel in
+`typed`. Coils go by functions 1 and 5. An action is a uint16 unless it has a `type`, coded as a
+channel's is. Without `identify.model`, the first channel is read to prove the link.
+
+With `enron`, a 32-bit value takes one address and a float64 two, the high word first by default;
+text and 16-bit values stay in ordinary registers. A float64 in one address, which a FloBoss S600+
+offers, is not supported. By Enron's convention 1001–1999 are coils, 3001–3999 16-bit integers,
+5001–5999 32-bit integers and 7001–7999 floats, and the number is the address on the wire. A wide
+set point is read before it is written, so that a wrong width stops the write; an action is not.
+
+In simulation, exception 2 means that the bench model lacks the channel or the action, and 3 that a
+value does not fit.
+"""
 
 from typing import Any, Self
 

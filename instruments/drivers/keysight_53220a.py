@@ -1,4 +1,9 @@
-"""Keysight (Agilent) 53220A counter, set up for slow logic-level pulses."""
+"""Keysight (Agilent) 53220A counter, set up for slow logic-level pulses.
+
+Each reading sets 1 MΩ, DC coupling and a fixed threshold, since auto-level fails below 50 Hz.
+`period` is the inverse of a new frequency reading, so a mean over `gate`. The defaults suit 1 Hz to
+10 kHz. The counter keeps `measure_timeout` through a power cycle, so it is written only if changed.
+"""
 
 from functools import cached_property
 from typing import Literal, Self

@@ -1,4 +1,9 @@
-"""Mensor CPC6000 and CPC6050 pressure controllers, in the Mensor command set."""
+"""Mensor CPC6000 and CPC6050 pressure controllers, in the Mensor command set.
+
+The rate and the overshoot stay as set on the panel, and `terminator` must be the ending chosen
+there. A differential is never emulated with the barometer. No source gives a CPC6000's channel D a
+query: the driver selects it, and reads the active channel with `?`.
+"""
 
 import re
 from functools import cached_property

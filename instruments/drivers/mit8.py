@@ -1,4 +1,7 @@
-"""ИзТех МИТ 8 multichannel thermometer. It takes no commands, and streams its readings."""
+"""ИзТех МИТ 8 multichannel thermometer. It takes no commands, and streams its readings.
+
+Each reading discards what has arrived and the next record. The stream names no model or unit.
+"""
 
 import re
 

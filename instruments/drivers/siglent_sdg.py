@@ -3,6 +3,10 @@
 Outside burst mode the carrier runs free, and burst mode starts with a trigger that repeats. So
 the output is off during every change, and goes on only after the whole set-up has been read back.
 The one exception is a new frequency for a square wave. Setting up either mode forgets the other.
+
+For a burst, set `pulse_frequency` and `pulse_count`, then do `burst`, which is refused while the
+last one runs. For a square wave, set `frequency`, then do `output_on`. The duty is 50 %. The load
+and the polarity are set but not read back. `CHDR` may be left as it is.
 """
 
 import re

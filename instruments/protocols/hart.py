@@ -1,4 +1,7 @@
-"""The serial commands that Hart Scientific (now Fluke) thermometers and baths share."""
+"""The serial commands that Hart Scientific (now Fluke) thermometers and baths share.
+
+The drivers select °C, stop unasked output, and work in either duplex mode.
+"""
 
 import re
 from functools import cached_property

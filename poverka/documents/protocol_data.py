@@ -26,7 +26,7 @@ _SIGNPOSTS = 10
 
 
 def protocol_data(record: Record, language: Language) -> Data:
-    """Its fields are listed in docs/setup/reports.md. Laboratories' templates depend on them."""
+    """protocol.typ begins by listing its fields. Laboratories' templates depend on them."""
     return _Printer(record, language).data()
 
 

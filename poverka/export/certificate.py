@@ -50,7 +50,7 @@ def _require_final(case: Case, number: str) -> None:
 
 
 def certificate_data(case: Case, language: Language, number: str | None) -> dict[str, Any]:
-    """The fields are in docs/verifier/paperwork.md. Laboratories' templates depend on them."""
+    """certificate.typ begins by listing its fields. Laboratories' templates depend on them."""
     record = case.record
     unit, laboratory, replaced = record["unit"], record["laboratory"], record.get("replaces")
     typeset = Typesetter(language, [*record["unit_names"], *record["unit_names"].values()])

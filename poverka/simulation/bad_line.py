@@ -1,4 +1,18 @@
-"""Faults between a driver and its emulator, which any bench can have."""
+"""Faults between a driver and its emulator, which any bench can have.
+
+link-timeout     a reply is lost, or the instrument hears nothing for one time-out
+late-reply       one reply in 50 comes up to X s after the time-out, and holds up those behind it
+garbage          bytes above 127 come before a reply, or in its place
+bad-checksum     one bit changes, where there is a checksum
+nan              NaN, infinity or 9.91e37 comes in a sound frame; with absurd-value, ±1e20
+repeated-reply   a reply comes twice; with unasked-line, an earlier one comes before or after it
+echo             the request comes back; with stray-bytes, 0 and 255; with blank-line, an empty line
+busy             Modbus exception 6
+idle-close       a socket that was idle for X s is closed
+needs-pause      a request within X s of the last one is not heard
+frozen-reading   an instrument repeats its last values for X s
+cable-pulled     for X s the line is silent, or the port vanishes
+"""
 
 import math
 from collections import deque

@@ -1,6 +1,17 @@
 // Свидетельство о поверке и извещение о непригодности. Вёрстка и формулировки меняются здесь.
 // The certificate and the notice of unfitness. A laboratory changes their layout and wording here.
-// The fields of `data` are listed in docs/verifier/paperwork.md. They are text: never `eval` them.
+//
+// The fields of `data` are text: never `eval` them. A missing value is "".
+//   `language` (ru, en), `verdict` (fit, unfit), `kind` (initial, periodic)
+//   `simulated`, `draft`, `initial_only`: true or false
+//   `date`, `valid_until`, as printed; `iso_date`, the first again as 2026-12-20
+//   `register_number`, `protocol`, `replaces`, `methodology`, `verifier`, `sticker`, `reduced_scope`
+//   `laboratory`: `name`, `address`, `accreditation`, `sign_cipher`, `head`
+//   `unit`: `name`, `model`, `modification`, `serial`, `type_approval`, `year`, `owner`
+//   `clauses`: the lists `done`, `not_applicable`, `not_run`
+//   `conditions`: `label`, `value`
+//   `standards`: `name`, `model`, `serial`, `type_approval`, `standard_number`, `characteristics`
+//   `conclusions`, `reasons`: lists of text
 
 #let data = json(bytes(sys.inputs.data))
 #let t(ru, en) = if data.language == "ru" { ru } else { en }

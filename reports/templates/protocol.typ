@@ -1,6 +1,37 @@
 // Протокол поверки. Лаборатория может менять здесь вёрстку и формулировки.
 // The verification protocol. A laboratory may change its layout and wording here.
-// The fields of `data` are listed in docs/setup/reports.md. They are text: never `eval` them.
+//
+// The fields of `data` are text: never `eval` them. Numbers and dates are already printed in the
+// protocol's language, and a missing value is "".
+//   `language` (ru, en), `kind` (initial, periodic), `verdict` (fit, unfit, incomplete), `simulated`
+//   `id` (the folder's name), `number` (the protocol's, or else the id)
+//   `procedure`, `title`, `methodology`, `verifier`
+//   `correction`: lines on what it replaces and why, then each change; empty in an original
+//   `date` (the last day), `started`, `finished`, `zone` (their offset from UTC)
+//   `laboratory`: `name`, `address`, `accreditation`
+//   `unit`: `name`, `model`, `serial`, `owner`, `type_approval`, `year`,
+//     `particulars` (`label`, `value`)
+//   `conditions`: by row, `clauses`, `times`, `passed`; by quantity, `columns` (`label`, `unit`,
+//     `limit`, `cells`, which also have `failed`)
+//   `standards`: `name`, `model`, `serial`, `type_approval`, `standard_number`, `characteristics`,
+//     `certificate`, `valid_until`
+//   `operations`: `clause`, `title`, `status`, `reason`, `notes`, `body` (tables and charts, in
+//     order), `plots` of errors (`title`, `symbol`, `svg`)
+//   `changes`: `clause`, `instrument`, `label`, and the cells `found` and `restored` (or none)
+//   `reasons`, `conclusions`, `warnings`, `breaks`, `marginal`: lists of text
+//   `readings`: `total`, `left_out`, `assemblies` (the parts of each composite instrument),
+//     `groups` (`clause`, `date`, `rows`)
+//   `sources` (`role`, `name`, `version`, `sha256`), `journal_sha256` (of the last line)
+// Their parts:
+//   A table: `kind` (checks, or table for an exhibit), `title`, `columns`, `rejected` (by row).
+//     Empty in an exhibit: `symbol`, `formula`, `subject` (unit, bench), `passed`, `marginal`
+//   A chart: `kind` (chart), `title`, `svg`
+//   A column: `label`, `unit`, `cells`, `align` (left, center, digits), `role` (title, series,
+//     figure, value, limit, uncertainty, ratio, formula, readings, rejected)
+//   A cell: `text`, `number` (true for a bare number), `typed`
+//   A row of readings: `id`, `time`, `instrument` ("" for the verifier), `label`, `value`, `typed`,
+//     `rejected`. Five or more of one channel are folded: `id` and `time` are ranges, and in place
+//     of `value` come `unit` and `values`, tens of them as `text` with the `id` of the first
 
 #let data = json(bytes(sys.inputs.data))
 #let t(ru, en) = if data.language == "ru" { ru } else { en }

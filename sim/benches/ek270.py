@@ -1,4 +1,11 @@
-"""The bench of an EK270: a unit as its passport describes it, unless a fault says otherwise."""
+"""The bench of an EK270: a unit as its passport describes it, unless a fault says otherwise.
+
+With `hysteresis` or an `…-error` fault the unit is otherwise exact. `dp-error` is the error at the
+top of the span, and less in proportion below, since an offset would go with the zero correction.
+`bath-never-settles` is how far the bath's controller hunts. A standard with an `…-offset` reads
+high: a gauge or dp standard's is taken off as its zero, an absolute one's leaves the run
+incomplete, and the thermometer's passes for the unit's error unless the register corrects it.
+"""
 
 import copy
 from collections.abc import Mapping

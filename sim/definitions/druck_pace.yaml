@@ -1,4 +1,5 @@
-# Druck PACE5000. docs/setup/drivers.md explains the keys under `printed`.
+# Druck PACE5000.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # K0472 is GE's "PACE Series SCPI Manual", issue 1.
 # As a stand-in it shows one pressure, on an absolute range, and a vent is over at once.
 spec: "1.1"

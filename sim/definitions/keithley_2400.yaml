@@ -1,4 +1,5 @@
-# Keithley 2400. docs/setup/drivers.md explains the keys under `printed`.
+# Keithley 2400.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # As a stand-in it takes any level, and never reaches the voltage limit.
 spec: "1.1"
 

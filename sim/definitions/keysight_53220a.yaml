@@ -1,4 +1,5 @@
-# Keysight 53220A. docs/setup/drivers.md explains the keys under `printed`.
+# Keysight 53220A.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # As a stand-in it shows one frequency on input 1, and a measurement is over at once.
 spec: "1.1"
 

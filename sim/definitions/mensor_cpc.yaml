@@ -1,4 +1,5 @@
-# Mensor CPC6000 and CPC6050. docs/setup/drivers.md explains the keys under `printed`.
+# Mensor CPC6000 and CPC6050.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # As a stand-in it shows one pressure on channel A, and confirms any mode.
 spec: "1.1"
 

@@ -1,4 +1,5 @@
-# Siglent SDG. docs/setup/drivers.md explains the keys under `printed`.
+# Siglent SDG.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # PG02 is Siglent's programming guide PG02-E05B, at second hand: its examples and their pages are
 # as quoted in little-did-I-know/SCPI-Instrument-Control, tests/wire_forms.py.
 # MagAOX is another driver's tests: magao-x/MagAOX, siglentSDG_test.cpp at commit 22003e8.

@@ -1,4 +1,5 @@
-# Yokogawa GS200. docs/setup/drivers.md explains the keys under `printed`.
+# Yokogawa GS200.
+# `printed` holds the exchanges in print, for poverka's tests/instruments/test_printed_exchanges.py.
 # As a stand-in it takes any level.
 spec: "1.1"
 

@@ -179,15 +179,15 @@ def test_an_unusable_template_is_named_with_the_cause(unfit_record, tmp_path, so
     assert str(tmp_path / culprit) in refusal.value.message.ru
 
 
-def test_the_manual_names_every_field_that_a_template_gets(run_records):
+def test_the_template_names_every_field_that_it_gets(run_records):
     def fields(value):
         if isinstance(value, dict):
             return set(value) | fields(list(value.values()))
         return set().union(*map(fields, value)) if isinstance(value, list) else set()
 
-    manual = (ROOT / "docs/setup/reports.md").read_text(encoding="utf-8")
+    heading = (ROOT / "reports/templates/protocol.typ").read_text("utf-8").partition("#let")[0]
     given = fields(protocol_data(run_records["fit"], "ru"))
-    assert {name for name in given if f"`{name}`" not in manual} == set()
+    assert {name for name in given if f"`{name}`" not in heading} == set()
 
 
 @pytest.mark.parametrize(

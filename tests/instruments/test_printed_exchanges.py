@@ -1,4 +1,11 @@
-"""Each VISA driver and its emulator, held to the exchanges in sim/definitions."""
+"""Each VISA driver and its emulator, held to the exchanges in sim/definitions.
+
+They are in the list `printed`, which pyvisa-sim ignores. An entry has its `source`; `given`, the
+commands that bring the instrument to the example's state; and `exchanges`, each a command `q` in
+the driver's spelling with its reply `r`. `printed_as` is the source's own spelling, which the
+emulator is sent. With `digits: any` only the reply's layout counts. `only` names the `emulator` or
+the `definition`, where the other cannot play the example.
+"""
 
 import json
 import re

@@ -1,4 +1,9 @@
-"""What the SCPI sources of direct current share. A model gives its commands and ranges."""
+"""What the SCPI sources of direct current share. A model gives its commands and ranges.
+
+Setting `current` selects the lowest range that fits and leaves the output as it was; it is refused
+while the output is on in voltage mode. `output_on` sources the level last set in this run, or else
+zero. Reading `current` gives the programmed level, and fails while the output is off.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

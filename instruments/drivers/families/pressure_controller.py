@@ -1,4 +1,8 @@
-"""What pressure controllers share: one channel, chosen by the station, and a vent."""
+"""What pressure controllers share: one channel, chosen by the station, and a vent.
+
+The unit and the kind of pressure are confirmed on connecting and before each set point, but not at
+each reading.
+"""
 
 from typing import Any, ClassVar, Literal, TypeVar
 

@@ -1,4 +1,7 @@
-"""The units in an EK270's replies: how they may be spelt, and what they are worth."""
+"""The units in an EK270's replies: how they may be spelt, and what they are worth.
+
+Only `bar`, `{C`, `K`, `m3`, `minutes` and `hours` are recorded spellings; the rest are foreseen.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,8 @@
-"""What the EK270 drivers may change, and when a written value counts as taken."""
+"""What the EK270 drivers may change, and when a written value counts as taken.
+
+A value that the unit already holds is not written. An alarm limit in a unit such as kgf/cm², where
+no numeral is exact, is reported as the value that was set while the unit shows the same numeral.
+"""
 
 from typing import Any
 

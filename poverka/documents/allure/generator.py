@@ -1,6 +1,7 @@
 """Allure's generator and the Node that runs it: found, or set up once in the user's cache."""
 
 import importlib.util
+import json
 import os
 import re
 import shutil
@@ -13,7 +14,10 @@ from pathlib import Path
 from poverka.errors import InputError
 from poverka.text import Text
 
-ALLURE_VERSION = "3.18.0"
+#: Names the version and the checksum of each package that the generator is made of. To renew it:
+#: npm install --package-lock-only --omit-lockfile-registry-resolved, then drop the "funding" keys.
+NPM_PROJECT = Path(__file__).with_name("npm")
+ALLURE_VERSION = json.loads((NPM_PROJECT / "package.json").read_bytes())["dependencies"]["allure"]
 NODE_VERSION = "24.19.0"
 CACHE_VARIABLE = "POVERKA_CACHE"
 
@@ -88,11 +92,11 @@ def generator(announce: Callable[[Text], None]) -> list[str]:
         raise InputError(
             "Не удалось установить генератор Allure: {cause}\n"
             "Без сети: выполните эту команду на компьютере с сетью и скопируйте его папку кэша "
-            "в {cache} (или укажите её в {variable}); подробнее в docs/setup/search.md. "
+            "в {cache} (или укажите её в {variable}); подробнее в docs/setup/reports.md. "
             "Протокол и итог поверки от генератора не зависят.",
             "The Allure generator could not be set up: {cause}\n"
             "Offline: run this command on a computer with a network and copy its cache folder "
-            "to {cache} (or name it in {variable}); see docs/setup/search.md. "
+            "to {cache} (or name it in {variable}); see docs/setup/reports.md. "
             "The protocol and the verdict do not depend on the generator.",
             cause=error,
             cache=cache_folder(),
@@ -154,12 +158,12 @@ def _pip_install(scratch: Path) -> list[str]:
 
 def _install_allure(npm: list[str]) -> None:
     with _staging(_allure_folder()) as folder:
-        # Without it npm would install into any project that it finds above the cache.
-        (folder / "package.json").write_text('{"private": true}\n', encoding="ascii")
+        for name in ("package.json", "package-lock.json"):
+            shutil.copyfile(NPM_PROJECT / name, folder / name)
         options = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier"]
         # With no links in it, the folder can be copied to any system.
-        options += ["--no-bin-links", "--no-package-lock", "--fetch-retries=1"]
-        run_tool([*npm, "install", *options, f"allure@{ALLURE_VERSION}"], folder)
+        options += ["--no-bin-links", "--fetch-retries=1"]
+        run_tool([*npm, "ci", *options], folder)
         if not (folder / _CLI).is_file():
             raise ToolFailure(f"npm: {_CLI}?")
 
