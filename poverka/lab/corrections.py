@@ -17,6 +17,7 @@ Q = TypeVar("Q", bound=Quantity)
 MOST_CORRECTIONS = 200
 # Enough that rounding adds nothing, and few enough to print.
 _FURTHER_DECIMALS = 3
+_GUARD_DECIMALS = 6
 
 
 class Correction(Settings):
@@ -69,9 +70,14 @@ def require_a_table(corrections: Sequence[Correction], kind: type[Quantity]) -> 
 
 def interpolated(corrections: Sequence[Correction], reading: Quantity) -> Quantity:
     """Linear. The reading must lie between the ends, or as good as at one."""
+    import numpy as np
+
     table = points(corrections, type(reading))
-    reading = min(max(reading, table[0][0]), table[-1][0])
-    (a, add_a), (b, add_b) = next(pair for pair in pairwise(table) if reading <= pair[1][0])
-    add = add_a + (add_b - add_a) * (reading.distance(a) / b.distance(a))
-    decimals = max(decimals_of(each.to(add.unit)) for each in (add_a, add_b))
-    return add.rounded(decimals + _FURTHER_DECIMALS)
+    places = [at.to(reading.unit) for at, _ in table]
+    after = min(max(int(np.searchsorted(places, reading.value)), 1), len(table) - 1)
+    first = table[after - 1][1]
+    adds = [add.to(first.unit) for _, add in table]
+    decimals = max(map(decimals_of, adds[after - 1 : after + 1])) + _FURTHER_DECIMALS
+    # Without this a tie would be rounded by its binary error, and not half up.
+    add = round(float(np.interp(reading.value, places, adds)), decimals + _GUARD_DECIMALS)
+    return type(first).calculated(add, first.unit).rounded(decimals)

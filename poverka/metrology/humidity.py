@@ -101,11 +101,13 @@ class HumidityTable:
         }
 
     def factor(self, temperature: Temperature, humidity: Percent) -> Number:
-        k = sum(
-            share * self.amendments.get((row, column), _TABLE[row][column - _COLDEST])
-            for (row, column), share in self.weights(temperature, humidity).items()
-        )
-        return Number.calculated(k, "", temperature, humidity)
+        import numpy as np
+
+        weights = self.weights(temperature, humidity)
+        cells = [self.amendments.get((rh, t), _TABLE[rh][t - _COLDEST]) for rh, t in weights]
+        # Not `dot`, whose last bit depends on the processor: a recheck looks flows up by value.
+        k = np.multiply(list(weights.values()), cells).sum()
+        return Number.calculated(float(k), "", temperature, humidity)
 
 
 def _neighbours(value: float, step: int) -> list[tuple[int, float]]:

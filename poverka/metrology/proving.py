@@ -1,9 +1,10 @@
 """The statistics of meter proving, by МП 0819-14-2018. Errors are bare numbers, in %."""
 
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from poverka.metrology.statistics import root_sum_square, standard_scores
 
 # Tables Б.2 and З.1, by the number of measurements from 5 up.
 _STUDENT = (2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228, 2.201, 2.179, 2.160, 2.145)
@@ -30,10 +31,9 @@ def grubbs(count: int) -> float:
 
 def outlier(values: Sequence[float]) -> int | None:
     """Appendix З: the place of the value that stands out most, if its U is h or more."""
-    mean, deviation = statistics.fmean(values), statistics.stdev(values)
-    place = max(range(len(values)), key=lambda i: abs(values[i] - mean))
-    stands_out = deviation > 0 and abs(values[place] - mean) / deviation >= grubbs(len(values))
-    return place if stands_out else None
+    scores = standard_scores(values)
+    greatest = max(scores)
+    return scores.index(greatest) if greatest and greatest >= grubbs(len(values)) else None
 
 
 @dataclass(frozen=True)
@@ -52,15 +52,15 @@ def total_error(parts: Sequence[float], mean_deviation: float, random: float) ->
 
     A single part is taken as it is, as (33) takes a weighing rig's.
     """
-    systematic = parts[0] if len(parts) == 1 else 1.1 * math.hypot(*parts)
+    systematic = parts[0] if len(parts) == 1 else 1.1 * root_sum_square(parts)
     ratio = systematic / mean_deviation if mean_deviation else None
     if ratio is None or ratio > _SYSTEMATIC_ALONE_ABOVE:
         return TotalError(systematic, ratio, None, None, systematic)
     if ratio < _RANDOM_ALONE_BELOW:
         return TotalError(systematic, ratio, None, None, random)
-    uniform = math.hypot(*parts) / math.sqrt(3)
+    uniform = root_sum_square(parts) / math.sqrt(3)
     factor = (random + systematic) / (mean_deviation + uniform)
-    deviation = math.hypot(mean_deviation, uniform)
+    deviation = root_sum_square([mean_deviation, uniform])
     return TotalError(systematic, ratio, deviation, factor, factor * deviation)
 
 

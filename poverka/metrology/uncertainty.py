@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
+from poverka.metrology.statistics import root_sum_square
 from poverka.quantity import Percent, Quantity
 from poverka.text import Text
 
@@ -35,7 +36,7 @@ class Term:
 def combined(*terms: Term) -> Percent:
     """The root sum of the squared contributions."""
     shares = [term.contribution for term in terms]
-    return Percent.calculated(math.hypot(*(share.value for share in shares)), "%", *shares)
+    return Percent.calculated(root_sum_square([share.value for share in shares]), "%", *shares)
 
 
 def expanded(*terms: Term) -> Percent:
@@ -52,7 +53,7 @@ def from_limits(*limits: Q | None) -> Q | None:
     if not known or len(known) < len(limits):
         return None
     unit = known[0].unit
-    total = math.hypot(*(limit.to(unit) for limit in known)) / _DIVISORS["rectangular"]
+    total = root_sum_square([limit.to(unit) for limit in known]) / _DIVISORS["rectangular"]
     return type(known[0])(total * COVERAGE_FACTOR, unit)
 
 
