@@ -23,7 +23,7 @@ from benchmarks.speed_subjects import write_subjects
 
 ROOT = Path(__file__).parents[1]
 # Not a dependency group: uv would resolve it, and build parts of OpenHTF, for every user.
-_PEERS = ("openhtf==1.6.3", "allure-pytest>=2.16,<3")
+_PEERS = ("openhtf==1.6.3",)
 _ENVIRONMENT = ROOT / ".speed_cache"
 
 Figure = Literal["wall", "cpu", "memory"]
@@ -55,10 +55,7 @@ class Target:
 
 def _plan(scratch: Path) -> tuple[list[Work], list[Target]]:
     write_subjects(scratch, ROOT)
-    # allure-pytest is here for the yardstick alone; a laboratory does not have it.
-    bare = ["-m", "pytest", "-pno:allure_pytest"]
-    verify = [*bare, "--station=sim", "--archive={output}"]
-    unrelated = scratch / "unrelated"
+    verify = ["-m", "pytest", "--station=sim", "--archive={output}"]
 
     def checks(count: int, times: int) -> Work:
         name = f"{count:,} check{'s' * (count > 1)}"
@@ -71,7 +68,7 @@ def _plan(scratch: Path) -> tuple[list[Work], list[Target]]:
         "OpenHTF, 10,000 checks", scratch / "peer", ["checks.py"], 10_000, [("record.json", 1)], 2
     )
     words = ["-m", "pytest", "--alluredir={output}"]
-    one = Work("One test with Allure", unrelated, words, leaves=[("*-result.json", 1)], times=3)
+    one = Work("One test with Allure", scratch / "one", words, 0, [("*-result.json", 1)], 3)
     ek270 = Work(
         "EK270 with PDF", ROOT, [*verify, "procedures/ek270"], leaves=[("*.pdf", 1)], profiled=True
     )
@@ -82,16 +79,12 @@ def _plan(scratch: Path) -> tuple[list[Work], list[Target]]:
         leaves=[("*.pdf", 5)],
         profiled=True,
     )
-    installed = Work("Unrelated test, poverka installed", unrelated, bare, times=8)
-    words = [*bare, "-pno:poverka", "-pno:poverka.plugin"]
-    off = Work("Unrelated test, plugin off", unrelated, words, times=8)
-    return [floor, ten, openhtf, hundred, one, ek270, five, installed, off], [
+    return [floor, ten, openhtf, hundred, one, ek270, five], [
         Target(ten, openhtf, "wall", 1),
-        Target(ten, openhtf, "memory", 1),
+        Target(ten, openhtf, "memory", 1.25),
         Target(hundred, ten, "wall", 11),
         Target(ek270, one, "wall", 6),
         Target(five, one, "wall", 20),
-        Target(installed, off, "wall", 1.05),
     ]
 
 

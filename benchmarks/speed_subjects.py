@@ -72,13 +72,13 @@ _FILES = {
     "checks/instruments/register.toml": "",
     "checks/stations/sim.toml": _STATION,
     "peer/checks.py": _OPENHTF,
-    "unrelated/pytest.ini": "[pytest]\n",
-    "unrelated/test_one.py": "def test_one():\n    assert 1 + 1 == 2\n",
+    "one/pytest.ini": "[pytest]\n",
+    "one/test_one.py": "def test_one():\n    assert 1 + 1 == 2\n",
 }
 
 
 def write_subjects(folder: Path, laboratory: Path) -> None:
-    """The folders `checks`, which is a laboratory, `peer` and `unrelated`."""
+    """The folders `checks`, which is a laboratory, `peer` and `one`."""
     for name, text in _FILES.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, "utf-8")
