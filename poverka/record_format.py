@@ -17,6 +17,7 @@ FILE = "file"
 
 Verdict = Literal["fit", "unfit", "incomplete"]
 Status = Literal["passed", "failed", "error", "not_applicable", "not_run"]
+StepStatus = Literal["passed", "failed", "error"]
 Kind = Literal["initial", "periodic"]
 #: An instrument verified as a standard, an attested standard, or a state primary one.
 StandardKind = Literal["verified", "attested", "primary"]
@@ -136,6 +137,8 @@ class Check(TypedDict):
     at: Abscissa | None
     #: The curve of the plot that it belongs to, such as the up stroke.
     series: Words | None
+    #: The place among its operation's `steps` of the one that it was made in.
+    step: NotRequired[int]
 
 
 class Row(TypedDict):
@@ -151,6 +154,7 @@ class Exhibit(TypedDict):
     title: Words
     #: How many of the operation's checks come before it.
     after_checks: int
+    step: NotRequired[int]
 
 
 class Table(Exhibit):
@@ -184,6 +188,50 @@ class Plot(Exhibit):
     curves: list[Curve]
 
 
+class Property(TypedDict):
+    """Something that a procedure says of an operation. A later title or description prevails."""
+
+    kind: Literal["title", "description", "label", "link", "parameter"]
+    name: Words
+    #: Plain text. A link's is its address.
+    value: Words
+    #: Such as "issue". Empty for anything but a link.
+    link_type: str
+    #: The point in which a title or a parameter was given.
+    point: Words | None
+
+
+class Step(TypedDict):
+    """A part of an operation that its procedure has named."""
+
+    title: Words
+    parameters: dict[str, str]
+    after_checks: int
+    started: str
+    #: Null, as its status is, if the operation ended first.
+    finished: str | None
+    status: StepStatus | None
+    reason: Words | None
+    #: The place among `steps` of the one around it.
+    step: NotRequired[int]
+
+
+class Attachment(TypedDict):
+    name: Words
+    media_type: str
+    #: In Base64.
+    content: str
+    step: NotRequired[int]
+
+
+class Annotations(TypedDict):
+    """What a procedure has told Allure, in its last attempt. No verdict depends on it."""
+
+    properties: list[Property]
+    steps: list[Step]
+    attachments: list[Attachment]
+
+
 class Attempt(TypedDict):
     """An earlier try at an operation, which a break cut off. It does not count in the verdict."""
 
@@ -209,6 +257,7 @@ class Operation(TypedDict):
     exhibits: list[Table | Bars | Plot]
     notes: list[Words]
     attempts: list[Attempt]
+    annotations: NotRequired[Annotations]
 
 
 class Condition(TypedDict):

@@ -57,6 +57,8 @@ def write_site(
             links = [(label, _address(p, site / "units")) for label, p in files if p and p.exists()]
             # The site shows no readings, and a long history of them would fill the memory.
             record["readings"], record["commands"] = [], []
+            for operation in record["operations"]:
+                operation.pop("annotations", None)
             visits.append(Visit(run, record, links))
         if visits:
             write_whole(site / "units" / name, pages.unit(visits))

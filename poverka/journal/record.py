@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from poverka.errors import InputError
+from poverka.journal.annotations import AnnotationReader
 from poverka.journal.events import JOURNAL, Event, JournalReader
 from poverka.record_format import FORMAT, Attempt, Break, Operation, Record, Verdict
 from poverka.text import Text, Words
@@ -102,6 +103,7 @@ class _Tally:
         self.breaks: list[Break] = []
         self.conclusions: list[tuple[str | None, Words]] = []
         self._plan = plan
+        self._annotations = AnnotationReader()
         self._orders: list[int] = []
         self._warnings: list[Words] = []
         self._undone: dict[int, Words] = {}
@@ -127,6 +129,7 @@ class _Tally:
                 change["restored"] = data["reading"]
             case "begin":
                 self._clause, self._orders = data["clause"], []
+                self._annotations.begin()
                 begun = self._current()
                 begun["started"], begun["status"], begun["reason"] = (
                     time,
@@ -134,9 +137,11 @@ class _Tally:
                     _CUT_SHORT.words(),
                 )
             case "check":
-                self._add_check({"time": time, **data})
+                self._add_check(self._annotations.placed({"time": time, **data}))
             case "exhibit":
-                self._current()["exhibits"].append(data)
+                self._current()["exhibits"].append(cast(Any, self._annotations.placed(data)))
+            case "annotation":
+                self._annotations.take(self._current(), data, time)
             case "note":
                 self._current()["notes"].append(data["text"])
             case "clock":

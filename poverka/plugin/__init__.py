@@ -13,13 +13,22 @@ from poverka.streams import tolerate_any_output
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
-    add_options(parser, with_alluredir=not pluginmanager.has_plugin("allure_pytest"))
+    # Where pytest loads no plugin by itself, Allure's decorators would silently do nothing.
+    if not pluginmanager.is_blocked("allure_pytest"):
+        from allure_pytest import plugin
+
+        if not pluginmanager.is_registered(plugin):
+            pluginmanager.register(plugin, "allure_pytest")
+    add_options(parser, with_alluredir=pluginmanager.is_blocked("allure_pytest"))
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     laboratory = _laboratory(config)
-    if laboratory is None or config.pluginmanager.has_plugin("poverka-recheck"):
+    if config.pluginmanager.has_plugin("poverka-recheck"):
+        config.option.allure_report_dir = None  # the laboratory's `addopts` may name one
+        return
+    if laboratory is None:
         return
     option = config.option
     folder = laboratory.procedures_folder

@@ -12,6 +12,8 @@ from poverka.bench.failures import explain
 from poverka.errors import PoverkaError
 from poverka.journal.history import History
 from poverka.operator.prompt import UserInterface
+from poverka.plugin.allure_calls import journalling_allure
+from poverka.plugin.alluredir import AllureDir
 from poverka.plugin.options import is_for_engineer
 from poverka.plugin.publishing import Publisher
 from poverka.plugin.request import Request
@@ -35,7 +37,7 @@ class ProcedureLoop:
         session: pytest.Session,
         request: Request,
         interface: UserInterface,
-        alluredir: str | None,
+        alluredir: AllureDir | None,
     ) -> None:
         self._session, self._request, self._interface = session, request, interface
         self._publisher = Publisher(session.config, alluredir, interface)
@@ -110,7 +112,8 @@ class ProcedureLoop:
                 if self._request.needs_a_person:
                     time_estimate.wait()
             procedures = runs[0].job.laboratory.procedures_folder
-            Runner(runs, procedures, self._interface).run(self._session, steps)
+            with journalling_allure(self._session.config, runs):
+                Runner(runs, procedures, self._interface).run(self._session, steps)
         except (Exception, KeyboardInterrupt) as error:
             for run in runs:
                 run.fail(error)

@@ -1,18 +1,18 @@
 """After the bench is safe: each unit's documents, its summary, and how to go on."""
 
 import re
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 import pytest
 
 from poverka.archive.rescue import rescue
-from poverka.archive.results import ALLURE_RESULTS, write_results
+from poverka.archive.results import write_results
 from poverka.batch.unit_dialogue import numbered
 from poverka.errors import InputError
 from poverka.operator.prompt import Display
 from poverka.phrases import VERDICTS
+from poverka.plugin.alluredir import AllureDir
 from poverka.record_format import Record, Verdict
 from poverka.run.run import Run
 from poverka.text import Text
@@ -27,7 +27,9 @@ _NO_RECORD = Text(
 class Publisher:
     """A run whose record is not in the archive has no verdict but `incomplete`."""
 
-    def __init__(self, config: pytest.Config, alluredir: str | None, display: Display) -> None:
+    def __init__(
+        self, config: pytest.Config, alluredir: AllureDir | None, display: Display
+    ) -> None:
         self._config, self._alluredir, self._display = config, alluredir, display
         self._published: list[Run] = []
         #: Whether the archive has failed any run.
@@ -43,7 +45,8 @@ class Publisher:
                 record, pdf = result
                 for remark in remarks[run]:
                     display.warn(remark)
-                self._copy_for_allure(run)
+                if self._alluredir:
+                    self._alluredir.add(record, display.warn)
                 display.summary(record, run.folder, pdf)
                 verdicts[run] = record["verdict"]
                 self._published.append(run)
@@ -76,13 +79,6 @@ class Publisher:
         except InputError as error:
             remarks.append(error.message)
             return None
-
-    def _copy_for_allure(self, run: Run) -> None:
-        try:
-            if self._alluredir:
-                shutil.copytree(run.folder / ALLURE_RESULTS, self._alluredir, dirs_exist_ok=True)
-        except OSError as error:
-            self._display.warn(Text.of(f"--alluredir: {error}"))
 
     def _rescue(self, remarks: dict[Run, list[Text]]) -> None:
         if not remarks:

@@ -16,6 +16,7 @@ from poverka.errors import TRACEBACKS, InputError, PoverkaError
 from poverka.lab.laboratory import Laboratory
 from poverka.operator.prompt import UserInterface
 from poverka.operator.terminal import Terminal
+from poverka.plugin.alluredir import AllureDir, take_alluredir
 from poverka.plugin.fixtures import fixture_plugin
 from poverka.plugin.options import is_for_engineer
 from poverka.plugin.procedure_loop import EXIT_CODES, NO_RUN, ProcedureLoop
@@ -42,9 +43,6 @@ class VerificationSession:
         self._held = ExitStack()
         self._loop: ProcedureLoop | None = None
         self._exit_code: int | None = None
-        # Taken from allure-pytest, if it is there: it would record an aborted run as passed.
-        self._alluredir = config.option.allure_report_dir
-        config.option.allure_report_dir = None
         if is_for_engineer(config):
             TRACEBACKS.addHandler(handler := _Printer())
             config.add_cleanup(partial(TRACEBACKS.removeHandler, handler))
@@ -52,9 +50,17 @@ class VerificationSession:
             config.option.verbose = -2
             config.option.reportchars, config.option.tbstyle = "N", "no"
         try:
+            self._alluredir = self._open_alluredir()
             refuse_foreign_options(config)
         except InputError as error:
             raise self._usage_error(error.message) from None
+
+    def _open_alluredir(self) -> AllureDir | None:
+        folder = take_alluredir(self._config)
+        if folder is None or is_a_rehearsal():
+            return None
+        clean = getattr(self._config.option, "clean_alluredir", False)
+        return AllureDir(folder, self._languages[0], clean=clean)
 
     def _usage_error(self, text: Text) -> pytest.UsageError:
         lines = [Text("поверка не начата", "the verification was not started") + "\n" + text]
@@ -78,6 +84,8 @@ class VerificationSession:
             roles = (role.name for placed in request.placed_jobs for role in placed.job.roles)
             self._config.pluginmanager.register(fixture_plugin(roles))
             self._exit_code = loop.verify_all()
+            if self._alluredir:
+                self._alluredir.close(len(request.placed_jobs), interface.warn)
             with suppress(OSError):  # a resumed run's lock may have gone with its archive
                 self._held.close()  # a panel may stay open for a while yet
         return True

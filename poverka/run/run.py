@@ -20,6 +20,7 @@ from poverka.bench.services import Services
 from poverka.bench.verification import Verification
 from poverka.clock import Clock
 from poverka.errors import BenchError, LinkError, PoverkaError, refusal
+from poverka.journal.annotations import Annotator
 from poverka.journal.events import Journal
 from poverka.journal.history import History
 from poverka.journal.values import decode
@@ -66,6 +67,7 @@ class Run:
             papers.note(reading)
         self.follow(lambda event, data: papers.note(data) if event == "reading" else None)
         self.verification = Verification(kind, services)
+        self.annotator = Annotator(journal, self._tape, history, self._display.warn)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
             for role in job.roles

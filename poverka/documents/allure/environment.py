@@ -10,9 +10,9 @@ from poverka.record_format import Record, Standard
 from poverka.text import Language, Text
 
 
-def properties(record: Record, language: Language) -> bytes:
+def properties(record: Record, language: Language, prefix: str = "") -> bytes:
     lines = (
-        f"{_property(key[language])}={_property(value[language])}\n"
+        f"{_property(prefix + key[language])}={_property(value[language])}\n"
         for key, value in _environment(record)
     )
     return "".join(lines).encode("ascii")
