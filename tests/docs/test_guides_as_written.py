@@ -92,11 +92,11 @@ def test_the_drivers_transcript_is_cut_from_its_run(reader):
 def test_the_transcript_test_passes_until_the_driver_changes(reader):
     run = reader.pytest(*commands(DRIVER)["passes"])
     assert (run.code, "2 passed" in run.output) == (0, True), run.output
-    reader.edit("instruments/dg1.py", '"P?"', '"PRES?"')
+    reader.edit("instruments/drivers/dg1.py", '"P?"', '"PRES?"')
     try:
         run = reader.pytest(*commands(DRIVER)["passes"])
     finally:
-        reader.edit("instruments/dg1.py", '"PRES?"', '"P?"')
+        reader.edit("instruments/drivers/dg1.py", '"PRES?"', '"P?"')
     assert run.code == 1
     assert "the driver sent b'PRES?" in run.output
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import pytest
+from declarations import REQUIRED, in_source, on_page, plain
 from laboratories import ROOT
 
 from poverka import cli
@@ -27,7 +28,6 @@ USAGE = set(LINES) - set(NAMES)
 MODULES = {line.partition(":")[0] for line in NAMES}
 PAGE = (ROOT / "docs" / "api.md").read_text("utf-8")
 LABORATORY = ("instruments", "procedures", "sim")
-_REQUIRED = inspect.Parameter.empty
 
 
 def split(line):
@@ -36,37 +36,35 @@ def split(line):
     return module, path.split("."), parameters or ""
 
 
-def plain(default):
-    """A default that is no literal stands as `...`."""
-    literal = default in (_REQUIRED, None, ()) or type(default) in (bool, int, float, str)
-    return default if literal else ...
-
-
 def parameters_of(thing):
     found = inspect.signature(thing).parameters.values()
     return [
-        each.replace(annotation=_REQUIRED, default=plain(each.default))
+        each.replace(annotation=REQUIRED, default=plain(each.default))
         for each in found
         if each.name != "self"
     ]
 
 
+def parameters_in(promised):
+    return parameters_of(eval(f"lambda {promised[1:-1]}: None", {"inf": math.inf}))
+
+
 def incompatibilities(promised, thing):
-    old = parameters_of(eval(f"lambda {promised[1:-1]}: None", {"inf": math.inf}))
+    old = parameters_in(promised)
     new = parameters_of(thing)
     by_name = {each.name: each for each in new}
     for place, was in enumerate(old):
         now = by_name.pop(was.name, None)
         if now is None:
             yield f"{was.name} is gone"
-        elif was.default is not _REQUIRED and now.default != was.default:
+        elif was.default is not REQUIRED and now.default != was.default:
             yield f"{was.name} has another default"
         elif was.kind == was.KEYWORD_ONLY and now.kind in (was.kind, now.POSITIONAL_OR_KEYWORD):
             continue
         elif (now.kind, new.index(now)) != (was.kind, place):
             yield f"{was.name} has moved"
     for now in by_name.values():
-        if now.default is _REQUIRED and now.kind not in (now.VAR_POSITIONAL, now.VAR_KEYWORD):
+        if now.default is REQUIRED and now.kind not in (now.VAR_POSITIONAL, now.VAR_KEYWORD):
             yield f"{now.name} is new and required"
 
 
@@ -120,20 +118,21 @@ def usage():
     return found
 
 
-def is_on_page(line, page):
-    """In its module's section; a member in its owner's row, or under its owner's heading."""
-    if line.startswith("fixture "):
-        return f"| `{line.split()[1]}` |" in page
-    if line not in NAMES:
-        command, dashes, flag = line.partition(" --")
-        rows = re.findall(rf"^\| `{command}[ `].*", page, re.M)
-        return any(re.search(rf"`{dashes.strip()}{flag}[ `]", row) or not flag for row in rows)
-    module, (*owners, name), promised = split(line)
-    section = page.partition(f"\n## `{module}`\n")[2].partition("\n## ")[0]
-    if owners:
-        under = re.findall(rf"^### `{owners[0]}`\n(.*?)(?=^#|\Z)", section, re.M | re.S)
-        section = "".join(under + re.findall(rf"^\| `{owners[0]}[(`].*", section, re.M))
-    return f"`{name}{promised}`" in section
+def declared(line):
+    module, path, promised = split(line)
+    names = [each.name for each in parameters_in(promised)] if promised else None
+    return module, path[0] if path[1:] else None, in_source(module, path, names)
+
+
+def usage_on(page):
+    fixtures = page.partition("\n## Fixtures\n")[2].partition("\n## ")[0]
+    found = {f"fixture {name}" for name in ALWAYS if f"`{name}`" in fixtures}
+    commands = page.partition("```text\n")[2].partition("```")[0]
+    for line in commands.replace("\n    ", " ").splitlines():
+        command, *flags = line.split(" --")
+        found |= {command, *(f"{command} --{flag}" for flag in [*flags, "lang"])}
+    # These only lead to further commands, or are not ours.
+    return found - {"pytest", "poverka calc --lang", "poverka export --lang"}
 
 
 def statements(node):
@@ -184,8 +183,12 @@ def test_the_fixtures_commands_and_flags_are_those_promised():
     assert set(usage()) == USAGE, "add what is new to public_api.txt and docs/api.md"
 
 
-def test_the_page_has_every_promise():
-    assert [line for line in LINES if not is_on_page(line, PAGE)] == []
+def test_the_page_shows_just_the_promised_names_with_the_types_of_the_source():
+    assert on_page(PAGE) == set(map(declared, NAMES))
+
+
+def test_the_page_lists_just_the_promised_fixtures_commands_and_flags():
+    assert usage_on(PAGE) == USAGE
 
 
 def test_the_laboratory_imports_only_what_is_public():
@@ -225,18 +228,21 @@ def test_a_new_export_is_noticed():
 
 
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("right", "wrong"),
     [
-        ("poverka: Volume", "`Volume`"),
-        ("poverka: Bench.now()", "`now()`"),
-        ("poverka keygen", "poverka keygen"),
-        ("poverka verify --key", "`--key`"),
-        ("fixture logged", "`logged`"),
+        ("; Volume\n", "\n"),
+        ("; Volume\n", "; Volume; Novelty\n"),
+        ("wait(duration: Duration", "wait(duration: float"),
+        ("to(unit: str) -> float", "to(unit: str) -> int"),
+        ("    say(", "say("),
+        ("poverka keygen\n", ""),
+        (" --key", ""),
+        ("`logged`", ""),
     ],
 )
-def test_a_gap_in_the_page_is_noticed(line, words):
-    assert is_on_page(line, PAGE)
-    assert not is_on_page(line, PAGE.replace(words, ""))
+def test_a_slip_in_the_page_is_noticed(right, wrong):
+    spoilt = PAGE.replace(right, wrong)
+    assert (on_page(spoilt), usage_on(spoilt)) != (on_page(PAGE), usage_on(PAGE))
 
 
 @pytest.mark.parametrize(
