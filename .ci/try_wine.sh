@@ -16,7 +16,7 @@ tests=(
     tests/archive/test_search.py::test_eight_processes_write_and_search_at_once
     tests/batch/test_ek270_batch.py::test_a_silent_unit_drops_out_and_the_batch_is_resumed
     tests/batch/test_ek270_batch.py::test_a_kill_does_not_undo_a_failure_in_a_batch
-    tests/links/test_stalls.py::test_a_kill_at_the_question_does_not_lose_it
+    tests/bench/test_frozen_readings.py::test_a_kill_at_the_question_does_not_lose_it
     tests/panel/test_panel_requests.py::test_a_batch_is_stopped_and_resumed
 )
 if (($# > 1)); then tests=("${@:2}"); fi

@@ -145,6 +145,8 @@ class Access:
             value = readings.add(self.wired.id, channel, value, typed=False, settling=settling)
             if why := why_no_measurement(self.wired, channel, value):
                 raise readings.fault(value, why)
+            for frozen in self.services.frozen.among(sources_of(value)).values():
+                raise readings.fault(value, frozen)
         return value
 
     def confirmed(self, channel: Channel[V], value: V, *, from_display: bool = False) -> V:

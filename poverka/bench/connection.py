@@ -1,13 +1,11 @@
 """Opening an instrument's link, and making sure that it is the one in the register."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
-from poverka.bench.liveness import Liveness
 from poverka.bench.recovery import Recovery
 from poverka.clock import Clock
 from poverka.driver import Action, Channel, Driver, Identity, V
@@ -17,7 +15,6 @@ from poverka.links.link import Link
 from poverka.links.modbus import ModbusLink
 from poverka.links.wire_log import Tap, WireLog
 from poverka.links.wiring import Wiring
-from poverka.quantity import Quantity
 from poverka.text import Text
 
 T = TypeVar("T")
@@ -51,19 +48,15 @@ class Connection:
     driver: Driver[Any, Any] | None
     identity: Identity
     recovery: Recovery | None = None
-    _liveness: dict[str, Liveness] = field(default_factory=lambda: defaultdict(Liveness))
 
     def read(self, channel: Channel[V]) -> V:
         with self._blamed():
             repeatable = self._driver.can_repeat(channel.name)
             value = self._call(lambda: self._driver.read(channel), repeatable=repeatable)
             require_kind(channel, value)
-            if isinstance(value, Quantity):
-                self._liveness[channel.name].see(cast(Channel[Quantity], channel), value)
         return cast(V, value)
 
     def set(self, channel: Channel[V], value: V) -> None:
-        self._liveness.pop(channel.name, None)  # a setting is meant to stand still
         plain = str(value) if isinstance(value, str) else value
         with self._blamed():
             repeatable = self._driver.can_repeat(channel.name)

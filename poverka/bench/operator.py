@@ -1,10 +1,11 @@
 """The operator, as a procedure meets them. Every answer is journalled."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, cast
 
+from poverka.bench.frozen_readings import ASK_AT_A_FAILURE
 from poverka.bench.papers import Papers
 from poverka.bench.plausibility import why_no_measurement
 from poverka.bench.readings import Readings, shown
@@ -123,17 +124,6 @@ class Operator:
             self._readings.reject((number,), _MISTYPED)
         raise no_answer(question)
 
-    def _vouch_alive(self, channels: Iterable[Text]) -> None:
-        opening = Text(
-            "Эти показания долго не менялись ни на единицу младшего разряда:",
-            "These readings have not moved by a digit for a long while:",
-        )
-        closing = Text(
-            "Дисплеи показывают то же, и ни один не стоит на удержании?",
-            "Do the displays agree, with none on hold?",
-        )
-        self.require("displays_agree", Text.join("\n    ", [opening, *channels, closing]))
-
     def _vouch_for(
         self,
         numbers: Sequence[int],
@@ -144,14 +134,7 @@ class Operator:
     ) -> bool:
         """Before anything typed condemns a unit, at the bench or into a file, it is seen again."""
         if self._readings.any_untyped(self._papers.not_from_the_file(numbers)):
-            # A value that has frozen comes in sound frames. Only the display shows it up.
-            question = Text(
-                "{outcome}\n  Сравните дисплеи прибора и эталонов с последними записанными "
-                "показаниями. Они совпадают, и ни один дисплей не стоит на удержании?",
-                "{outcome}\n  Compare the displays of the unit and the standards with the last "
-                "recorded readings. Do they agree, with no display on hold?",
-            )
-            self.require("displays_agree", question.format(outcome=outcome))
+            self.require("displays_agree", ASK_AT_A_FAILURE.format(outcome=outcome))
         entries = self._readings.typed_figures(numbers)
         lines = self._papers.behind(numbers, expected, calculated=calculated)
         if entries:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from poverka.batch.scheduler import BatchMember
+from poverka.bench.frozen_readings import FrozenReadings
 from poverka.bench.operator import Operator
 from poverka.bench.readings import Readings
 from poverka.bench.safe_state import SafeState
-from poverka.bench.stalls import Stalls
 from poverka.clock import Clock
 from poverka.journal.events import Journal
 from poverka.journal.history import History
@@ -34,12 +34,13 @@ class Services:
         self.readings = Readings(journal, history.all("reading"))
         for taken in history.all("zero"):
             self.readings.zeros[taken["instrument"], taken["channel"]] = decode(taken["zero"])
-        self.stalls, self.sleeps = Stalls(), Sleeps()
+        self.frozen, self.sleeps = FrozenReadings(), Sleeps()
         if facts is None:  # a replay judges no reading again
-            for take in (self.stalls.take, self.sleeps.take):
+            for take in (self.frozen.take, self.sleeps.take):
                 for event in history.events:
                     take(event["event"], event["data"], event["seconds"])
                 journal.listeners.append(take)
+            self.frozen.forget_flicker()  # `history` ends before this run's own "resume"
         dialogue.before_prompt = journal.sync
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, history.last_duty)

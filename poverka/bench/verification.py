@@ -321,35 +321,32 @@ class Verification:
 
     def _require_sound(self, values: Iterable[object], passed: bool) -> None:
         """A standard outside its range, or misread bytes, neither pass a unit nor condemn it."""
-        services = self._services
-        if not (unsound := services.readings.unsound(values, passed=passed)):
-            return
-        error = BenchError("{why}", "{why}", why=unsound[min(unsound)])
-        self._failure = self._failure or error
-        for number, why in unsound.items():
-            services.readings.reject((number,), why)
-        if min(unsound) <= services.stalls.last_of_a_point:  # it must not be played back
-            services.journal.write("doubted", {})
-        raise error
+        self._refuse(self._services.readings.unsound(values, passed=passed))
 
     def _require_live(self, readings: list[int], passed: bool) -> None:
         """A frozen value, or one from before a sleep, neither passes a unit nor condemns it."""
-        services, stalls = self._services, self._services.stalls
-        stale = stalls.stale(readings) | services.sleeps.across(readings)
+        services = self._services
+        self._refuse(services.frozen.among(readings) | services.sleeps.across(readings))
         # A failure has a question of its own.
-        doubtful = stale or (stalls.standing_still(readings) if passed else {})
-        if not doubtful:
-            return
+        if passed and (still := services.frozen.standing_still(readings)):
+            earliest, question = still
+            with self._doubting(earliest), services.tape.off():  # the procedure did not ask
+                services.operator.require("displays_agree", question)
+
+    def _refuse(self, readings: Mapping[int, Text]) -> None:
+        if readings:
+            with self._doubting(min(readings)):
+                for number, why in readings.items():
+                    self._services.readings.reject((number,), why)
+                raise BenchError("{why}", "{why}", why=readings[min(readings)])
+
+    @contextmanager
+    def _doubting(self, reading: int) -> Iterator[None]:
         try:
-            for number, why in stale.items():
-                services.readings.reject((number,), why)
-            if stale:
-                raise BenchError("{why}", "{why}", why=why)
-            with services.tape.off():  # the tape is for what the procedure asks
-                services.operator._vouch_alive(doubtful.values())
+            yield
         except BaseException as error:
-            if min(doubtful) <= stalls.last_of_a_point:  # a resumed run must not play it back
-                services.journal.write("doubted", {})
             if isinstance(error, BenchError):
                 self._failure = self._failure or error
+            if reading <= self._services.frozen.last_of_a_point:  # a resume must not play it back
+                self._services.journal.write("doubted", {})
             raise

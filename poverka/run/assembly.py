@@ -1,13 +1,11 @@
 """Putting the bench together: any simulation, and a proved connection to each instrument."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from poverka.bench.connection import Connection, connect
-from poverka.bench.liveness import Liveness
 from poverka.clock import Clock
 from poverka.errors import BenchError, refusal
 from poverka.links.wire_log import WireLog
@@ -93,9 +91,7 @@ class Assembly:
         connections, problems = {}, []
         for key, wired in job.instruments.items():
             if key in self.shared:
-                connections[key] = replace(
-                    self.shared[key], wired=wired, _liveness=defaultdict(Liveness)
-                )
+                connections[key] = replace(self.shared[key], wired=wired)
                 continue
             is_unit = any(role.is_unit for role in job.roles_of(key))
             far_end, log = (rig, wire) if is_unit else (self._bench, self.wire)

@@ -47,10 +47,9 @@ class Part:
 
     def __init__(self):
         self.last, self.moves, self.lock = 100, [], "closed"
-        self.values = None
 
     def read_absolute_pressure(self):
-        self.last = next(self.values) if self.values else self.last + 1
+        self.last += 1
         return AbsolutePressure(self.last, "kPa")
 
     def read_software_version(self):
@@ -207,29 +206,6 @@ def test_nan_is_never_a_reading(bench, kind, spelling):
     line.spoil = lambda request, reply: line.far.with_nan(reply, spelling)
     with pytest.raises(BenchError):
         it.read(PRESSURE)
-
-
-NOISE = [101, 103, 100, 102, 99, 104, 101, 102, 100, 103, 101, 102]
-
-
-@pytest.mark.parametrize(
-    ("values", "frozen"),
-    [
-        (NOISE + [102] * 12, True),
-        (NOISE + [0] * 30, False),
-        ([*range(90, 103), *[102] * 30], False),
-        ([101, 101, 102, 102, 101, 102, 102] * 3 + [102] * 30, False),
-        ([102, 101, 102, 103, 102, 100, 102, 101, 103, 102, 101] + [102] * 30, False),
-        ([900, 500, 300, 301, 200, 150, 151, 120, 110, 104] + [102] * 30, False),
-    ],
-    ids=["noise", "zero", "arrival", "last digit", "noise of a digit", "arrival with a flicker"],
-)
-def test_a_reading_that_stops_flickering_is_frozen(bench, values, frozen):
-    it, _, part = bench("serial")
-    part.values = iter(values)
-    with pytest.raises(BenchError, match="has frozen at 102") if frozen else ExitStack():
-        for _ in values:
-            it.read(PRESSURE)
 
 
 def test_the_log_has_both_directions_and_the_fault(bench, tmp_path):

@@ -1,4 +1,4 @@
-"""Frozen readings behind a check: those that have since leapt, and those that never move."""
+"""Frozen readings: those that stop dead, have since leapt, or never move."""
 
 import os
 from functools import partial
@@ -10,12 +10,12 @@ from laboratories import ROOT
 from benchmarks.harness import verify
 from poverka import Temperature
 from poverka.bench.connection import Connection
+from poverka.bench.frozen_readings import FrozenReadings
 from poverka.bench.operator import Operator
-from poverka.bench.stalls import Stalls
 from poverka.journal.events import read_journal
 from poverka.simulation import BenchModel
 
-TOUCH, PAUSE = "a command", "three minutes"
+TOUCH, SET, RESUME, PAUSE = "another channel", "x", "resume", "three minutes"
 QUIET = [20.71, 20.72, 20.71, 20.73, 20.72, 20.73, 20.74]
 
 
@@ -26,14 +26,16 @@ def reading(number, value, channel="x", unit=""):
 
 def stale(events, unit=""):
     """The places in `events` of the stale readings, which come a second apart."""
-    stalls, seconds = Stalls(), 0
+    watcher, seconds = FrozenReadings(), 0
     for place, event in enumerate(events):
         seconds += 180 if event == PAUSE else 1
-        if event == TOUCH:
-            stalls.take("command", {}, seconds)
+        if event in (TOUCH, SET):
+            watcher.take("command", {"instrument": "it", "channel": event, "typed": False}, seconds)
+        elif event == RESUME:
+            watcher.take("resume", {}, seconds)
         elif event != PAUSE:
-            stalls.take("reading", reading(place, event, unit=unit), seconds)
-    return list(stalls.stale(range(len(events))))
+            watcher.take("reading", reading(place, event, unit=unit), seconds)
+    return list(watcher.among(range(len(events))))
 
 
 @pytest.mark.parametrize(
@@ -53,6 +55,30 @@ def stale(events, unit=""):
 )
 def test_which_readings_were_stale(events, places):
     assert stale(events) == places
+
+
+NOISE = [101, 103, 100, 102, 99, 104, 101, 102, 100, 103, 101, 102]
+
+
+@pytest.mark.parametrize(
+    ("values", "frozen"),
+    [
+        (NOISE + [102] * 12, True),
+        (NOISE + [0] * 30, False),
+        ([*range(90, 103), *[102] * 30], False),
+        ([101, 101, 102, 102, 101, 102, 102] * 3 + [102] * 30, False),
+        ([102, 101, 102, 103, 102, 100, 102, 101, 103, 102, 101] + [102] * 30, False),
+        ([900, 500, 300, 301, 200, 150, 151, 120, 110, 104] + [102] * 30, False),
+    ],
+    ids=["noise", "zero", "arrival", "last digit", "noise of a digit", "arrival with a flicker"],
+)
+def test_a_reading_that_stops_flickering_is_frozen(values, frozen):
+    assert stale(values) == [len(values) - 1] * frozen
+
+
+@pytest.mark.parametrize(("between", "frozen"), [(TOUCH, True), (SET, False), (RESUME, False)])
+def test_flicker_is_forgotten_once_the_channel_is_set_or_the_run_resumed(between, frozen):
+    assert bool(stale([*NOISE, between, *[102] * 12])) == frozen
 
 
 def test_a_counter_may_leap():
@@ -84,9 +110,31 @@ def cold_at_first():
     freeze("temperature", lambda true: Temperature(20.75, "°C") if len(true) < 60 else true[-1])
 
 
-def flow_on_hold():
-    freeze("flow", lambda true: next(flow for flow in true if 0.9 < flow / true[-1] < 1.1))
+def freeze_flow(spoil):
+    """Only while air flows: a run also reads the channel at rest, before it begins."""
+    freeze("flow", lambda true: spoil([f for f in true if f.value]) if true[-1].value else true[-1])
     deny()
+
+
+def flow_on_hold():
+    freeze_flow(lambda true: next(flow for flow in true if 0.9 < flow / true[-1] < 1.1))
+
+
+def dead_after_noise():
+    shown = [Temperature(20 + digits / 100, "°C") for digits in NOISE * 2]
+    freeze("temperature", lambda true: shown[: len(true)][-1])
+
+
+def test_a_value_that_stops_dead_stops_the_run_and_is_forgotten_on_resuming(tmp_path):
+    run = verify("irvis_upg", archive=tmp_path, prepare=dead_after_noise)
+    assert run.verdict == "incomplete"
+    assert "has frozen at 21.02 °C" in run.record["reasons"][0]["en"]
+    assert run.record["readings"][-1]["rejected"]
+    same_at_first = partial(
+        freeze, "temperature", lambda true: true[-1] if len(true) > 3 else Temperature(21.02, "°C")
+    )
+    run = verify("irvis_upg", f"--resume={run.folder}", archive=tmp_path, prepare=same_at_first)
+    assert not any("has frozen" in reason["en"] for reason in run.record["reasons"])
 
 
 def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
@@ -99,15 +147,15 @@ def test_a_thawed_value_does_not_condemn_and_the_run_resumes(tmp_path):
 
 def still(*channels, apart=1, cited=slice(None)):
     """The channels that a check on those of their readings asks about; then, once more."""
-    stalls, behind = Stalls(), []
+    watcher, behind = FrozenReadings(), []
     for name, values in enumerate(channels):
         numbers = [name * 100 + place for place in range(len(values))]
         behind += numbers[cited]
         for place, value in enumerate(values):
-            stalls.take("reading", reading(numbers[place], value, f"x{name}"), place * apart)
-    asked = [text.en for text in stalls.standing_still(behind).values()]
-    assert not stalls.standing_still(behind)
-    return asked
+            watcher.take("reading", reading(numbers[place], value, f"x{name}"), place * apart)
+    doubt = watcher.standing_still(behind)
+    assert not watcher.standing_still(behind)
+    return doubt[1].en.split("\n    ")[1:-1] if doubt else []
 
 
 def test_each_channel_that_long_stood_still_is_asked_about_once():
@@ -121,7 +169,10 @@ def test_each_channel_that_long_stood_still_is_asked_about_once():
 
 def pulses_on_hold(then):
     freeze("pulses", lambda true: true[0], "flow-computer")
-    Operator._vouch_alive = then
+    require = Operator.require
+    Operator.require = lambda self, key, *rest, **more: (
+        then() if key == "displays_agree" else require(self, key, *rest, **more)
+    )
 
 
 def test_a_kill_at_the_question_does_not_lose_it(tmp_path):
@@ -144,15 +195,20 @@ def deny():
 
 def last_flow_on_hold(reads):
     """Through the ten readings of the last point of 7.5.10."""
-    freeze("flow", lambda true: true[min(len(true) - 1, reads - 10)])
-    deny()
+    freeze_flow(lambda true: true[min(len(true) - 1, reads - 10)])
 
 
 def test_a_no_inside_a_point_keeps_the_points_before_it(tmp_path):
-    reads = sum(r["channel"] == "flow" for r in verify("irvis_upg").record["readings"])
+    whole = verify("irvis_upg").record
+    reads = sum(r["channel"] == "flow" and r["value"] > 0 for r in whole["readings"])
     run = verify("irvis_upg", archive=tmp_path, prepare=partial(last_flow_on_hold, reads))
     assert "have not moved by a digit" in run.record["reasons"][0]["en"]
     assert "doubted" not in [event["event"] for event in read_journal(run.folder)[0]]
+    assert len(repeatability(run.record)) >= len(repeatability(whole)) - 1 > 0
+
+
+def repeatability(record):
+    return next(op["checks"] for op in record["operations"] if op["clause"] == "7.5.10")
 
 
 def test_a_frozen_flow_does_not_hide_its_scatter():
