@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from functools import lru_cache
 from html import escape
+from typing import Any, cast
 
 from allure_commons.model2 import (
     ExecutableItem,
@@ -97,7 +98,8 @@ def nest(
             owner.steps.append(item)
         _pass_failures_up(result.steps)
     elif contents:
-        result.steps = (item for _, _, item in contents)
+        # Left lazy: ten thousand checks are then never in memory at once.
+        result.steps = cast(Any, (item for _, _, item in contents))
     for attachment in annotations["attachments"]:
         owner = steps[attachment["step"]] if "step" in attachment else result
         content = base64.b64decode(attachment["content"])
