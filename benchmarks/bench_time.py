@@ -1,13 +1,12 @@
 """Simulated bench time of the EK270: one unit against its floor, and eight against one.
 
 The floor is worked out from the bath's physics and the methodology's holds, with none of the
-procedure's code: an ideal operator with instant links, who tries every order of the points.
+procedure's code: an ideal operator with instant links, who makes one sweep.
 """
 
 import sys
 from collections import deque
-from collections.abc import Sequence
-from itertools import permutations, product
+from itertools import pairwise
 from random import Random
 
 from benchmarks.harness import verify
@@ -17,17 +16,15 @@ from sim.physics.bath import Bath, Probe
 from sim.physics.room import Room
 from sim.physics.world import World
 
-# The example's points of 9.2, 9.3 and 9.5, in °C.
-_SWEEPS = ((-40, 20, 60), (60, 20, -20, -40), (-40, 20, 60))
+# The example's points of 9.2, 9.3 and 9.5, in °C, from a bath at the room's temperature.
+_SWEEP = (21.5, 20, -20, -40, 60)
 # Steady is within a tenth of the limit of 0.1 %, and within 1 K of the point, for a minute.
 _STEADY, _TOLERANCE, _HOLD = 1e-4, 1.0, 60
 _LAGS = (8, 18)  # seconds, of the reference thermometer and of the unit's sensor
 # The simulated unit has stood for 110 of the 120 minutes of 7.1.
 _SOAK = 600
-# 9.4 lies between two sweeps: a minute to equalise, and a cycle at the zero and at three points.
-_DP = 60 + 4 * 20
 _STEP = 2
-TARGETS = {"one unit / floor": 1.10, "eight units / one": 1.25}
+TARGETS = {"one unit / floor": 1.15, "eight units / one": 1.20}
 
 
 def leg(start: float, end: float) -> float:
@@ -53,19 +50,8 @@ def leg(start: float, end: float) -> float:
 
 
 def floor() -> float:
-    """7.4 and 9.1, with the controller's travel, fit inside the bath's first leg."""
-    stops = {21.5, *(stop for sweep in _SWEEPS for stop in sweep)}
-    legs = {(start, end): leg(start, end) for start in stops for end in stops}
-
-    def total(sweeps: Sequence[Sequence[float]]) -> float:
-        at, seconds = 21.5, float(_SOAK)
-        for number, sweep in enumerate(sweeps):
-            for place, stop in enumerate(sweep):
-                meanwhile = _DP + _HOLD if (number, place) == (2, 0) else 0
-                at, seconds = stop, seconds + max(legs[at, stop], meanwhile)
-        return seconds
-
-    return min(map(total, product(*map(permutations, _SWEEPS))))
+    """The work with pulses and pressure is taken to cost nothing: it fits inside the travel."""
+    return _SOAK + sum(leg(start, end) for start, end in pairwise(_SWEEP))
 
 
 def bench_seconds(units: int) -> float:

@@ -15,7 +15,7 @@ from poverka.figures import (
 )
 from poverka.numbers import decimals_of, error_decimals, format_limits, format_number
 from poverka.quantity import RUSSIAN_UNIT_NAMES
-from poverka.record_format import Check, Column, Reading, Status, Uncertainty, Verdict
+from poverka.record_format import Check, Column, Operation, Reading, Status, Uncertainty, Verdict
 from poverka.text import Language, Text, Words
 
 KINDS = {"initial": Text("первичная", "initial"), "periodic": Text("периодическая", "periodic")}
@@ -181,3 +181,10 @@ def check_line(check: Check, language: Language, names: UnitNames = None) -> str
 
 def listed(texts: list[Words]) -> Text:
     return Text.join("; ", (Text(**text) for text in texts))
+
+
+def shown_status(operation: Operation) -> Status:
+    """One that a sweep left between two of its stops is unfinished, though not at fault."""
+    return (
+        "error" if operation["status"] == "not_run" and operation["checks"] else operation["status"]
+    )

@@ -8,7 +8,7 @@ from html import escape
 from poverka.archive import listing
 from poverka.archive.drift import Drift, drifts, extremes
 from poverka.archive.summary import Summary, folded
-from poverka.phrases import STATUSES, check_line, check_value
+from poverka.phrases import STATUSES, check_line, check_value, shown_status
 from poverka.record_format import Record
 from poverka.text import Language, Text
 
@@ -142,7 +142,7 @@ class Pages:
         parts += [self._notice(Text(**text)) for text in notices if text]
         for operation in record["operations"]:
             title = Text.of(f"{operation['clause']} ") + Text(**operation["title"])
-            parts.append(self._tag("h4", title + " — " + STATUSES[operation["status"]]))
+            parts.append(self._tag("h4", title + " — " + STATUSES[shown_status(operation)]))
             for check in operation["checks"]:
                 line = check_line(check, self._language, record["unit_names"])
                 parts.append(self._tag("div", line, "" if check["passed"] else "unfit"))

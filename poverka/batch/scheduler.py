@@ -55,6 +55,8 @@ class BatchMember:
     #: Those on whose behalf it is acting now, and those that work through the same step.
     company: Sequence["BatchMember"] = ()
     group: Sequence["BatchMember"] = ()
+    #: How each part of the bench stands, and who knows it. The members of a batch share this.
+    arrangement: dict[str, tuple[object, set["BatchMember"]]] = field(default_factory=dict)
     _scheduler: "greenlet | None" = field(default=None, repr=False)
     _request: _Request | None = field(default=None, repr=False)
     _meetings: int = 0
@@ -79,6 +81,18 @@ class BatchMember:
             raise
         self._share(lambda: value)
         return value
+
+    def must_arrange(self, part: str, state: object) -> bool:
+        """One answer for all that ask together, so that they stay in step."""
+
+        def arrange() -> bool:
+            company = set(self.company or [self])
+            old, knowing = self.arrangement.get(part, (state, set()))
+            knowing = knowing if old == state else set()
+            self.arrangement[part] = state, knowing | company
+            return not company <= knowing
+
+        return self.meet(Priority.MOVE, ("arrange", part), arrange)
 
     def wait_for_all(self, *, reverse: bool = False) -> None:
         """They go on from here in the order of their places, or in its reverse."""

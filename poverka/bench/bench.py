@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T", bound=Quantity | str | int)
 Q = TypeVar("Q", bound=Quantity)
+Made = TypeVar("Made")
 
 
 class Bench:
@@ -34,6 +35,9 @@ class Bench:
         self._services = services
         self._instruments = instruments
         self._left_out: tuple[Text, ...] = ()
+        self._route: tuple[Quantity, ...] = ()
+        self._made: dict[tuple[str, str], Any] = {}
+        self._made_live: set[tuple[str, str]] = set()
 
     def role(self, name: str) -> Instrument:
         """The same as the role's fixture, for a role that only some units call for."""
@@ -88,6 +92,35 @@ class Bench:
         here = {each.serial for each in member.group or [member]}
         others = tuple(serial for serial in member.batch if serial not in here)
         return self._services.tape.call("other units", lambda: others)
+
+    def first_stop(self) -> Quantity | None:
+        """Of all operations and all units: where a slow instrument may be sent ahead."""
+        return self._services.tape.call("first stop", lambda: next(iter(self._route), None))
+
+    def once(self, key: str, make: Callable[[], Made]) -> Made:
+        """What an operation sets up for this unit at its first point, and keeps for the others.
+
+        After a break it is made again, at the first point that is measured.
+        """
+        place = self._services.tape.clause, key
+
+        def is_new() -> bool:
+            new = place not in self._made_live
+            self._made_live.add(place)
+            return new
+
+        if self._services.tape.call(f"once {key}", is_new):
+            self._made[place] = make()
+        return cast(Made, self._made[place])
+
+    def must_arrange(self, part: str, state: Quantity | str) -> bool:
+        """Whether that part of the bench has yet to be put in that state for this unit.
+
+        From now on it counts as so, for any operation, until some unit asks for another state
+        or the run breaks off.
+        """
+        ask = partial(self._services.member.must_arrange, part, state)
+        return self._services.tape.call(f"arrange {part}", ask, {"state": state})
 
     def say(self, text: Text) -> None:
         """Tell the operator how things go. It is no part of the record."""

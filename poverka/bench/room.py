@@ -13,7 +13,13 @@ from poverka.text import Text
 _HOUR = 3600
 
 
+class RoomBreach(BenchError):
+    """The room is out of its limits."""
+
+
 class Room:
+    """What a driver reads is read at every check. What is typed is asked for once an hour."""
+
     def __init__(
         self,
         limits: Sequence[RoomLimit],
@@ -26,12 +32,29 @@ class Room:
         self._journal = journal
         self._clock = clock
         self._history: dict[str, list[tuple[float, Quantity]]] = {}
+        #: Whether the last check read all of it.
+        self.is_fresh = True
+        self._began, self._hour = clock.seconds(), 0.0
 
-    def check(self) -> Text:
-        """Journal every condition and describe them; a `BenchError` if any is out of limits."""
-        values, breaches = zip(*map(self._measure, self._limits), strict=True)
+    @property
+    def is_typed(self) -> bool:
+        return any(map(self._is_typed, self._limits))
+
+    def _is_typed(self, limit: RoomLimit) -> bool:
+        return self._instruments[limit.role].is_typed(limit.channel)
+
+    def check(self, *, is_due: bool) -> Text | None:
+        """Journal the conditions and describe them. With `is_due`, all of them."""
+        hour = (self._clock.seconds() - self._began) // _HOUR
+        self.is_fresh = is_due or hour > self._hour or not self.is_typed
+        self._hour = hour
+        if not (
+            limits := [each for each in self._limits if self.is_fresh or not self._is_typed(each)]
+        ):
+            return None
+        values, breaches = zip(*map(self._measure, limits), strict=True)
         if any(breaches):
-            raise BenchError(
+            raise RoomBreach(
                 "нарушены условия поверки: {all}",
                 "the room is out of limits: {all}",
                 all=Text.join("; ", filter(None, breaches)),

@@ -3,7 +3,7 @@
 Each duty is on the disk before the step that it undoes, so it outlives a kill.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,6 +24,8 @@ class Duty:
     until: Until
     #: As the journal knows it; none for one that ends with the process anyway.
     number: int | None = None
+    #: The operation that it belongs to: in a sweep several are under way.
+    clause: str | None = None
 
 
 class SafeState:
@@ -48,7 +50,7 @@ class SafeState:
             return
         with Held():
             self._count += 1
-            self.take_over(Duty(what, action, until, self._count))
+            self.take_over(Duty(what, action, until, self._count, self._tape.clause))
             duty = {"id": self._count, "what": what.words(), "plan": encode(plan)}
             self._journal.write("duty", duty)
             self._journal.sync()
@@ -64,12 +66,13 @@ class SafeState:
                     self._journal.write("done", {"duty": duty.number})
                     self._duties.remove(duty)
 
-    def unwind(self, until: Until) -> list[Text]:
+    def unwind(self, until: Until, sparing: Collection[str] = ()) -> list[Text]:
         """Do the duties, the last added first, and tell of those that failed.
 
-        One that fails or is interrupted skips no other.
+        One that fails or is interrupted skips no other. `sparing` are the operations that go on.
         """
         due = [d for d in reversed(self._duties) if until == "run" or d.until == "operation"]
+        due = [duty for duty in due if duty.clause not in sparing]
         with self._tape.off():
             return [failure for duty in due if (failure := self._do(duty))]
 

@@ -15,6 +15,7 @@ from poverka.journal.tape import Tape
 from poverka.journal.timeline import Sleeps
 from poverka.journal.values import decode
 from poverka.operator.dialogue import Dialogue
+from poverka.quantity import Quantity
 
 
 class Services:
@@ -41,6 +42,8 @@ class Services:
                     take(event["event"], event["data"], event["seconds"])
                 journal.listeners.append(take)
             self.frozen.forget_flicker()  # `history` ends before this run's own "resume"
+        #: By role and channel: the target, the moment and the typed value of its last hold.
+        self.last_settled: dict[tuple[str, str], tuple[object, float, Quantity]] = {}
         dialogue.before_prompt = journal.sync
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, history.last_duty)

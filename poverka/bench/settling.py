@@ -1,5 +1,6 @@
 """Waiting until readings are on their target and have really stopped moving."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -16,6 +17,8 @@ Q = TypeVar("Q", bound=Quantity)
 _POLLS_PER_HOLD = 6
 _SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 2.0, 120.0
 _MOST_TYPED_ATTEMPTS = 10
+# For so long the typed readings that ended a hold can open the next one at the same point.
+_STILL_AT_THE_POINT_SECONDS = 600
 _SLEPT = Text("во время выдержки компьютер спал", "the computer slept during the hold")
 
 
@@ -23,7 +26,8 @@ _SLEPT = Text("во время выдержки компьютер спал", "t
 class Watch(Generic[Q]):
     """A reading that must stay inside `band` throughout a hold and, if given, `within` of `near`.
 
-    `plausible` is for a typed one, as in `Instrument.read`.
+    `plausible` is for a typed one, as in `Instrument.read`. With `serves`, one that was typed no
+    longer ago, in a hold at the same point, is not asked for again.
     """
 
     instrument: Instrument
@@ -32,6 +36,7 @@ class Watch(Generic[Q]):
     near: Q | None = field(default=None, kw_only=True)
     within: Quantity | None = field(default=None, kw_only=True)
     plausible: Callable[[Q, "Settled"], bool] | None = field(default=None, kw_only=True)
+    serves: Duration | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.near is None) != (self.within is None):
@@ -43,6 +48,8 @@ class Settled:
 
     def __init__(self, latest: Mapping[Watch[Any], Quantity] | None = None) -> None:
         self._samples = {watch: [value] for watch, value in (latest or {}).items()}
+        #: Those whose reading, from an earlier hold, stands until that moment.
+        self._standing: dict[Watch[Any], float] = {}
 
     def __getitem__(self, watch: Watch[Q]) -> Q:
         return self._samples[watch][-1]  # type: ignore[return-value]
@@ -71,20 +78,38 @@ class Settler:
         if len(automatic) == len(watches) and not (timer and timer.typed):
             return self._unattended(watches, timer)
         # The operator is not called until all that can be watched without them is steady.
-        attempts = 0
+        attempts, settled = 0, self._carried_over(watches)
         while True:
             if automatic:
                 self._unattended(automatic, None)
-            if any(_typed(watch) and watch.near is not None for watch in watches):
+            opening = {id(samples[0]) for samples in settled._samples.values()}
+            if any(_typed(w) and w.near is not None and w not in settled._samples for w in watches):
                 self.services.operator.instruct("steady", _wait_for(watches))
-            settled = Settled()
             if (breach := self._attempt(watches, timer, settled)) is None:
+                for watch in (w for w in watches if _typed(w) and id(settled[w]) not in opening):
+                    ended = _target(watch, watches), self._now(), settled[watch]
+                    self.services.last_settled[_source(watch)] = ended
                 return settled
             for watch in filter(_typed, settled._samples):
-                self.services.readings.reject(settled[watch].sources, breach)
+                if id(settled[watch]) not in opening:
+                    self.services.readings.reject(settled[watch].sources, breach)
+            settled = Settled()
             if (attempts := attempts + 1) == _MOST_TYPED_ATTEMPTS:
                 raise _unsettled(breach)
             self.services.display.say(breach + Text("; повторяем", "; once more"))
+
+    def _carried_over(self, watches: Sequence[Watch[Any]]) -> Settled:
+        """They must now stay within the band for longer, so nothing is lost by not asking."""
+        carried = Settled()
+        for watch in filter(_typed, watches):
+            if last := self.services.last_settled.pop(_source(watch), None):
+                target, seconds, value = last
+                is_recent = self._now() - seconds <= _STILL_AT_THE_POINT_SECONDS
+                if target and target == _target(watch, watches) and is_recent:
+                    carried._samples[watch] = [value]
+                    if watch.serves:
+                        carried._standing[watch] = seconds + watch.serves.to("s")
+        return carried
 
     def _now(self) -> float:
         return self.services.clock.seconds()
@@ -116,7 +141,7 @@ class Settler:
     ) -> Text | None:
         """One hold. Returns what broke it."""
         slept = self.services.clock.slept()
-        if breach := self._sample(watches, settled):
+        if breach := self._sample([w for w in watches if w not in settled._samples], settled):
             return breach
         if timer:
             timer.start()
@@ -145,7 +170,8 @@ class Settler:
             return Text(
                 "выдержка {held} короче {hold}", "the hold of {held} is under {hold}"
             ).format(held=held, hold=self.hold)
-        return self._sample(watches, settled)
+        due = [w for w in watches if self._now() > settled._standing.get(w, -math.inf)]
+        return self._sample(due, settled)
 
     def _held(self, timer: Timer) -> Duration:
         """A stopwatch that is a little behind the computer is waited for."""
@@ -183,6 +209,16 @@ class Settler:
 
 def _typed(watch: Watch[Any]) -> bool:
     return watch.instrument.is_typed(watch.channel)
+
+
+def _source(watch: Watch[Any]) -> tuple[str, str]:
+    return watch.instrument._access.role.name, watch.channel.name
+
+
+def _target(watch: Watch[Any], watches: Sequence[Watch[Any]]) -> tuple[object, ...]:
+    """A unit's reading has no target but those of the standards beside it."""
+    aiming = watches if watch.near is None else [watch]
+    return tuple((_source(each), each.near) for each in aiming if each.near is not None)
 
 
 def _aims_in_range(watch: Watch[Q]) -> bool:

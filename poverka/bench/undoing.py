@@ -24,6 +24,7 @@ class Undoing:
         # A duty is known by its wording, and a bench may have two instruments of one model.
         self._name = access.name + (f" ({access.wired.id})" if access.wired.entry else "")
         self._borrowed: dict[str, Quantity | str] = {}
+        self._left_alone: dict[str, Quantity | str] = {}
         #: How its settings are opened and closed.
         self.lock: tuple[Action, Action] | None = None
 
@@ -44,9 +45,10 @@ class Undoing:
         if channel.name not in self._borrowed:
             found = self._access.read(channel)
             if found == value or (unless and unless(found)):
+                self._left_alone[channel.name] = found
                 return found, found
             # It is about to be overwritten, and a slip would stay.
-            if self._access.is_typed(channel):
+            if self._access.is_typed(channel) and self._left_alone.get(channel.name) != found:
                 found = self._access.confirmed(channel, found)
             change = {"instrument": self._access.wired.id, "found": sources_of(found)[0]}
             plan = {"role": self._role, "lock": self.lock, "channel": channel, "found": found}

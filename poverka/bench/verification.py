@@ -230,17 +230,18 @@ class Verification:
         place = {"title": title.words(), "after_checks": self._checks}
         self._services.journal.write("exhibit", {**place, **exhibit})
 
-    def _begin(self, title: Text) -> None:
+    def _begin(self, title: Text, checks: int = 0) -> None:
+        """`checks` are those that the operation made at its earlier stops."""
         self._title = title
-        self._checks = 0
+        self._checks = checks
         self._point: Text | None = None
         self._readings_before = self._services.readings._count
         self._failure: Unfit | BenchError | None = None
 
     @contextmanager
-    def _at(self, point: Text) -> Iterator[None]:
-        """A case of a parametrised test. It names the point of its checks, and must have one."""
-        self._point, before = point, self._checks
+    def _at(self, point: Text, case: Text | None) -> Iterator[None]:
+        """A stop, or a case of a parametrised test, must have a check. A case also names it."""
+        self._point, before = case, self._checks
         try:
             yield
         finally:

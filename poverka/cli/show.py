@@ -13,7 +13,7 @@ from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
 from poverka.errors import InputError
 from poverka.journal.events import JOURNAL
-from poverka.phrases import STATUSES, check_line
+from poverka.phrases import STATUSES, check_line, shown_status
 from poverka.record_format import Record
 from poverka.text import Language, Text
 
@@ -141,7 +141,7 @@ def _lines(record: Record, summary: Summary, language: Language) -> Iterator[str
     yield from listing.text_table((fact for fact in facts if fact[1]), language).split("\n")
     yield ""
     for operation in record["operations"]:
-        status = STATUSES[operation["status"]][language]
+        status = STATUSES[shown_status(operation)][language]
         yield f"{operation['clause']} {operation['title'][language]} — {status}"
         for check in operation["checks"]:
             yield "    " + check_line(check, language, record["unit_names"])

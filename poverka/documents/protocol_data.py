@@ -15,7 +15,7 @@ from poverka.documents.tables import ABSENT, Table, Tabulator, cell
 from poverka.documents.typography import Typesetter, printable, verbatim
 from poverka.figures import honest_for_all, shared_decimals
 from poverka.numbers import format_limits, format_number
-from poverka.phrases import as_read, moment, reading_value, unit_name
+from poverka.phrases import as_read, moment, reading_value, shown_status, unit_name
 from poverka.record_format import FILE, Condition, Operation, Reading, Record, Source, Standard
 from poverka.text import Language, Text, Words
 
@@ -184,7 +184,7 @@ class _Printer:
         return {
             "clause": verbatim(operation["clause"]),
             "title": self._words(operation["title"]),
-            "status": operation["status"],
+            "status": shown_status(operation),
             "reason": self._words(operation["reason"]),
             "body": [self._typeset_part(part) for part in parts],
             "plots": [

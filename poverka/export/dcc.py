@@ -9,7 +9,7 @@ from poverka.documents.validity import verified_on
 from poverka.export.characters import storable
 from poverka.export.room import room_spans
 from poverka.export.selection import require_complete
-from poverka.phrases import STATUSES, VERDICTS, check_requirement, check_value
+from poverka.phrases import STATUSES, VERDICTS, check_requirement, check_value, shown_status
 from poverka.record_format import Check, Column, Operation, Record, Table
 from poverka.text import LANGUAGES, Language, Text, Words
 from poverka.version import VERSION
@@ -202,7 +202,7 @@ def _operation(result: Element, operation: Operation) -> None:
     if operation["notes"]:
         _say(result, "description", *operation["notes"])
     data = _add(result, "data")
-    _say(data, "text", STATUSES[operation["status"]], *filter(None, [operation["reason"]]))
+    _say(data, "text", STATUSES[shown_status(operation)], *filter(None, [operation["reason"]]))
     for check in operation["checks"]:
         _check(_add(data, "list"), check)
     for exhibit in operation["exhibits"]:

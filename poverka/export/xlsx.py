@@ -17,7 +17,7 @@ from poverka.documents.citation import cited
 from poverka.documents.tables import is_number
 from poverka.documents.validity import valid_until
 from poverka.export.characters import storable
-from poverka.phrases import STATUSES, VERDICTS, YES_NO, check_value, titled, unit_name
+from poverka.phrases import STATUSES, VERDICTS, YES_NO, check_value, shown_status, titled, unit_name
 from poverka.record_format import Check, Column, Operation, Record, Table
 from poverka.text import Language, Text
 
@@ -147,7 +147,7 @@ class _Writer:
             {
                 _CLAUSE: operation["clause"],
                 Text("Операция", "Operation"): operation["title"],
-                _OUTCOME: STATUSES[operation["status"]],
+                _OUTCOME: STATUSES[shown_status(operation)],
                 Text("Причина", "Reason"): operation["reason"],
             }
             for operation in record["operations"]

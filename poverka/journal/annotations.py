@@ -47,7 +47,7 @@ class Annotator:
         journal.listeners.append(self._follow)
 
     def _follow(self, event: str, data: Mapping[str, Any], _: float) -> None:
-        if event in ("begin", "finish"):
+        if event in ("begin", "stop", "pause", "finish"):
             self.clause, self._seen = data.get("clause"), Counter()
 
     def begin_step(self, key: str, title: object, parameters: Mapping[str, str]) -> None:

@@ -255,3 +255,12 @@ class JournalReader:
             path=self._path,
             number=number,
         )
+
+
+def stages_of(plan: list[dict[str, Any]]) -> list[list[str]]:
+    """The applicable clauses of a start's plan, in the order of work. A sweep's are one stage."""
+    stages: dict[int, list[str]] = {}
+    for number, step in enumerate(plan):
+        if not step["not_applicable"]:
+            stages.setdefault(step.get("stage", number), []).append(step["clause"])
+    return [stages[number] for number in sorted(stages)]

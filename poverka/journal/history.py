@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from poverka.journal.arguments import Call, inferred
-from poverka.journal.events import Event, read_journal
+from poverka.journal.events import Event, read_journal, stages_of
 from poverka.journal.tape import Point
+from poverka.journal.values import decode
+from poverka.quantity import Quantity
 from poverka.record_format import Source
 
 
@@ -31,6 +33,7 @@ class History:
     points: dict[str, list[Point]] = field(default_factory=dict)
     #: Of each operation's last attempt.
     calls: dict[str, list[Call]] = field(default_factory=dict)
+    stops: dict[str, list[Quantity]] = field(default_factory=dict)
     kept: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     #: Duties that were never done, by number, in the order in which they arose.
     duties: dict[int, dict[str, Any]] = field(default_factory=dict)
@@ -65,6 +68,10 @@ def history_of(folder: Path) -> History:
                 clause = data["clause"]
                 history.calls[clause], history.kept[clause] = [], []
                 history.version_of[clause] = history.versions[-1]
+                history.stops[clause] = []
+            case "stop":
+                clause = data["clause"]
+                history.stops[clause].append(decode(data["at"]))
             case "call":
                 history.calls[clause].append(data)
             case "kept":
@@ -75,19 +82,21 @@ def history_of(folder: Path) -> History:
                     Point(data["name"], calls)
                 ]
             case "doubted":
-                history.points.pop(clause, None)
+                history.points.clear()
+                passed -= set(data.get("clauses", ()))
             case "finish" if data["status"] == "passed":
                 passed.add(clause)
             case "duty":
                 history.duties[data["id"]], history.last_duty = data, data["id"]
             case "done":
                 history.duties.pop(data["duty"], None)
-    plan = history.events[0]["data"]["plan"]
-    applicable = [step["clause"] for step in plan if not step["not_applicable"]]
-    while applicable and applicable[0] in passed:
-        history.passed.append(applicable.pop(0))
+    open_stage: list[str] = []
+    for stage in stages_of(history.events[0]["data"]["plan"]):
+        history.passed += [clause for clause in stage if clause in passed]
+        if open_stage := [clause for clause in stage if clause not in passed]:
+            break
     # What was measured beyond a gap was measured out of order.
-    history.points = {c: points for c, points in history.points.items() if c in applicable[:1]}
+    history.points = {c: points for c, points in history.points.items() if c in open_stage}
     return history
 
 

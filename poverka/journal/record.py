@@ -1,13 +1,12 @@
 """The record, and with it the verdict, from the journal alone."""
 
-import itertools
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
 
 from poverka.errors import InputError
 from poverka.journal.annotations import AnnotationReader
-from poverka.journal.events import JOURNAL, Event, JournalReader
+from poverka.journal.events import JOURNAL, Event, JournalReader, stages_of
 from poverka.record_format import FORMAT, Attempt, Break, Operation, Record, Verdict
 from poverka.text import Text, Words
 
@@ -18,6 +17,10 @@ CORRECTION = "correction"
 _CUT_SHORT = Text("работа оборвалась", "the run was cut short")
 _UNDONE = Text("Не выполнено, сделайте вручную: {what}", "Not done, do it by hand: {what}")
 _STOPPED = Text("поверка остановлена раньше", "the verification had stopped")
+_UNFINISHED = Text(
+    "поверка остановлена до последней точки операции",
+    "the verification stopped before this operation's last point",
+)
 _LEFT_OUT = Text("не выбрана при запуске", "left out of the selection")
 _OFTEN_REPEATED = ("time", "title", "subject", "low", "high", "readings")
 
@@ -104,7 +107,7 @@ class _Tally:
         self.conclusions: list[tuple[str | None, Words]] = []
         self._plan = plan
         self._annotations = AnnotationReader()
-        self._orders: list[int] = []
+        self._orders: dict[str, list[int]] = {}
         self._warnings: list[Words] = []
         self._undone: dict[int, Words] = {}
         self._problems: list[Words] = []
@@ -128,7 +131,7 @@ class _Tally:
                 change = next(c for c in self.lists["changes"] if c["found"] == data["found"])
                 change["restored"] = data["reading"]
             case "begin":
-                self._clause, self._orders = data["clause"], []
+                self._clause, self._orders[data["clause"]] = data["clause"], []
                 self._annotations.begin()
                 begun = self._current()
                 begun["started"], begun["status"], begun["reason"] = (
@@ -136,6 +139,12 @@ class _Tally:
                     "error",
                     _CUT_SHORT.words(),
                 )
+            case "stop":
+                self._clause = data["clause"]
+                self._current().update({"status": "error", "reason": _CUT_SHORT.words()})
+            case "pause":
+                self._current().update({"status": "not_run", "reason": _UNFINISHED.words()})
+                self._clause = None
             case "check":
                 self._add_check(self._annotations.placed({"time": time, **data}))
             case "exhibit":
@@ -181,9 +190,10 @@ class _Tally:
                 check[name] = value
         if check.get("columns") == last.get("columns") == []:
             check["columns"] = last["columns"]
-        later = 0 if order is None else sum(earlier > order for earlier in self._orders)
+        orders = self._orders[self._current()["clause"]]
+        later = 0 if order is None else sum(earlier > order for earlier in orders)
         checks.insert(len(checks) - later, cast(Any, check))
-        self._orders += [] if order is None else [order]
+        orders += [] if order is None else [order]
 
     def warnings(self) -> list[Words]:
         return [*reversed(self._undone.values()), *self._warnings]
@@ -192,12 +202,13 @@ class _Tally:
         again = [
             s for s in self._plan if not (s["not_applicable"] or s["clause"] in data["passed"])
         ]
+        clauses = [c for stage in stages_of(self._plan) for c in stage if c not in data["passed"]]
         self.breaks.append(
             {
                 "stopped": data["stopped"],
                 "resumed": time,
                 "reasons": self.verdict()[1],
-                "clause": again[0]["clause"] if again else None,
+                "clause": clauses[0] if clauses else None,
                 "verifier": data["heading"]["verifier"],
                 "provenance": data["heading"]["provenance"],
             }
@@ -228,11 +239,22 @@ class _Tally:
             if op["status"] == status and op["reason"]
         ]
 
+    def _has_gap_before(self, clause: str) -> bool:
+        """After a gap, say with no soak, a failure is not one by the methodology.
+
+        What a sweep had yet to come to is no gap.
+        """
+        stage = {each: n for n, clauses in enumerate(stages_of(self._plan)) for each in clauses}
+        return any(
+            op["status"] == "not_run"
+            and (op["reason"] == _LEFT_OUT.words() or stage[op["clause"]] < stage[clause])
+            for op in list(self.operations.values())[: list(self.operations).index(clause)]
+        )
+
     def verdict(self) -> tuple[Verdict, list[Words]]:
         statuses = {op["status"] for op in self.operations.values()}
-        ran = itertools.takewhile(lambda op: op["status"] != "not_run", self.operations.values())
-        # After a gap, say with no soak, a failure is not one by the methodology.
-        if any(op["status"] == "failed" for op in ran):
+        failed = [clause for clause, op in self.operations.items() if op["status"] == "failed"]
+        if failed and not self._has_gap_before(failed[0]):
             return "unfit", self._reasons("failed")
         reasons = self._problems + self._reasons("error")
         if not reasons and not self._ended:

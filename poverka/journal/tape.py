@@ -37,16 +37,17 @@ class Tape:
         self._calls = 0
         #: In a recheck, the calls that were made with other arguments.
         self.differences: list[Text] = []
-        self.begin((), lambda: None)
+        self.begin("", [], lambda: None)
 
-    def begin(self, whole_points: Sequence[Point], vouch: Callable[[], None]) -> None:
-        """A new operation, with the points that it finished before a break.
+    def begin(
+        self, clause: str, whole_points: list[Point], vouch: Callable[[], None], points: int = 0
+    ) -> None:
+        """An operation, with the points that it finished before a break, and how many are behind.
 
         `vouch` must pass before a new point counts as whole: a kill leaves no later chance.
         """
-        self._vouch = vouch
-        self._whole = list(whole_points)
-        self._points = 0
+        self.clause, self._vouch = clause, vouch
+        self._whole, self.points = whole_points, points
         self.point_name: Text | None = None
         #: Whether the operation broke off inside a point, which casts no doubt on the others.
         self.broke_in_a_point = False
@@ -117,8 +118,8 @@ class Tape:
         if self.point_name or self.playing:
             yield False
             return
-        index, first = self._points, self._calls
-        self._points, self.point_name = index + 1, name
+        index, first = self.points, self._calls
+        self.points, self.point_name = index + 1, name
         if index < len(self._whole) and self._whole[index].name != name.en:
             del self._whole[index:]
         try:

@@ -68,7 +68,7 @@ class Sleeps:
     def take(self, event: str, data: Mapping[str, Any], seconds: float) -> None:
         if event == "reading":
             self._last_reading = data["id"]
-        elif event == "begin":
+        elif event in ("begin", "stop"):
             self._clause = data["clause"]
             self._begins.setdefault(self._clause, self._last_reading)
         elif event == UPSET and data["kind"] == "sleep":

@@ -125,9 +125,14 @@ class Operation:
     in_room: bool
     after: str | None
     together: Callable[[Any], Hashable] | None
+    stops: Callable[[Any, Any], Sequence[Quantity]] | None = None
 
     def not_applicable(self, passport: Passport) -> Text | None:
         return self.unless(passport) if self.unless else None
+
+    def heading(self, stop: Quantity | None = None) -> Text:
+        text = Text.of(f"{self.clause} ") + self.title
+        return text if stop is None else text + ", " + stop.text()
 
     @property
     def test(self) -> str:
@@ -160,6 +165,8 @@ class Procedure(Generic[P, Options]):
     batches: bool = False
     #: Whether to run it first in simulation, to tell the operator how long it will take.
     rehearse: bool = False
+    #: Whether the operations that have `stops` share one sweep through them, the lowest first.
+    one_sweep: Callable[[Options], bool] | None = None
     _operations: dict[str, Operation] = field(default_factory=dict, init=False, repr=False)
 
     def operation(
@@ -172,6 +179,7 @@ class Procedure(Generic[P, Options]):
         in_room: bool = True,
         after: str | None = None,
         together: Callable[[P], Hashable] | None = None,
+        stops: Callable[[P, Options], Sequence[Quantity]] | None = None,
     ) -> Callable[[F], F]:
         """Mark a test as the operation of that clause.
 
@@ -180,10 +188,12 @@ class Procedure(Generic[P, Options]):
         `after` names a clause with a higher number that the methodology puts first.
         In a batch, the units for which `together` gives the same value share the bench at once,
         so they must ask the same things of it. Without it, all do.
+        With `stops` the test runs once for each, as a point, and the fixture `stop` gives it.
         """
 
         def register(function: F) -> F:
-            operation = Operation(clause, Text(ru, en), function, unless, in_room, after, together)
+            title = Text(ru, en)
+            operation = Operation(clause, title, function, unless, in_room, after, together, stops)
             if (known := self._operations.get(clause)) and known.test != operation.test:
                 raise ValueError(f"clause {clause} has two tests: {known.test}, {operation.test}")
             self._operations[clause] = operation
@@ -202,6 +212,21 @@ class Procedure(Generic[P, Options]):
                 _clause_order(op.clause),
             ),
         )
+
+    def stages(self, options: Options) -> list[list[Operation]]:
+        """In the order of work. Each is one operation, or all those of the one sweep.
+
+        What the methodology has between those is done before them, while the sweep can set off.
+        """
+        operations = self.operations
+        swept = [op for op in operations if op.stops and self.one_sweep and self.one_sweep(options)]
+        if not swept:
+            return [[operation] for operation in operations]
+        clauses = {operation.clause for operation in swept}
+        earlier = operations[: operations.index(swept[-1])]
+        before = [op for op in earlier if op not in swept and op.after not in clauses]
+        after = [op for op in operations if op not in swept and op not in before]
+        return [*([op] for op in before), swept, *([op] for op in after)]
 
     def all_roles(self, passport: P, options: Options) -> list[Role]:
         roles = self.roles(passport, options) if callable(self.roles) else self.roles

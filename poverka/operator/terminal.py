@@ -10,7 +10,7 @@ from poverka.operator.dialogue import no_answer
 from poverka.operator.keyboard import Line, forget_typed_ahead
 from poverka.operator.prompt import Prompt
 from poverka.operator.screen import Screen
-from poverka.phrases import STATUSES, VERDICTS, check_line
+from poverka.phrases import STATUSES, VERDICTS, check_line, shown_status
 from poverka.record_format import Check, Record
 from poverka.text import Language, Text
 
@@ -125,7 +125,7 @@ class Terminal:
     def summary(self, record: Record, folder: Path, protocol: Path | None) -> None:
         self.heading(Text("Итог", "Summary"))
         for operation in record["operations"]:
-            status = STATUSES[operation["status"]][self._language]
+            status = STATUSES[shown_status(operation)][self._language]
             self._print(
                 f"  {operation['clause']:8} {status:16} {operation['title'][self._language]}"
             )

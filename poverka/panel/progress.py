@@ -109,13 +109,15 @@ class Progress:
                 for clause, each in self._operations.items():
                     if clause not in data["passed"] and each["status"] != "not_applicable":
                         each.update(status="not_run", checks=[])
-            case "begin":
+            case "begin" | "stop":
                 self._clause = data["clause"]
                 self._operations[data["clause"]]["status"] = "running"
                 self._curves.clear()
                 self._latest.clear()
             case "finish" if operation:
                 operation["status"], self._clause = data["status"], None
+            case "pause" if operation:
+                operation["status"], self._clause = "paused", None
             case "check" if operation:
                 operation["checks"].append(_shown(data))
                 self._moved_on = True

@@ -1,12 +1,11 @@
 """Each case of each operation, for each unit, through pytest's own set-up, call and teardown."""
 
-from collections.abc import Generator, Hashable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
-from typing import Protocol
 
 import pytest
 
@@ -14,41 +13,29 @@ from poverka import interrupts
 from poverka.batch.scheduler import BatchMember, work_together
 from poverka.batch.unit_dialogue import numbered
 from poverka.bench.failures import explain
-from poverka.bench.fixture_values import FixtureValues
 from poverka.errors import BenchError
-from poverka.lab.procedure import Operation
 from poverka.operator.prompt import Display
 from poverka.plugin.causes import cause_of
-from poverka.plugin.fixtures import FIXTURE_VALUES
+from poverka.plugin.fixtures import FIXTURE_VALUES, STOP
 from poverka.plugin.selection import Case, Selected
 from poverka.plugin.side_by_side import OpenItem, item_for
+from poverka.plugin.visits import Verifying, Visit, visits
+from poverka.quantity import Quantity
 from poverka.text import Text
 
 _Hook = Generator[None, None, None]
 _STOPPED = "the run has stopped"
 
 
-class Verifying(Protocol):
-    """A unit's run, or the replay of one."""
-
-    member: BatchMember
-    fixtures: FixtureValues
-    stopped: bool
-
-    def is_due(self, operation: Operation) -> bool: ...
-    def whole_points(self, operation: Operation) -> list[str]: ...
-    def begin(self, operation: Operation, whole_points: int) -> None: ...
-    def fail(self, error: BaseException) -> None: ...
-    def judge_a_failure(self) -> None: ...
-    def end(self) -> Text | None: ...
-
-
 @dataclass
 class _Attempt:
-    """One unit's go at one operation."""
+    """One unit's part in one visit."""
 
     run: Verifying
     step: Selected
+    stop: Quantity | None
+    #: Whether the operation has a later stop for this unit.
+    goes_on: bool
     whole_points: int = 0
     #: Why it does not begin at all.
     idle: str | None = None
@@ -88,62 +75,62 @@ class Runner:
     def __init__(self, runs: Sequence[Verifying], procedures: Path, display: Display) -> None:
         self._runs, self._procedures, self._display = runs, procedures, display
         self._is_batch = bool(runs[0].member.batch)
+        self._ended: set[tuple[BatchMember, str]] = set()
 
     def run(self, session: pytest.Session, steps: Sequence[Selected]) -> None:
-        plan = [(step, group) for step in steps for group in self._groups(step.operation)]
-        due = sum(len(step.cases) * len(group) for step, group in plan)
+        plan = visits(steps, self._runs)
+        due = sum(len(visit.step.cases) * len(visit.runs) for visit in plan)
         session.testscollected += due - sum(len(step.cases) for step in steps)
-        following = [step.cases[0].item for step, _ in plan[1:]]
+        for run in self._runs:
+            run.fixtures.bench._route = tuple(v.stop for v in plan if v.stop is not None)
         session.config.pluginmanager.register(self)
         try:
-            for (step, group), then in zip(plan, [*following, None], strict=False):
-                self._operation(step, group, then)
+            for number, visit in enumerate(plan, start=1):
+                self._visit(visit, plan[number:])
         finally:
             session.config.pluginmanager.unregister(self)
 
-    def _groups(self, operation: Operation) -> list[list[Verifying]]:
-        """Of the units that share the bench at once. It is made safe after each."""
-        groups: dict[Hashable, list[Verifying]] = {}
-        for run in (run for run in self._runs if run.is_due(operation)):
-            passport = run.fixtures.passport
-            apart = not operation.not_applicable(passport) and operation.together
-            groups.setdefault(apart(passport) if apart else None, []).append(run)
-        return list(groups.values())
-
-    def _operation(self, step: Selected, group: list[Verifying], then: pytest.Item | None) -> None:
-        operation, attempts = step.operation, []
-        for run in group:
+    def _visit(self, visit: Visit, later: Sequence[Visit]) -> None:
+        step, operation, attempts = visit.step, visit.step.operation, []
+        for run in visit.runs:
             reason = operation.not_applicable(run.fixtures.passport)
-            idle = reason.en if reason else _STOPPED if run.stopped else None
-            attempts.append(_Attempt(run, step, idle=idle))
+            is_over = run.stopped or (run.member, operation.clause) in self._ended
+            idle = reason.en if reason else _STOPPED if is_over else None
+            goes_on = any(each.step is step and run in each.runs for each in later)
+            attempts.append(_Attempt(run, step, visit.stop, goes_on, idle=idle))
         working = [attempt for attempt in attempts if not attempt.idle]
-        # A point that one of them has yet to measure is measured by all.
-        names = zip(*(each.run.whole_points(operation) for each in working), strict=False)
-        whole = len(list(takewhile(lambda same: len(set(same)) == 1, names)))
-        for attempt in working:
-            attempt.whole_points = whole
+        # A point that one of them has yet to measure is measured by all. A stop stands alone.
+        for company in [working] if visit.stop is None else [[each] for each in working]:
+            names = zip(*(each.run.whole_points(operation) for each in company), strict=False)
+            whole = len(list(takewhile(lambda same: len(set(same)) == 1, names)))
+            for attempt in company:
+                attempt.whole_points = whole
         if working and self._is_batch:
-            self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
+            self._display.heading(operation.heading(visit.stop))
         turns = [[attempt] for attempt in attempts if attempt.idle] + [working] * bool(working)
         plan = [(case, turn) for case in step.cases for turn in turns]
         following = [case.item for case, _ in plan[1:]]
+        then = later[0].step.cases[0].item if later else None
         for (case, turn), nextitem in zip(plan, [*following, then], strict=True):
             work_together({a.run.member: partial(self._case, a, case, nextitem) for a in turn})
 
     def _case(self, attempt: _Attempt, case: Case, nextitem: pytest.Item | None) -> None:
-        run, cases = attempt.run, attempt.step.cases
+        run, cases, stop = attempt.run, attempt.step.cases, attempt.stop
+        at = [] if stop is None else [stop.text()]
         with attempt.guarded(), ExitStack() as undo:
-            item = item_for(run.member.serial, case.item) if self._is_batch else case.item
+            ids = [*(text.en for text in at), *[run.member.serial] * self._is_batch]
+            item = item_for(ids, case.item) if ids else case.item
             turn = item.stash[_TURN] = _Turn(attempt, case is cases[-1], OpenItem(item))
-            item.stash[FIXTURE_VALUES] = run.fixtures
+            item.stash[FIXTURE_VALUES], item.stash[STOP] = run.fixtures, stop
             undo.enter_context(run.member.giving_way(turn.state.aside))
             turn.state.take_the_turn()
             with attempt.guarded():
                 if case is cases[0] and not attempt.idle:
-                    run.begin(attempt.step.operation, attempt.whole_points)
-                if case.point and not (attempt.idle or run.stopped):
-                    attempt.point.enter_context(run.fixtures.bench.point(case.point))
-                    attempt.point.enter_context(run.fixtures.verification._at(case.point))
+                    run.begin(attempt.step.operation, attempt.whole_points, stop)
+                if (at or case.point) and not (attempt.idle or run.stopped):
+                    point = Text.join(", ", filter(None, [*at, case.point]))
+                    attempt.point.enter_context(run.fixtures.bench.point(point))
+                    attempt.point.enter_context(run.fixtures.verification._at(point, case.point))
             if attempt.idle or run.stopped:
                 item.add_marker(pytest.mark.skip(attempt.idle or _STOPPED), append=False)
             item.ihook.pytest_runtest_protocol(item=item, nextitem=nextitem)
@@ -189,6 +176,11 @@ class Runner:
                 raise attempt.failure
         if attempt.idle or not is_last:
             return None
+        if attempt.goes_on and not run.stopped:
+            with attempt.guarded():
+                run.pause()
+                return None
+        self._ended.add((run.member, attempt.step.operation.clause))
         if not attempt.step.is_whole:
             attempt.fail(BenchError("выбраны не все её точки", "only some of its points were run"))
         if (reason := run.end()) and self._is_batch:

@@ -45,10 +45,10 @@ def _copies(definitions: _Definitions) -> _Definitions:
     return [own(each) if each.scope == "function" else each for each in definitions]
 
 
-def item_for(serial: str, original: pytest.Function) -> pytest.Function:
-    """The same case, with the unit's number last in its id."""
+def item_for(ids: Sequence[str], original: pytest.Function) -> pytest.Function:
+    """The same case, with more in its id: the stop, the unit's number."""
     case = getattr(original, "callspec", CallSpec())
-    case = replace(case, _idlist=[*case._idlist, serial])
+    case = replace(case, _idlist=[*case._idlist, *ids])
     item = type(original).from_parent(
         original.parent,
         name=f"{original.originalname}[{case.id}]",

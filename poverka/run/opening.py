@@ -132,9 +132,10 @@ class Opening:
         units: list[_Unit] = []
         problems: list[Text] = []
         hands: dict[BatchMember, Answerer] = {}
+        arrangement = BatchMember().arrangement
         for placed, history in zip(placed_jobs, histories, strict=True):
             job, person = placed.job, self.person
-            member = BatchMember(job.passport.serial, placed.batch)
+            member = BatchMember(job.passport.serial, placed.batch, arrangement=arrangement)
             rig, simulation = assembly.simulate(placed)
             if rig and job.all_simulated:
                 hands[member] = simulated = SimulatedOperator(rig)
@@ -255,12 +256,15 @@ def _open_journal(folder: Path, clock: Clock, broke_off: datetime | None) -> Jou
 
 
 def _plan(job: Job, selected: Collection[str]) -> list[dict[str, object]]:
+    stages = enumerate(job.procedure.stages(job.options))
+    stage_of = {operation.clause: number for number, stage in stages for operation in stage}
     return [
         {
             "clause": operation.clause,
             "title": operation.title.words(),
             "test": operation.test,
             "selected": operation.clause in selected,
+            "stage": stage_of[operation.clause],
             "not_applicable": (reason := operation.not_applicable(job.passport)) and reason.words(),
         }
         for operation in job.procedure.operations

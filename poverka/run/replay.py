@@ -28,6 +28,7 @@ from poverka.lab.station import OPERATOR, Wired
 from poverka.logged import LoggedFile
 from poverka.operator.dialogue import Dialogue, no_answer
 from poverka.operator.prompt import Prompt
+from poverka.quantity import Quantity
 from poverka.record_format import Check, Record
 from poverka.text import Text
 from poverka.validation import Settings, validate
@@ -70,6 +71,7 @@ class Replay:
         self._statuses = {op["clause"]: op["status"] for op in record["operations"]}
         self._outcomes: dict[str, tuple[str, Text | None]] = {}
         self._procedure, self._clauses = procedure, clauses
+        self.stages: Sequence[Sequence[Operation]] = [[each] for each in procedure.operations]
         self._other_calls: dict[str, list[Text]] = {}
         path, file = kept_copy(folder, PASSPORT), kept_copy(folder, READINGS)
         if path is None:
@@ -106,12 +108,24 @@ class Replay:
         status = self._statuses.get(operation.clause)
         return operation.clause in self._clauses and status in ("passed", "failed")
 
+    def stops(self, operation: Operation) -> Sequence[Quantity]:
+        """In the order in which they were visited."""
+        due = operation.stops(self._passport, self.fixtures.options) if operation.stops else ()
+        visited = self._history.stops.get(operation.clause, [])
+        return sorted(
+            due, key=lambda stop: visited.index(stop) if stop in visited else len(visited)
+        )
+
     def whole_points(self, operation: Operation) -> list[str]:
         return []
 
-    def begin(self, operation: Operation, whole_points: int) -> None:
-        self._failure = None
-        self._operation.enter_context(self._playing(operation))
+    def begin(self, operation: Operation, whole_points: int, stop: Quantity | None) -> None:
+        if not self._tape.playing:
+            self._failure = None
+            self._operation.enter_context(self._playing(operation))
+
+    def pause(self) -> None:
+        """Each operation is played through all its stops by itself."""
 
     def fail(self, error: BaseException) -> None:
         self.stopped, self._failure = True, self._failure or error
@@ -135,6 +149,7 @@ class Replay:
                 verification._kept[kept["key"]] = decode(kept["value"])
         verification._begin(operation.title)
         self._journal.write("begin", {"clause": clause})
+        self._tape.clause = clause
         self._tape.differences = self._other_calls[clause] = []
         with self._tape.play(self._history.calls[clause]) as unasked:
             yield
@@ -183,6 +198,8 @@ def _results(events: Sequence[Event]) -> dict[str, list[dict[str, Any]]]:
     for event in events:
         if event["event"] == "begin":
             current = results[event["data"]["clause"]] = []
+        elif event["event"] == "stop":
+            current = results[event["data"]["clause"]]
         elif event["event"] in _RESULTS:
             current.append(event["data"])
     return results

@@ -1,8 +1,9 @@
 """The order of events in a run: the room, each operation, the stop rule, the safe end."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from poverka import interrupts
@@ -14,7 +15,7 @@ from poverka.bench.failures import Unfit, explain
 from poverka.bench.fixture_values import FixtureValues
 from poverka.bench.instrument import Instrument
 from poverka.bench.pending_cleanup import PendingCleanup
-from poverka.bench.room import Room
+from poverka.bench.room import Room, RoomBreach
 from poverka.bench.safe_state import Duty, Until
 from poverka.bench.services import Services
 from poverka.bench.verification import Verification
@@ -23,18 +24,30 @@ from poverka.errors import BenchError, LinkError, PoverkaError, refusal
 from poverka.journal.annotations import Annotator
 from poverka.journal.events import Journal
 from poverka.journal.history import History
-from poverka.journal.values import decode
+from poverka.journal.tape import Point
+from poverka.journal.values import decode, encode
 from poverka.lab.procedure import Operation
 from poverka.operator.dialogue import Dialogue
+from poverka.quantity import Quantity
 from poverka.record_format import Kind, Status
 from poverka.run.preparation import Job
 from poverka.text import Text
 
 
+@dataclass
+class _Progress:
+    """Of an operation, from one of its stops to the next."""
+
+    whole_points: list[Point]
+    points: int = 0
+    checks: int = 0
+
+
 class Run:
     """Call `start`; then, for each operation, `begin` and `end`; and `fail` for whatever is raised.
 
-    Always call `finish`.
+    An operation with stops has a `begin` at each, and `pause` in place of `end` at all but the
+    last. Always call `finish`.
     """
 
     def __init__(
@@ -86,6 +99,11 @@ class Run:
         self._failure: BaseException | None = None
         self._judged: tuple[Status, Text | None] | None = None
         self._passed = set(history.passed)
+        self.stages: Sequence[Sequence[Operation]] = job.procedure.stages(job.options)
+        self._progress = _Progress([])
+        self._paused: dict[str, _Progress] = {}
+        #: The operations that have passed since the whole room was last read.
+        self._unvouched: list[str] = []
 
     def own(self, connections: Sequence[Connection], release: Callable[[], object]) -> None:
         """What it is to close and let go of when it finishes."""
@@ -98,7 +116,7 @@ class Run:
         """`earlier_run` is another verification of the unit, which left duties undone."""
         self._recover(earlier_run)
         with interrupts.allowed():
-            self._check_room()
+            self._check_room(is_due=True)
 
     def _recover(self, earlier_run: History | None) -> None:
         for clause in self._history.passed:
@@ -119,22 +137,31 @@ class Run:
     def is_due(self, operation: Operation) -> bool:
         return operation.clause not in self._history.passed
 
+    def stops(self, operation: Operation) -> Sequence[Quantity]:
+        return operation.stops(self.job.passport, self.job.options) if operation.stops else ()
+
     def whole_points(self, operation: Operation) -> list[str]:
         return [point.name for point in self._history.points.get(operation.clause, ())]
 
-    def begin(self, operation: Operation, whole_points: int) -> None:
+    def begin(self, operation: Operation, whole_points: int, stop: Quantity | None) -> None:
         plan = self.job.procedure.operations
         self.verification._passed_so_far = all(
             earlier.clause in self._passed or earlier.not_applicable(self.job.passport)
             for earlier in plan[: plan.index(operation)]
         )
-        self.verification._begin(operation.title)
-        points = self._history.points.get(operation.clause, [])[:whole_points]
-        self._tape.begin(points, self._check_room if operation.in_room else lambda: None)
+        clause, paused = operation.clause, self._paused.pop(operation.clause, None)
+        whole = self._history.points.get(clause, [])[:whole_points]
+        self._progress = progress = paused or _Progress(whole)
+        self.verification._begin(operation.title, progress.checks)
+        vouch = self._check_room if operation.in_room else lambda: None
+        self._tape.begin(clause, progress.whole_points, vouch, progress.points)
         self._judged = None
-        self._journal.write("begin", {"clause": operation.clause})
+        if not paused:
+            self._journal.write("begin", {"clause": clause})
         self._operation, self._failure = operation, None
-        self._display.heading(Text.of(f"{operation.clause} ") + operation.title)
+        if stop is not None:
+            self._journal.write("stop", {"clause": clause, "at": encode(stop)})
+        self._display.heading(operation.heading(stop))
         # A run can last past midnight.
         if problems := self.job.overdue(self._clock.now().date()):
             raise refusal(problems)
@@ -174,19 +201,27 @@ class Run:
                     "judged", {"status": status, "reason": reason and reason.words()}
                 )
 
+    def pause(self) -> None:
+        """The operation stays set up, while others have their turn."""
+        self._journal.write("pause", {})
+        self._progress.points, self._progress.checks = self._tape.points, self.verification._checks
+        self._paused[self._tape.clause], self._operation = self._progress, None
+
     def end(self) -> Text | None:
         """Make the bench safe and settle the operation's status. Returns why it did not pass."""
         interrupts.forbid()
         operation = self._operation
         if operation is None:
             return None
-        not_undone = self._unwind("operation")
+        not_undone = self._unwind("operation", sparing=() if self.stopped else self._paused)
         status, reason = self._judged or self._outcome(operation, not_undone)
         with self._best_effort():
             self._journal.write("finish", {"status": status, "reason": reason and reason.words()})
         self._operation = None
         if status == "passed":
             self._passed.add(operation.clause)
+            if operation.in_room and not self._room.is_fresh:
+                self._unvouched.append(operation.clause)
         else:
             self.stopped = True
         return reason
@@ -215,7 +250,9 @@ class Run:
     def _outcome(self, operation: Operation, not_undone: list[Text]) -> tuple[Status, Text | None]:
         failure = self.verification._failure or self._failure
         if failure and not isinstance(failure, Unfit):
-            if not self._tape.broke_in_a_point:
+            # A typed room may have left its limits at any point since it was last read.
+            is_late = isinstance(failure, RoomBreach) and self._room.is_typed
+            if is_late or not self._tape.broke_in_a_point:
                 self._doubt_the_points(failure)
             return "error", explain(failure)
         if self._journal.failure:  # the check that decides may be missing from it
@@ -223,7 +260,7 @@ class Run:
         # A unit is neither passed nor condemned in a room that has left its limits.
         try:
             if operation.in_room:
-                self._check_room()
+                self._check_room(is_due=bool(failure) or self._is_last_in_room(operation))
         except (Exception, KeyboardInterrupt) as error:
             self.fail(error)
             self._doubt_the_points(error)
@@ -240,16 +277,27 @@ class Run:
         """What went wrong may lie in any of them, unless the work was merely cut off."""
         if not (isinstance(error, KeyboardInterrupt | LinkError) or error is self._journal.failure):
             with self._best_effort():
-                self._journal.write("doubted", {})
+                since = self._unvouched if isinstance(error, RoomBreach) else []
+                self._journal.write("doubted", {"clauses": since})
 
-    def _check_room(self) -> None:
-        if self.job.procedure.room:
-            with self._tape.off():
-                self._display.say(self._room.check())
+    def _is_last_in_room(self, operation: Operation) -> bool:
+        others = (each for each in self.job.procedure.operations if each is not operation)
+        return all(
+            each.clause in self._passed or each.not_applicable(self.job.passport)
+            for each in others
+            if each.in_room
+        )
 
-    def _unwind(self, until: Until) -> list[Text]:
+    def _check_room(self, *, is_due: bool = False) -> None:
+        with self._tape.off():
+            if conditions := self._room.check(is_due=is_due):
+                self._display.say(conditions)
+        if self._room.is_fresh:
+            self._unvouched = []
+
+    def _unwind(self, until: Until, sparing: Collection[str] = ()) -> list[Text]:
         with self._best_effort():
-            failures = self._safety.unwind(until)
+            failures = self._safety.unwind(until, sparing)
         for failure in failures:
             self._display.warn(failure)
         return failures

@@ -54,7 +54,7 @@ class TimeEstimate:
     def __init__(self, process: subprocess.Popen[bytes], archive: Path, display: Display) -> None:
         self._process, self._archive, self._display = process, archive, display
         self._loaded = False
-        #: The moment of each step, by unit and clause.
+        #: The moment of each step, by unit and by clause with its stop.
         self._steps: dict[tuple[str, str], list[float]] = {}
         self._prompts: list[float] = []
         self._end = 0.0
@@ -66,8 +66,8 @@ class TimeEstimate:
 
     def follow(self, serial: str, event: str, data: Mapping[str, Any]) -> None:
         """Takes each event of a unit's journal."""
-        if event == "begin":
-            self._places[serial] = data["clause"], 0
+        if event in ("begin", "stop"):
+            self._places[serial] = _place(data), 0
         elif event == "call":
             clause, step = self._places[serial]
             self._places[serial] = clause, step + 1
@@ -89,11 +89,15 @@ class TimeEstimate:
                 serial, moments = events[0]["data"]["heading"]["unit"]["serial"], list[float]()
                 for event in events:
                     now, data = datetime.fromisoformat(event["time"]).timestamp(), event["data"]
-                    if event["event"] == "begin":
-                        moments = self._steps[serial, data["clause"]] = [now]
+                    if event["event"] in ("begin", "stop"):
+                        moments = self._steps[serial, _place(data)] = [now]
                     elif event["event"] == "call":
                         moments.append(now)
                     elif data.get("typed"):
                         self._prompts.append(now)
                     self._end = max(self._end, now)
         self._prompts.sort()
+
+
+def _place(event: Mapping[str, Any]) -> str:
+    return f"{event['clause']} {event.get('at')}"

@@ -9,7 +9,6 @@ from procedures.ek270.conversion import Conversion
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.dp_line import DpLine
 from procedures.ek270.gas_data import GasData
-from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.options import Ek270Options
 from procedures.ek270.passport import DpSensor, Ek270Passport
 from procedures.ek270.pressure_line import PressureLine
@@ -19,9 +18,13 @@ from procedures.ek270.thermostat import Thermostat
 
 @pytest.fixture
 def hookup(
-    corrector: Instrument, bench: Bench, operator: Operator, options: Ek270Options
+    corrector: Instrument,
+    bench: Bench,
+    operator: Operator,
+    options: Ek270Options,
+    verification: Verification,
 ) -> Hookup:
-    return Hookup(corrector, bench, operator, options)
+    return Hookup(corrector, bench, operator, options, verification)
 
 
 @pytest.fixture
@@ -50,19 +53,16 @@ def dp_line(
 
 @pytest.fixture
 def thermostat(
-    bath: Instrument, thermometer: Instrument, timer: Instrument, hookup: Hookup
+    bath: Instrument,
+    thermometer: Instrument,
+    timer: Instrument,
+    hookup: Hookup,
+    passport: Ek270Passport,
 ) -> Thermostat:
-    return Thermostat(bath, thermometer, timer, hookup)
+    return Thermostat(bath, thermometer, timer, hookup, passport)
 
 
 @pytest.fixture
-def itinerary(passport: Ek270Passport, options: Ek270Options, bench: Bench) -> Itinerary:
-    return Itinerary(passport, options, bench)
-
-
-@pytest.fixture
-def conversion(
-    pressure_line: PressureLine, thermostat: Thermostat, hookup: Hookup, verification: Verification
-) -> Conversion:
-    gas = GasData(pressure_line.passport, hookup.options, hookup.operator, verification)
-    return Conversion(gas, pressure_line, thermostat)
+def conversion(pressure_line: PressureLine, thermostat: Thermostat, hookup: Hookup) -> Conversion:
+    gas = GasData(pressure_line.passport, hookup.options, hookup.operator, hookup.verification)
+    return hookup.bench.once("test gas", lambda: Conversion(gas, pressure_line, thermostat))

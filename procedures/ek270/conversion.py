@@ -35,8 +35,8 @@ class Conversion:
     line: PressureLine
     thermostat: Thermostat
 
-    def enter_test_gas(self) -> None:
-        """With alarm limits that take in every point. All is put back when the operation ends."""
+    def __post_init__(self) -> None:
+        """Enter the gas, and alarm limits that take in every point, until the operation ends."""
         corrector, passport = self.line.hookup.corrector, self.gas.passport
         self.line.hookup.unlock()
         self.gas.enter_into(corrector)
@@ -54,10 +54,17 @@ class Conversion:
             limits.HOT + limits.TEMPERATURE_TOLERANCE,
         )
 
+    def connect(self) -> None:
+        """In a batch, units of another range may have had the line since the last stop."""
+        bench = self.line.hookup.bench
+        if bench.must_arrange("pressure line", ", ".join(["9.3", *bench.other_units()])):
+            self.line.connect()
+
     def compare(self, number: int, row: ControlPoint) -> Pair[Number]:
         """The corrector's C against that of formula (5)."""
         state, limit = _GasState(self, row), ErrorLimit.relative(self.gas.passport.conversion_error)
-        pair = self.thermostat.compare(state, channels.CONVERSION_FACTOR, limit)
+        pair = self.thermostat.compare(row.temperature, channels.CONVERSION_FACTOR, limit, state)
+        self._require_no_substitute(state, has_passed=abs(pair.error) <= limit.value)
         self.line.rule_out_offset(pair, state.pressure, state.by_pressure)
         columns: Cells = {
             POINT: Number(number),
@@ -70,10 +77,19 @@ class Conversion:
         }
         return replace(pair, columns=columns)
 
-    def _require_no_substitute(self) -> None:
+    def _require_no_substitute(self, state: "_GasState", *, has_passed: bool) -> None:
+        """9.1 and 9.2 have shown how near the standards the corrector reads.
+
+        So for a C that is right, their values do in place of two more that would be typed.
+        """
         corrector = self.line.hookup.corrector
-        self._pressure_alarm.require_inside(corrector, channels.PRESSURE)
-        self._temperature_alarm.require_inside(corrector, channels.TEMPERATURE)
+        watched: list[tuple[_Alarm[Any], Channel[Any], Quantity]] = [
+            (self._pressure_alarm, channels.PRESSURE, state.pressure),
+            (self._temperature_alarm, channels.TEMPERATURE, state.temperature),
+        ]
+        for alarm, channel, standard in watched:
+            if not (has_passed and corrector.is_typed(channel) and alarm.takes_in(standard)):
+                alarm.require_inside(corrector, channel)
 
 
 class _GasState:
@@ -95,7 +111,6 @@ class _GasState:
 
     def measure(self, settled: Settled) -> Number:
         self.pressure, self.temperature = self._line.measure(settled), self._bath.measure(settled)
-        self._conversion._require_no_substitute()
         state = self.pressure, self.temperature
         self.k, self.k_source = self._gas.k(self._row, *state)
         self.by_pressure, self.by_temperature = self._gas.sensitivities(*state)
@@ -124,9 +139,12 @@ class _Alarm(Generic[Q]):
             corrector.borrow(upper, high, unless=lambda found: found > high),
         )
 
+    def takes_in(self, value: Q) -> bool:
+        return self.low <= value <= self.high
+
     def require_inside(self, corrector: Instrument, channel: Channel[Q]) -> None:
-        value = corrector.read(channel, plausible=lambda value: self.low <= value <= self.high)
-        if not self.low <= value <= self.high:
+        value = corrector.read(channel, plausible=self.takes_in)
+        if not self.takes_in(value):
             raise BenchError(
                 "{what} {value} вне границ от {low} до {high}: корректор взял подстановочное "
                 "значение; проверьте соединения и заданную точку",

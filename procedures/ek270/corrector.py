@@ -8,6 +8,7 @@ from instruments.channel_lists import ek270 as channels
 from instruments.channel_lists.bench import VENT
 from poverka import (
     Bench,
+    BenchError,
     Channel,
     Duration,
     ErrorLimit,
@@ -18,11 +19,19 @@ from poverka import (
     Reference,
     Text,
     Timer,
+    Verification,
 )
 from procedures.ek270.options import Ek270Options
 
 Q = TypeVar("Q", bound=Quantity)
 _REFRESH_MARGIN = Duration(5, "s")
+_OFF_THE_LINES = Text(
+    "Корректоры № {serials} сейчас не участвуют: отключите их от линий давления и заглушите эти "
+    "выходы",
+    "The correctors No. {serials} take no part now: disconnect them from the pressure lines, and "
+    "plug those ports",
+)
+_OUT_OF_THE_BATH = Text("; выньте их датчики из термостата", "; take their sensors from the bath")
 
 
 @dataclass(frozen=True)
@@ -31,10 +40,17 @@ class Hookup:
     bench: Bench
     operator: Operator
     options: Ek270Options
+    verification: Verification
 
     @cached_property
     def refresh(self) -> Duration:
         """How old a value on the corrector can be: it measures once a cycle."""
+        try:
+            return self.verification.recall("refresh", Duration)
+        except BenchError:  # 7.4 keeps it for the others
+            return self.read_refresh()
+
+    def read_refresh(self) -> Duration:
         cycle = self.corrector.read(
             channels.MEASUREMENT_CYCLE, plausible=lambda cycle: 0 < cycle.to("s") <= 300
         )
@@ -74,30 +90,8 @@ class Hookup:
         """In a batch, a unit of another range must not see this one's pressure or cold."""
         if serials := ", ".join(self.bench.other_units()):
             self.bench.role("pressure_source").do(VENT)
-            text = Text(
-                "Корректоры № {serials} сейчас не участвуют: отключите их от линий давления, "
-                "заглушите эти выходы и выньте их датчики из термостата",
-                "The correctors No. {serials} take no part now: disconnect them from the pressure "
-                "lines, plug those ports, and take their sensors from the bath",
-            )
-            self.operator.instruct("others_off", text.format(serials=serials), about=serials)
-
-    def immerse_ambient_sensor(self) -> None:
-        self.operator.instruct(
-            "immerse_ambient_sensor",
-            Text(
-                "Выньте из термостата датчик температуры газа и поместите рядом с эталоном датчик "
-                "температуры окружающей среды",
-                "Take the gas temperature sensor from the bath, and put the ambient one beside the "
-                "standard",
-            ),
-        )
-
-    def immerse_gas_sensor(self) -> None:
-        self.operator.instruct(
-            "immerse_gas_sensor",
-            Text(
-                "Поместите в термостат датчик температуры газа рядом с эталоном температуры",
-                "Put the gas temperature sensor into the bath, beside the reference thermometer",
-            ),
-        )
+            if self.options.one_sweep:
+                key, text = "others_off_the_lines", _OFF_THE_LINES
+            else:
+                key, text = "others_off", _OFF_THE_LINES + _OUT_OF_THE_BATH
+            self.operator.instruct(key, text.format(serials=serials), about=serials)

@@ -155,4 +155,5 @@ EK270 = Procedure(
     exercises=_exercises,
     rehearse=True,
     batches=True,
+    one_sweep=lambda options: options.one_sweep,
 )

@@ -16,7 +16,9 @@ class Ek270Options(Settings):
     accuracy_ratio: float = Field(default=3, ge=1, le=100)
     #: A reading is steady while it moves by no more than this share of the unit's limit.
     steadiness: float = Field(default=0.1, gt=0, le=0.5)
-    #: How many times longer the bath takes to cool than to heat. It decides the order of points.
+    #: Whether 9.2, 9.3 and 9.5 share one sweep of the bath, from the coldest point up.
+    one_sweep: bool = False
+    #: How many times longer the bath takes to cool than to heat. It orders separate sweeps.
     cooling_ratio: float = Field(default=2, gt=0, le=100)
     bath_timeout: Positive[Duration] = Duration(4, "h")
     pressure_timeout: Positive[Duration] = Duration(10, "min")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
 from instruments.channel_lists import bench as channels
@@ -27,6 +28,9 @@ from procedures.ek270 import limits, points
 from procedures.ek270.corrector import Hookup
 from procedures.ek270.passport import Ek270Passport
 
+# Even a storm moves the barometer by less than 25 Pa in this time.
+_TYPED_BAROMETER_SERVES = timedelta(minutes=5)
+
 
 @dataclass
 class PressureLine:
@@ -37,6 +41,7 @@ class PressureLine:
     hookup: Hookup
     passport: Ek270Passport
     _atmosphere: AbsolutePressure | None = None
+    _atmosphere_read: datetime | None = None
     _vented: Vented | None = None
 
     @property
@@ -48,13 +53,13 @@ class PressureLine:
 
         Returns the pressure that is in the line.
         """
-        room_pressure = self.hookup.bench.role("room_pressure")
         self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
         if self.barometer:
             self.standard.take_zero(channels.GAUGE_PRESSURE)
-            atmosphere = room_pressure.read(channels.ATMOSPHERIC_PRESSURE)
+            atmosphere = self._read_barometer(self.barometer, self.passport.pressure_range[0])
         else:
+            room_pressure = self.hookup.bench.role("room_pressure")
             self._vented = self.standard.compare_vented(
                 channels.ABSOLUTE_PRESSURE, room_pressure, channels.ATMOSPHERIC_PRESSURE
             )
@@ -109,12 +114,17 @@ class PressureLine:
                 gap=self._vented.gap,
             )
 
-    def _read_barometer(self, barometer: Instrument, band: AbsolutePressure) -> AbsolutePressure:
+    def _read_barometer(self, barometer: Instrument, point: AbsolutePressure) -> AbsolutePressure:
         """A slip here would go straight into the error, so each entry is held against the last."""
-        last = self._atmosphere
+        last, read, now = self._atmosphere, self._atmosphere_read, self.hookup.bench.now()
+        is_recent = read is not None and now - read < _TYPED_BAROMETER_SERVES
+        if last and is_recent and barometer.is_typed(channels.ATMOSPHERIC_PRESSURE):
+            return last
+        limit = limits.absolute(self.passport.pressure_error, point)
+        band, self._atmosphere_read = limit * self.hookup.options.steadiness, now
         self._atmosphere = barometer.read(
             channels.ATMOSPHERIC_PRESSURE,
-            plausible=None if last is None else lambda now: abs(now - last) <= band,
+            plausible=None if last is None else lambda new: abs(new - last) <= band,
             twice=last is None,
         )
         return self._atmosphere
@@ -138,7 +148,7 @@ class LinePoint:
                 point=point,
             )
         band = limits.absolute(line.passport.pressure_error, point) * line.hookup.options.steadiness
-        self._air = line._read_barometer(line.barometer, band) if line.barometer else None
+        self._air = line._read_barometer(line.barometer, point) if line.barometer else None
         target = point if self._air is None else point.above(self._air)
         within = type(target)((point * self.tolerance).value, "kPa")
         self._set: SetPoint[Any] = SetPoint(

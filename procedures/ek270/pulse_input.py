@@ -30,11 +30,12 @@ class Burst:
     columns: Cells
 
 
-@dataclass(frozen=True)
+@dataclass
 class PulseInput:
     generator: Instrument
     hookup: Hookup
     passport: Ek270Passport
+    _counted: Volume | None = None
 
     @property
     def is_finer_than_the_counter(self) -> bool:
@@ -49,6 +50,7 @@ class PulseInput:
         )
         self.hookup.operator.instruct("connect_generator", text)
         self.hookup.unlock()
+        self.hookup.verification.keep("refresh", self.hookup.read_refresh())
 
     def send(self, mode: str) -> Burst:
         generator, hookup, corrector = self.generator, self.hookup, self.hookup.corrector
@@ -67,12 +69,15 @@ class PulseInput:
         generator.set(bench_channels.PULSE_FREQUENCY, frequency)
         generator.set(bench_channels.PULSE_COUNT, count)
         hookup.await_refresh()
-        before = corrector.read(channels.WORKING_VOLUME, twice=True)
+        last = self._counted
+        before = corrector.read(
+            channels.WORKING_VOLUME, plausible=last.__eq__ if last else None, twice=last is None
+        )
         generator.do(bench_channels.BURST)
         lasts = Duration(count.value / frequency.to("Hz"), "s")
         hookup.bench.wait(lasts, Text("импульсы", "pulses"))
         hookup.await_refresh()
-        after = corrector.read(channels.WORKING_VOLUME, plausible=is_due)
+        after = self._counted = corrector.read(channels.WORKING_VOLUME, plausible=is_due)
         generator.do(bench_channels.OUTPUT_OFF)
         calculated = Volume(float(volume), "m³")
         columns: Cells = {

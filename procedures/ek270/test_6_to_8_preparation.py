@@ -14,7 +14,6 @@ from poverka import (
     Verification,
 )
 from procedures.ek270 import limits
-from procedures.ek270.itinerary import Itinerary
 from procedures.ek270.methodology import EK270
 from procedures.ek270.passport import Ek270Passport
 from procedures.ek270.pulse_input import ONE_PULSE_MAY_NOT_SHOW, PulseInput
@@ -131,10 +130,9 @@ def test_pulse_loss(
     pulse_input: PulseInput,
     operator: Operator,
     thermostat: Thermostat,
-    itinerary: Itinerary,
     passport: Ek270Passport,
 ) -> None:
-    thermostat.send_ahead(itinerary.first)
+    thermostat.send_ahead()
     pulse_input.connect()
     for mode in dict.fromkeys(passport.pulse_inputs):
         burst = pulse_input.send(mode)

@@ -201,7 +201,7 @@ def _memory(passport: Ek270Passport, faults: Mapping[str, float]) -> dict[str, A
 class _Verifier(Person):
     """The hands and eyes at this bench."""
 
-    confirms = ("sealed",)
+    confirms = ("sealed", "settings_restored")
     idle_steps = ("prepare", "open_system_menu")
 
     def __init__(self, bench: Model) -> None:
@@ -227,12 +227,18 @@ class _Verifier(Person):
         self._bench.world.catch_up()
         self._bench.pressure_connected = "loose-hose" not in self._bench.faults
 
+    def set_others_off_the_lines(self, serials: str) -> None:
+        for unit in self._units(serials):
+            unit.pressure_connected = unit.dp_connected = False
+
     def set_others_off(self, serials: str) -> None:
+        self.set_others_off_the_lines(serials)
+        for unit in self._units(serials):
+            unit.gas_probe.immersed = unit.ambient_probe.immersed = False
+
+    def _units(self, serials: str) -> list[Model]:
         self._bench.world.catch_up()
-        for unit in self._bench.units:
-            if unit.passport.serial in serials.split(", "):
-                unit.pressure_connected = unit.dp_connected = False
-                unit.gas_probe.immersed = unit.ambient_probe.immersed = False
+        return [unit for unit in self._bench.units if unit.passport.serial in serials.split(", ")]
 
     def do_connect_dp(self) -> None:
         self._bench.dp_connected = True

@@ -38,6 +38,7 @@ from poverka.phrases import (
     VERDICTS,
     check_line,
     is_marginal,
+    shown_status,
     with_unit,
 )
 from poverka.record_format import Annotations, Check, Operation, Record, Status
@@ -148,7 +149,7 @@ class _Writer:
         result = self._result(
             f"clause {operation['clause']}",
             f"{operation['clause']} {operation['title'][language]}",
-            _STATUSES[operation["status"]],
+            _STATUSES[shown_status(operation)],
             operation["started"],
             operation["finished"] or (checks[-1]["time"] if checks else None),
         )
@@ -157,7 +158,7 @@ class _Writer:
         if operation["reason"]:
             reason = operation["reason"][language]
             if result.status == "skipped":
-                reason = f"{STATUSES[operation['status']].capitalised()[language]}: {reason}"
+                reason = f"{STATUSES[shown_status(operation)].capitalised()[language]}: {reason}"
             result.statusDetails = StatusDetails(message=reason)
         # Not `description`, which Allure reads as Markdown.
         result.descriptionHtml = "".join(

@@ -13,8 +13,9 @@ const statusName = (status) => ({
   passed: t("соответствует", "passed"), failed: t("не соответствует", "failed"),
   error: t("не завершена", "not finished"), not_applicable: t("не применяется", "not applicable"),
   not_run: t("не проводилась", "not run"), running: t("идёт", "under way"),
+  paused: t("начата, точки не все", "begun, with points left"),
 })[status];
-const MARKS = { passed: "✓", failed: "✗", error: "!", not_applicable: "–", not_run: "", running: "▸" };
+const MARKS = { passed: "✓", failed: "✗", error: "!", not_applicable: "–", not_run: "", running: "▸", paused: "…" };
 
 function span(seconds) {
   const minutes = Math.ceil(seconds / 60), hours = Math.floor(minutes / 60);
