@@ -86,7 +86,7 @@ class Sweep:
         notes = self.lab.root / "notes.txt"
         notes.write_text("")
         self.outcome = self.toy.run("--no-pdf", *options)
-        self.folders = [path.parent for path in self.outcome.archive.rglob("journal.jsonl")]
+        self.folders = self.outcome.folders or self.folders
         return " ".join(notes.read_text().split())
 
     def records(self):
