@@ -160,6 +160,8 @@ class Exhibit(TypedDict):
 class Table(Exhibit):
     kind: Literal["table"]
     rows: list[Row]
+    #: The working behind a result, which the short protocol leaves out.
+    detail: NotRequired[bool]
 
 
 class Bars(Exhibit):
@@ -333,6 +335,17 @@ class AsStandard(TypedDict):
     own: bool | None
 
 
+class Origins(TypedDict):
+    """Where a passport's values came from, if not from its file alone."""
+
+    #: The fields that the laboratory's file of types gave, such as `software.checksum`.
+    from_type: list[str]
+    #: The other versions of the software that the type approves.
+    other_versions: list[str]
+    #: The number and date of the verification whose passport this one began as.
+    started_from: str | None
+
+
 class VerifiedUnit(TypedDict):
     name: Words
     model: str
@@ -342,8 +355,9 @@ class VerifiedUnit(TypedDict):
     year: int | None
     #: What the protocol says about it besides, such as ranges and class.
     particulars: list[Particular]
-    #: The passport file, whole.
+    #: The passport file, whole, with what its type gave.
     passport: dict[str, JsonValue]
+    origins: NotRequired[Origins]
     #: The type's interval between verifications; 0 if only an initial one is prescribed.
     interval_months: NotRequired[int | None]
     #: Its designation within the type, where the type has several.
@@ -462,6 +476,8 @@ class Record(Heading):
     bench_seconds: float
     breaks: list[Break]
     replaces: Correction | None
+    #: The clauses that took turns at the stops of one sweep.
+    sweep: NotRequired[list[str]]
     operations: list[Operation]
     conditions: list[Condition]
     readings: list[Reading]

@@ -1,15 +1,35 @@
-"""Where a run's protocol is: in its folder or, if it was sealed without one, among the copies."""
+"""A run's protocols: the one in its folder or among the copies, and the short one."""
 
 from contextlib import suppress
 from pathlib import Path
 
 from poverka.archive.folders import archive_above
 from poverka.archive.results import PROTOCOL
-from poverka.archive.seal import digest
+from poverka.archive.seal import differences, digest, read_seal
+from poverka.errors import refusal
 from poverka.journal.events import JOURNAL
-from poverka.text import LANGUAGES, Language
+from poverka.journal.record import record_of
+from poverka.record_format import Record
+from poverka.text import LANGUAGES, Language, Text
 
 _COPIES = "documents"
+
+
+def unaltered_record(folder: Path) -> Record:
+    """An `InputError` if the journal is not the one that was sealed."""
+    seal = read_seal(folder)
+    if seal and (altered := differences(folder, seal).get(JOURNAL)):
+        why = Text("По такому журналу документы не создаются.", "No document is made from it.")
+        raise refusal([altered, why])
+    return record_of(folder)
+
+
+def short_protocol(folder: Path, templates: Path, language: Language | None = None) -> bytes:
+    """As a PDF, by default in the run's language. Nothing is written."""
+    from poverka.documents.protocol import render_short_protocol  # typst is slow to import
+
+    record = unaltered_record(folder)
+    return render_short_protocol(record, templates, language or record["language"])
 
 
 def copy_path(folder: Path, language: Language) -> Path:

@@ -201,9 +201,14 @@ class Verification:
         rows: Sequence[Cells | Rejected],
         *,
         decimals: Mapping[Text, int] | None = None,
+        detail: bool = False,
     ) -> None:
-        """Figures that have no limit of their own. `decimals` rounds columns for printing only."""
-        self._show(title, self._exhibits.table(rows, decimals or {}))
+        """Figures that have no limit of their own. `decimals` rounds columns for printing only.
+
+        The short protocol leaves out a `detail`, and prints any other table whole.
+        """
+        mark = {"detail": True} if detail else {}
+        self._show(title, self._exhibits.table(rows, decimals or {}) | mark)
 
     def bars(self, title: Text, shares: Mapping[Text, Quantity]) -> None:
         self._show(title, self._exhibits.bars(shares))

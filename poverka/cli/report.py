@@ -8,13 +8,13 @@ from pathlib import Path
 
 from poverka.archive.audit import agrees_with_journal
 from poverka.archive.locks import holding
-from poverka.archive.protocols import copy_path, voucher
+from poverka.archive.protocols import copy_path, unaltered_record, voucher
 from poverka.archive.results import PROTOCOL, RESULTS, seal_results, write_results, write_whole
-from poverka.archive.seal import Seal, differences, digest, read_seal
+from poverka.archive.seal import Seal, digest, read_seal
 from poverka.archive.signing import SigningKey, load_key
 from poverka.cli import NO_RUN, add_folder, add_language
-from poverka.documents.protocol import render_protocol
-from poverka.errors import InputError, refusal
+from poverka.documents.protocol import render_protocol, render_short_protocol
+from poverka.errors import InputError
 from poverka.export.destination import write_new
 from poverka.journal.events import JOURNAL
 from poverka.journal.record import RECORD, record_of
@@ -26,6 +26,9 @@ from poverka.text import Language, Text
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
+    parser.add_argument(
+        "--short", action="store_true", help="краткий протокол / the short protocol, to sign"
+    )
     parser.add_argument(
         "--output",
         type=Path,
@@ -42,15 +45,17 @@ def run(arguments: argparse.Namespace) -> int:
     laboratory = find_laboratory(Path.cwd())
     templates = laboratory.root / laboratory.templates
     folder: Path = arguments.folder.resolve()
-    seal = read_seal(folder)
-    if seal and (altered := differences(folder, seal).get(JOURNAL)):
-        why = Text("По такому журналу документы не создаются.", "No document is made from it.")
-        raise refusal([altered, why])
-    record = record_of(folder)
+    seal, record = read_seal(folder), unaltered_record(folder)
     language = arguments.lang or record["language"]
+    render = render_short_protocol if arguments.short else render_protocol
     if arguments.output:
-        write_new({arguments.output: render_protocol(record, templates, language)})
+        write_new({arguments.output: render(record, templates, language)})
         print(arguments.output)
+        return 0
+    if arguments.short:
+        path = copy_path(folder, language).with_stem(f"short-{language}")
+        _write(path, render(record, templates, language))
+        print(path)
         return 0
     failures: list[Text] = []
     own = language == record["language"]

@@ -45,6 +45,19 @@ def _instrument_parts(record: Record) -> dict[str, list[str]]:
     }
 
 
+def _sweep_note(record: Record, operation: Operation) -> list[Words]:
+    """Under the first of the sweep's operations that was begun."""
+    swept = record.get("sweep", [])
+    begun = [op["clause"] for op in record["operations"] if op["clause"] in swept and op["started"]]
+    if begun[:1] != [operation["clause"]]:
+        return []
+    text = Text(
+        "Пп. {clauses} совмещены в одном проходе: на каждой уставке их точки измерены по очереди.",
+        "Clauses {clauses} share one sweep: at each set point, their points are measured in turn.",
+    )
+    return [text.format(clauses=", ".join(swept)).words()]
+
+
 class _Printer:
     def __init__(self, record: Record, language: Language) -> None:
         self._record = record
@@ -61,6 +74,7 @@ class _Printer:
         offset = f"{finished:%z}".replace("-", "−")
         return {
             "language": self._language,
+            "short": False,
             "id": printable(record["id"]),
             "number": printable(protocol_number(record)),
             "correction": [self._words(line) for line in correction_lines(record)],
@@ -171,16 +185,30 @@ class _Printer:
                 )
             else:
                 cells.append({**cell(ABSENT), "failed": False})
+        measured = [(entry, each) for entry, each in zip(column, cells, strict=True) if entry]
+        counted = [pair for pair in measured if not self._is_voided(pair[0])] or measured
         return {
+            "least": min(counted, key=lambda pair: pair[0]["value"])[1],
+            "greatest": max(counted, key=lambda pair: pair[0]["value"])[1],
+            "voided": len(counted) < len(measured),
             "label": self._words(Text(**first["label"]).capitalised().words()),
             "unit": printable(unit_name(first["unit"], self._language, self._names)),
             "limit": format_limits(first["low"], first["high"], self._language),
             "cells": cells,
         }
 
+    def _is_voided(self, condition: Condition) -> bool:
+        """What was measured in that room was measured again after the break."""
+        taken = datetime.fromisoformat(condition["time"])
+        return not condition["passed"] and any(
+            taken < datetime.fromisoformat(each["resumed"]) for each in self._record["breaks"]
+        )
+
     def _operation(self, operation: Operation) -> Data:
         checks = operation["checks"]
         parts = contents(operation, self._tabulator, self._language, self._names)
+        # As a note, since every template prints those.
+        notes = [*_sweep_note(self._record, operation), *notes_with_attempts(operation)]
         return {
             "clause": verbatim(operation["clause"]),
             "title": self._words(operation["title"]),
@@ -191,7 +219,7 @@ class _Printer:
                 {**plot, "title": self._typeset(plot["title"]), "symbol": verbatim(plot["symbol"])}
                 for plot in error_plots(checks, self._language, self._names)
             ],
-            "notes": [self._words(note) for note in notes_with_attempts(operation)],
+            "notes": [self._words(note) for note in notes],
         }
 
     def _typeset_part(self, part: Table | Chart) -> Table | Chart:

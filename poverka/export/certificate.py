@@ -8,10 +8,39 @@ from poverka.documents.pdf import render_pdf
 from poverka.documents.typography import Typesetter, verbatim
 from poverka.documents.validity import verified_on
 from poverka.errors import InputError, refusal
+from poverka.export.kept_facts import case_of
 from poverka.export.room import room_spans
-from poverka.export.selection import require_complete
-from poverka.export.supplement import Case
+from poverka.export.selection import current_record, require_complete
+from poverka.export.supplement import REGISTER_NUMBER, Case, Supplement, supply_key
+from poverka.phrases import shown_status
 from poverka.text import Language, Text, Words
+
+
+def certificate_of(
+    folder: Path,
+    templates: Path,
+    language: Language | None = None,
+    number: str | None = None,
+    supplement: Supplement | None = None,
+) -> tuple[str, bytes]:
+    """A name for the file, and the PDF. Without `number`, the one that is kept for the run."""
+    record = current_record(folder)
+    case = case_of(folder, record, supplement)
+    language = language or record["language"]
+    number = case.facts.register_number if number is None else number
+    kind = "certificate" if record["verdict"] == "fit" else "notice"
+    name = f"{folder.resolve().name}.{kind}{'' if number else '-draft'}.{language}.pdf"
+    return name, render_certificate(case, templates, language, number)
+
+
+def lacking_for_a_number(case: Case) -> list[str]:
+    """The facts that a draft may leave blank, and a numbered document may not."""
+    lacks = {
+        "sign_cipher": not case.record["laboratory"].get("sign_cipher"),
+        "type_approval": not case.record["unit"]["type_approval"],
+        "interval_months": case.validity_is_unknown,
+    }
+    return [fact for fact, lacking in lacks.items() if lacking]
 
 
 def render_certificate(
@@ -28,25 +57,18 @@ def render_certificate(
 
 
 def _require_final(case: Case, number: str) -> None:
-    """A draft may have blanks."""
-    if not re.fullmatch("[0-9]{1,20}", number):
+    if not re.fullmatch(REGISTER_NUMBER, number):
         raise InputError(
             "--number: «{number}» — не номер записи; нужны только цифры после последней «/»",
             "--number: '{number}' is not a record's number; give only the digits after the last /",
             number=number,
         )
-    record, run = case.record, f'[runs."{case.record["id"]}"]'
-    gaps = {
-        "sign_cipher": not record["laboratory"].get("sign_cipher"),
-        f"{run} type_approval": not record["unit"]["type_approval"],
-        f"{run} interval_months": case.validity_is_unknown,
-    }
     text = Text(
         "для документа с номером укажите в файле --supply: {key}",
         "for a numbered document, give this in the --supply file: {key}",
     )
-    if problems := [text.format(key=key) for key, lacking in gaps.items() if lacking]:
-        raise refusal(problems)
+    if facts := lacking_for_a_number(case):
+        raise refusal([text.format(key=supply_key(case.record, fact)) for fact in facts])
 
 
 def certificate_data(case: Case, language: Language, number: str | None) -> dict[str, Any]:
@@ -100,6 +122,9 @@ def certificate_data(case: Case, language: Language, number: str | None) -> dict
             "done": clauses("passed", "failed"),
             "not_applicable": clauses("not_applicable"),
             "not_run": clauses("not_run", "error"),
+            "not_finished": [
+                exact(op["clause"]) for op in record["operations"] if shown_status(op) == "error"
+            ],
         },
         "conditions": [
             {"label": words(span.label), "value": typeset(span.printed(record, language))}

@@ -73,6 +73,8 @@ def _record(folder: Path, events: Iterator[Event], reader: JournalReader) -> Rec
         **tally.lists,
         "journal_sha256": reader.last_line,
     }
+    if swept := [c for stage in stages_of(start["data"]["plan"]) if stage[1:] for c in stage]:
+        record["sweep"] = swept
     for correction in corrections:
         _amend(record, correction)
     return cast(Record, record)

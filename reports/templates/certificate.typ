@@ -8,7 +8,7 @@
 //   `register_number`, `protocol`, `replaces`, `methodology`, `verifier`, `sticker`, `reduced_scope`
 //   `laboratory`: `name`, `address`, `accreditation`, `sign_cipher`, `head`
 //   `unit`: `name`, `model`, `modification`, `serial`, `type_approval`, `year`, `owner`
-//   `clauses`: the lists `done`, `not_applicable`, `not_run`
+//   `clauses`: the lists `done`, `not_applicable`, `not_run`, and its part `not_finished`
 //   `conditions`: `label`, `value`
 //   `standards`: `name`, `model`, `serial`, `type_approval`, `standard_number`, `characteristics`
 //   `conclusions`, `reasons`: lists of text
@@ -69,7 +69,11 @@
   if data.reduced_scope != "" { t("сокращённый: ", "reduced: ") + data.reduced_scope },
   clauses(t("выполнены пункты методики ", "clauses carried out: "), data.clauses.done),
   clauses(t("не применяются ", "not applicable: "), data.clauses.not_applicable),
-  clauses(t("не проводились ", "not run: "), data.clauses.not_run),
+  clauses(t("не завершены ", "not finished: "), data.clauses.not_finished),
+  clauses(
+    t("не проводились ", "not run: "),
+    data.clauses.not_run.filter(clause => clause not in data.clauses.not_finished),
+  ),
 ).filter(part => part != none).join("; ")
 
 // ---------------------------------------------------------------- Page

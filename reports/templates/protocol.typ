@@ -1,9 +1,11 @@
 // Протокол поверки. Лаборатория может менять здесь вёрстку и формулировки.
 // The verification protocol. A laboratory may change its layout and wording here.
+// What it shares with the short protocol is in protocol-parts.typ.
 //
 // The fields of `data` are text: never `eval` them. Numbers and dates are already printed in the
 // protocol's language, and a missing value is "".
 //   `language` (ru, en), `kind` (initial, periodic), `verdict` (fit, unfit, incomplete), `simulated`
+//   `short` (true in short.typ)
 //   `id` (the folder's name), `number` (the protocol's, or else the id)
 //   `procedure`, `title`, `methodology`, `verifier`
 //   `correction`: lines on what it replaces and why, then each change; empty in an original
@@ -12,7 +14,8 @@
 //   `unit`: `name`, `model`, `serial`, `owner`, `type_approval`, `year`,
 //     `particulars` (`label`, `value`)
 //   `conditions`: by row, `clauses`, `times`, `passed`; by quantity, `columns` (`label`, `unit`,
-//     `limit`, `cells`, which also have `failed`)
+//     `limit`, `cells`, `least`, `greatest`; these cells also have `failed`, and `voided` says
+//     that the last two leave out a value that was out of limits before a break)
 //   `standards`: `name`, `model`, `serial`, `type_approval`, `standard_number`, `characteristics`,
 //     `certificate`, `valid_until`
 //   `operations`: `clause`, `title`, `status`, `reason`, `notes`, `body` (tables and charts, in
@@ -33,276 +36,8 @@
 //     `rejected`. Five or more of one channel are folded: `id` and `time` are ranges, and in place
 //     of `value` come `unit` and `values`, tens of them as `text` with the `id` of the first
 
-#let data = json(bytes(sys.inputs.data))
-#let t(ru, en) = if data.language == "ru" { ru } else { en }
-
-// ---------------------------------------------------------------- Wording
-
-#let kinds = (initial: t("первичная", "initial"), periodic: t("периодическая", "periodic"))
-#let statuses = (
-  passed: t("соответствует", "passed"),
-  failed: t("не\u{a0}соответствует", "failed"),
-  error: t("не\u{a0}завершена", "not finished"),
-  not_applicable: t("не\u{a0}применяется", "not applicable"),
-  not_run: t("не\u{a0}проводилась", "not run"),
-)
-#let verdicts = (
-  fit: t("пригодно к применению", "fit for use"),
-  unfit: t("непригодно к применению", "unfit for use"),
-  incomplete: t("поверка не завершена", "verification not completed"),
-)
-#let conclusions = (
-  fit: t(
-    [По результатам поверки средство измерений признано *пригодным к~применению*.],
-    [On the results of the verification, the instrument is found *fit for use*.],
-  ),
-  unfit: t(
-    [По результатам поверки средство измерений признано *непригодным к~применению*.],
-    [On the results of the verification, the instrument is found *unfit for use*.],
-  ),
-  incomplete: t(
-    [*Поверка не завершена.* Заключение о~пригодности средства измерений не выносится.],
-    [*The verification was not completed.* No conclusion is drawn on the instrument's fitness.],
-  ),
-)
-#let decision-rule = t(
-  [Правило принятия решения~— простая приёмка, без защитной полосы: результат соответствует требованиям, если погрешность не выходит
-    за пределы, установленные методикой поверки. Сравниваются неокруглённые значения; значение,
-    равное пределу, соответствует. Неопределённость приведена для сведения и~на решение не влияет.
-    Результаты относятся только к~указанному средству измерений.],
-  [Decision rule: simple acceptance, with no guard band. A result passes if the error is within the limits that the methodology sets.
-    Unrounded values are compared, and a value equal to the limit passes. Uncertainty is given for
-    information, and does not affect the decision. The results relate only to the instrument named here.],
-)
-#let marginal = t("вблизи предела", "marginal")
-#let marginal-passes = t(
-  [Эти результаты соответствуют требованиям, но отстоят от предела меньше чем на~U:],
-  [These results pass, but lie closer to the limit than U:],
-)
-#let uncertainty-legend = t(
-  [U~— расширенная неопределённость (k~=~2), вносимая эталонами; TUR~— отношение предела к~U.],
-  [U is the expanded uncertainty (k~=~2) that the standards give; TUR is the limit over U.],
-)
-#let headings = (
-  title: t("Что проверяется", "What is checked"),
-  series: t("Серия", "Series"),
-  figure: "",
-  value: t("Значение", "Value"),
-  limit: t("Норма", "Required"),
-  formula: t("Формула", "Formula"),
-  readings: t("Отсчёты", "Readings"),
-  rejected: t("Строка отклонена", "Row rejected"),
-  outcome: t("Результат", "Outcome"),
-)
-#let sources = (
-  framework: t("Программа", "Software"),
-  procedure: t("Процедура", "Procedure"),
-  drivers: t("Драйверы", "Drivers"),
-  station: t("Станция", "Station"),
-  register: t("Перечень эталонов", "Register"),
-  passport: t("Паспорт", "Passport"),
-  readings: t("Файл отсчётов", "File of readings"),
-)
-#let typed-legend = t(
-  [\*~Введено поверителем вручную или рассчитано по введённому значению.],
-  [\*~Typed by the verifier, or calculated from a typed value.],
-)
-#let bench-legend = t(
-  [Эти проверки относятся к~проведению поверки, а~не к~пригодности средства измерений.],
-  [These checks concern the conduct of the verification, not the instrument's fitness.],
-)
-#let numero = t("№\u{a0}", "No.\u{a0}")
-#let clause(number) = t("п.\u{a0}", "clause\u{a0}") + number
-#let title = t("Протокол поверки", "Verification protocol")
-
-// ---------------------------------------------------------------- Page
-
-#let text-width = 175mm
-// An operation with a table of more columns than this is printed on landscape pages.
-#let portrait-columns = 13
-#let landscape-width = 271mm
-#let shade = luma(238)
-#let alarm(body) = text(fill: rgb("#b00020"), weight: "bold", body)
-#let small(body) = block(above: 5pt, text(8.5pt, body))
-
-#set document(title: title + " " + data.number, author: data.laboratory.name)
-#set text(font: "Libertinus Serif", size: 10.5pt, lang: data.language, hyphenate: true)
-#set par(leading: 0.5em, spacing: 0.8em)
-#set page(
-  paper: "a4",
-  margin: (left: 22mm, right: 210mm - 22mm - text-width, top: 18mm, bottom: 20mm),
-  header: if data.simulated {
-    align(center, text(9pt, alarm(t(
-      [ИМИТАЦИЯ: показания получены на модели. Документ не подтверждает поверку.],
-      [SIMULATED: the readings come from a model. This document attests no verification.],
-    ))))
-  },
-  footer: context {
-    set text(8.5pt)
-    let (number, total) = (counter(page).get().first(), counter(page).final().first())
-    grid(
-      columns: (1fr, auto), stroke: (top: 0.4pt), inset: (top: 4pt),
-      [#title #numero#data.number], t([Страница #number из #total], [Page #number of #total]),
-    )
-  },
-)
-#set heading(numbering: "1")
-#show heading: set text(11.5pt, hyphenate: false)
-#show heading: set block(above: 15pt, below: 7pt)
-#set table(stroke: 0.4pt, inset: (x: 4pt, y: 3.5pt), fill: (_, y) => if y == 0 { shade })
-#show table: set text(9pt)
-#set figure(gap: 2pt, supplement: t[Рисунок][Figure])
-#set figure.caption(separator: [ — ])
-#show figure: set block(below: 11pt)
-#show figure.caption: set text(9pt)
-
-// ---------------------------------------------------------------- Parts
-
-// It takes no room, so that the digits of a column stay under one another.
-#let star = sym.wj + box(width: 0pt, align(left, "*"))
-#let marked(cell) = {
-  let style = if cell.at("failed", default: false) { alarm } else if "struck" in cell { strike }
-  if style == none { cell.text } else { style(cell.text) }
-  if cell.typed { star }
-}
-#let outcome(passed) = (
-  text: if passed { statuses.passed } else { statuses.failed },
-  number: false, typed: false, failed: not passed,
-)
-#let check-outcome((passed, is-marginal)) = if is-marginal {
-  outcome(passed) + (text: statuses.passed + ",\n" + marginal)
-} else { outcome(passed) }
-#let plain(text) = (text: text, number: false, typed: false)
-#let with-unit(label, unit) = if unit == "" { label } else {
-  label + ", " + unit.replace("/", "/\u{2060}").replace(" ", "\u{a0}")
-}
-#let longest(texts) = texts.sorted(key: text => text.clusters().len()).last(default: "")
-#let longest-word(texts) = longest(texts.map(text => text.split(regex("[ \n\u{200b}]"))).flatten())
-
-#let fields(..rows) = grid(
-  columns: (58mm, 1fr), column-gutter: 3mm, row-gutter: 5.5pt,
-  ..rows.pos().filter(row => row.last() != "").flatten(),
-)
-
-// Columns are (heading, cells, align). Typst would print a table that is too wide with its
-// digits overlapping, so this one is set smaller, and then cut into parts with numbered rows.
-#let fitted-table(columns, legend: none, shaded: ()) = context {
-  let text-width = if page.flipped { landscape-width } else { text-width }
-  let padding = 9pt
-  let sized(column) = {
-    let weight = if column.cells.any(cell => cell.at("failed", default: false)) { 700 } else { 400 }
-    let width(sample) = measure(text(9pt, weight: weight, sample)).width
-    let texts = column.cells.map(cell => cell.text)
-    let digits = longest(column.cells.filter(cell => cell.number).map(cell => cell.text))
-    let least = calc.min(55mm, calc.max(..(texts, (column.heading,)).map(longest-word).map(width)))
-    let full = width(longest(texts))
-    (align: "digits") + column + (
-      digits: width(digits),
-      least: calc.max(least, calc.min(full, 20mm)),
-      wanted: calc.max(least, calc.min(full, 110mm), calc.min(width(column.heading), 24mm)),
-    )
-  }
-  let columns = columns.map(sized)
-  let needed(part, scale) = part.map(column => column.least * scale + padding).sum()
-  let scale = (1, 0.9, 0.8).find(scale => needed(columns, scale) <= text-width)
-  let parts = (columns,)
-  if scale == none {
-    scale = 0.9
-    let numbers = range(columns.first().cells.len()).map(row => plain(str(row + 1)))
-    let counter = sized((heading: numero.trim(), cells: numbers))
-    // Filled from the end, so that a value stays beside its limit and outcome.
-    let share = needed(columns, scale) / calc.ceil(needed(columns, scale) / (text-width - 25mm))
-    parts = ((),)
-    for column in columns.rev() {
-      let part = parts.first()
-      let overflows = needed((counter, column, ..part), scale) > text-width
-      if part != () and (overflows or needed(part, scale) >= share) { parts.insert(0, ()) }
-      parts.first().insert(0, column)
-    }
-    parts = parts.map(part => (counter, ..part))
-  }
-  for (number, part) in parts.enumerate() {
-    let spare = text-width - needed(part, scale)
-    let wish = part.map(column => (column.wanted - column.least) * scale)
-    let granted = if wish.sum() > spare { spare / wish.sum() } else { 1 }
-    let rest = spare - wish.sum() * granted
-    let wordy = part.position(column => column.align == "left")
-    let widths = part.enumerate().map(((x, column)) => {
-      let extra = if wordy == none { rest / part.len() } else {
-        rest * 0.5 / part.len() + if x == wordy { rest * 0.5 } else { 0pt }
-      }
-      column.least * scale + padding + wish.at(x) * granted + extra
-    })
-    let rows = part.first().cells.len()
-    if number > 0 { block(sticky: true, below: 4pt, text(9pt, emph(t[Продолжение][Continued]))) }
-    let legends = (
-      if part.any(column => column.cells.any(cell => cell.typed)) { typed-legend },
-      if number == parts.len() - 1 { legend },
-    ).filter(line => line != none)
-    show table.cell: set text(9pt * scale, hyphenate: false)
-    block(above: 4pt, breakable: rows > 12, sticky: legends != () and rows <= 12, table(
-      columns: widths,
-      align: (x, y) => horizon + if part.at(x).align == "left" and y > 0 { left } else { center },
-      fill: (_, y) => if y == 0 or shaded.at(y - 1, default: false) { shade },
-      table.header(..part.map(column => column.heading)),
-      ..range(rows).map(y => part.zip(widths).map(((column, width)) => {
-        let cell = column.cells.at(y)
-        if not cell.number or column.align != "digits" { return marked(cell) }
-        let inset = (left: 0pt, right: (width - column.digits * scale) / 2)
-        table.cell(align: right + horizon, inset: inset, marked(cell))
-      })).flatten(),
-    ))
-    if legends != () { small(legends.join(linebreak())) }
-  }
-}
-
-#let table-caption(body) = block(sticky: true, above: 8pt, below: 4pt, text(9.5pt, body))
-#let headed(column) = column + (
-  heading: with-unit(
-    if column.label == "" { headings.at(column.role) } else { column.label }, column.unit,
-  ),
-)
-
-#let check-table(checks, operation) = {
-  let caption = (
-    if checks.title not in ("", operation.title) { checks.title },
-    if checks.formula != "" {
-      checks.symbol + t(" — по формуле (", " from formula (") + checks.formula + ")"
-    },
-  ).filter(part => part != none)
-  if caption != () { table-caption(caption.join("; ")) }
-  let outcomes = checks.passed.zip(checks.marginal).map(check-outcome)
-  fitted-table(
-    (..checks.columns.map(headed), (heading: headings.outcome, cells: outcomes)),
-    legend: (
-      if checks.columns.any(column => column.role == "uncertainty") { uncertainty-legend },
-      if checks.subject == "bench" { bench-legend },
-    ).filter(line => line != none).join(linebreak()),
-  )
-}
-
-#let exhibit-table(exhibit) = {
-  let set-aside(column) = if column.role != "figure" { column } else {
-    column + (cells: column.cells.zip(exhibit.rejected).map(((cell, rejected)) => {
-      if rejected and cell.text != "—" { cell + (struck: true) } else { cell }
-    }))
-  }
-  table-caption(exhibit.title)
-  if exhibit.columns == () { small(t[Нет данных.][No data.]) } else {
-    fitted-table(exhibit.columns.map(headed).map(set-aside), shaded: exhibit.rejected)
-  }
-}
-
-#let chart(svg, caption) = figure(
-  image(bytes(svg), format: "svg", width: text-width), caption: caption,
-)
-
-#let warnings = if data.warnings != () {
-  block(width: 100%, stroke: 2pt + rgb("#b00020"), inset: 8pt, above: 12pt, {
-    block(sticky: true, alarm(t[ВНИМАНИЕ][WARNING]))
-    list(..data.warnings.map(strong))
-  })
-}
+#import "protocol-parts.typ": *
+#show: pages
 
 // ---------------------------------------------------------------- The document
 
@@ -320,13 +55,7 @@
   block(above: 8pt, below: 14pt)[#numero#data.number #t[от][of] #data.date]
 })
 
-#if data.correction != () {
-  let (opening, ..amendments) = data.correction
-  block(width: 100%, stroke: 0.8pt, inset: 8pt, below: 12pt, {
-    strong(opening)
-    list(marker: [—], ..amendments)
-  })
-}
+#correction
 
 #fields(
   (t[Средство измерений][Instrument], strong[#data.unit.name #data.unit.model]),
@@ -354,23 +83,11 @@
 = #t[Условия поверки][Conditions]
 
 #let room = data.conditions
-#if room.columns == () { t[Условия не измерялись.][The conditions were not measured.] } else {
-  let when((row, number)) = if number != "" { t("после ", "after ") + clause(number) } else {
-    if row == 0 or data.breaks == () { t("в начале", "at the start") } else { t("после перерыва", "after the break") }
-  }
-  let unbroken(time) = time.replace(" ", "\u{a0}")
-  fitted-table((
-    (
-      heading: t("Когда", "When"),
-      cells: (headings.limit, ..room.clauses.enumerate().map(when)).map(plain),
-    ),
-    (heading: t("Время", "Time"), cells: ("", ..room.times.map(unbroken)).map(plain)),
-    ..room.columns.map(column => (
-      heading: with-unit(column.label, column.unit), cells: (plain(column.limit), ..column.cells),
-    )),
-    (heading: headings.outcome, cells: (plain(""), ..room.passed.map(outcome))),
-  ))
+#room-extremes
+#if room.columns != () {
+  small(t[Все измерения условий~— в~приложении~Б.][Every reading of the room is in appendix~B.])
 }
+#let readings-appendix = if room.columns == () { t("Б", "B") } else { t("В", "C") }
 
 = #t[Средства поверки][Standards used]
 
@@ -402,23 +119,23 @@
 = #t[Операции поверки][Operations]
 
 #small(t(
-  [Номера операций и~формул даны по методике поверки, номера отсчётов~— по приложению~Б.],
-  [Operations and formulas are numbered as in the methodology, and readings as in appendix~B.],
+  [Номера операций и~формул даны по методике поверки, номера отсчётов~— по приложению~#readings-appendix.],
+  [Operations and formulas are numbered as in the methodology, and readings as in
+    appendix~#readings-appendix.],
 ))
 
 #let account(operation) = {
-  let status = statuses.at(operation.status)
   let has-body = operation.body != () or operation.reason != "" or operation.notes != ()
   block(sticky: has-body, breakable: false, above: 13pt, below: 5pt, grid(
     columns: (1fr, auto), column-gutter: 6mm,
     text(hyphenate: false, strong[#t[п.~][]#operation.clause#h(0.6em)#operation.title]),
-    if operation.status in ("failed", "error") { alarm(status) } else { emph(status) },
+    status-of(operation),
   ))
   if operation.reason != "" {
     block(above: 5pt, text(9.5pt)[#t[Причина][Reason]: #operation.reason])
   }
   for part in operation.body {
-    if part.kind == "checks" { check-table(part, operation) }
+    if part.kind == "checks" { check-table(part, check-caption(part, operation)) }
     if part.kind == "table" { exhibit-table(part) }
     if part.kind == "chart" { chart(part.svg, part.title) }
   }
@@ -430,13 +147,7 @@
   }
 }
 
-#for operation in data.operations {
-  if operation.body.any(part => part.kind == "table" and part.columns.len() > portrait-columns) {
-    // The binding edge is now the top.
-    let margin = (x: (297mm - landscape-width) / 2, top: 22mm, bottom: 18mm)
-    page(flipped: true, margin: margin, account(operation))
-  } else { account(operation) }
-}
+#for operation in data.operations { oriented(operation, account(operation)) }
 
 #if data.changes != () [
   = #t[Настройки владельца, изменённые на время поверки][Owner's settings changed for the verification]
@@ -487,12 +198,7 @@
   #par(justify: true, text(9.5pt, decision-rule))
 
   #v(9mm)
-  #let caption(body) = grid.cell(stroke: (top: 0.4pt), align: top + center, text(8pt, body))
-  #grid(
-    columns: (auto, 42mm, 1fr, 28mm), column-gutter: 5mm, inset: (y: 3pt), align: bottom + center,
-    t[Поверитель][Verifier], [], text(hyphenate: false, data.verifier), data.date,
-    [], caption(t[подпись][signature]), caption(t[фамилия, инициалы][name]), caption(t[дата][date]),
-  )
+  #signature
 ]
 
 // ---------------------------------------------------------------- Appendices
@@ -518,11 +224,30 @@
   )
 ]
 
+#if room.columns != () {
+  heading(t[Приложение Б. Условия поверки][Appendix B. Conditions])
+  let when((row, number)) = if number != "" { clause(number) } else {
+    if row == 0 or data.breaks == () { t("в начале", "at the start") } else { t("после перерыва", "after the break") }
+  }
+  let unbroken(time) = time.replace(" ", "\u{a0}")
+  fitted-table((
+    (
+      heading: t("Когда", "When"),
+      cells: (headings.limit, ..room.clauses.enumerate().map(when)).map(plain),
+    ),
+    (heading: t("Время", "Time"), cells: ("", ..room.times.map(unbroken)).map(plain)),
+    ..room.columns.map(column => (
+      heading: with-unit(column.label, column.unit), cells: (plain(column.limit), ..column.cells),
+    )),
+    (heading: headings.outcome, cells: (plain(""), ..room.passed.map(outcome))),
+  ))
+}
+
 #let readings = data.readings
 #let rows = readings.groups.map(group => group.rows).sum(default: ())
 #let long = rows.map(row => 1 + row.values.len()).sum(default: 0) > 48
 
-= #t[Приложение Б. Отсчёты][Appendix B. Readings]
+= #t[Приложение #readings-appendix. Отсчёты][Appendix #readings-appendix. Readings]
 
 #block(text(8.5pt)[
   #t[Всего отсчётов в~записи поверки (record.json)][Readings in the record (record.json)]:
