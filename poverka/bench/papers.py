@@ -7,8 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from poverka.errors import InputError
+from poverka.lab.approved_types import TYPES
 from poverka.quantity import Quantity
-from poverka.record_format import FILE
+from poverka.record_format import FILE, Origins
 from poverka.text import Text
 
 # They go on the paperwork, and decide no check.
@@ -25,11 +26,12 @@ class Papers:
     """
 
     passport_name: str = ""
-    #: As it was written.
+    #: As it was written, with what its type gave.
     passport: Mapping[str, Any] = field(default_factory=dict)
     #: For each standard, the figures of its certificate that enter a result.
     standards: Mapping[Text, Mapping[str, Any]] = field(default_factory=dict)
     readings_name: str | None = None
+    origins: Origins | None = None
     _taken: dict[int, Mapping[str, Any]] = field(default_factory=dict)
 
     def note(self, reading: Mapping[str, Any]) -> None:
@@ -46,11 +48,7 @@ class Papers:
         stated = [(k, v) for k, v in _fields(self.passport) if k.split(".")[0] not in _CLERICAL]
         if expected is not None:
             stated = [(key, value) for key, value in stated if _gives(value, expected)] or stated
-        heading = Text(
-            "Файл {name} — с паспортом прибора и описанием типа:",
-            "The file {name}, with the unit's passport and the type description:",
-        )
-        sections = [_section(heading.format(name=self.passport_name), _lines(stated))]
+        sections = [self._of_the_unit(stated), self._of_the_type(stated)]
         if calculated:
             heading = Text(
                 "Реестр, {name} — со свидетельством:", "The register, {name}, with the certificate:"
@@ -66,6 +64,37 @@ class Papers:
             rows = _rows(taken) or [Text("все строки, на которых основан расчёт", "every row used")]
             sections.append(_section(heading.format(name=self.readings_name), rows))
         return [line for section in sections for line in section]
+
+    def _of_the_unit(self, stated: Sequence[tuple[str, Any]]) -> list[Text]:
+        name = Text.of(self.passport_name)
+        if self.origins and (run := self.origins["started_from"]):
+            name += Text(
+                " (взят из прошлой поверки {run})", " (carried over from the verification {run})"
+            ).format(run=run)
+        heading = Text(
+            "Файл {name} — с паспортом прибора и описанием типа:",
+            "The file {name}, with the unit's passport and the type description:",
+        )
+        drawn = self.origins["from_type"] if self.origins else ()
+        return _section(heading.format(name=name), _lines(f for f in stated if f[0] not in drawn))
+
+    def _of_the_type(self, stated: Sequence[tuple[str, Any]]) -> list[Text]:
+        if self.origins is None:
+            return []
+        lines = _lines(field for field in stated if field[0] in self.origins["from_type"])
+        others = self.origins["other_versions"]
+        if others and all(key.startswith("software") for key, _ in stated):
+            lines.append(
+                Text(
+                    "утверждены и версии {others}; если у прибора одна из них, ответьте «нет»",
+                    "also approved: {others}; if the unit has one of these, answer 'no'",
+                ).format(others="; ".join(others))
+            )
+        heading = Text(
+            "Файл {name}, тип {number} — с описанием типа:",
+            "The file {name}, type {number}, with the type description:",
+        )
+        return _section(heading.format(name=TYPES, number=self.passport["type_approval"]), lines)
 
 
 def _section(heading: Text, lines: Sequence[Text]) -> list[Text]:

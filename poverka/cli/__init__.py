@@ -16,6 +16,8 @@ _COMMANDS = {
     "init": "создать или обновить лабораторию / make a laboratory, or bring it up to date",
     "doctor": "проверить стенд / try a station's certificates, links and channels",
     "panel": "панель в браузере / start and follow verifications from a browser",
+    "passport": "паспорт из прошлой поверки / write a returning unit's last passport",
+    "template": "пустая книга для --readings / write the empty workbook for a unit's readings",
     "calc": "рассчитать величину / calculate a quantity",
     "list": "найти поверки в архиве / search the archive",
     "show": "показать одну поверку / show one verification",

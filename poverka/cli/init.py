@@ -35,8 +35,8 @@ _HEADINGS = {
         " the new ones are in {offered}",
     ),
     Fate.OWN: Text(
-        "Стенды и реестр не обновляются; новые примеры в {offered}",
-        "Stations and the register are never updated; new examples are in {offered}",
+        "Стенды, реестр и типы не обновляются; новые примеры в {offered}",
+        "Stations, the register and the types are never updated; new examples are in {offered}",
     ),
     Fate.KEPT: Text(
         "Прежние процедуры сохранены для poverka recheck",

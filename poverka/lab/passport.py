@@ -25,6 +25,9 @@ class Passport(Settings):
     is_standard: ClassVar[bool] = False
     #: The rank of standard that the methodology confirms, if it confirms one.
     standard_rank: ClassVar[int | None] = None
+    #: The fields that the verifier must look at again when a unit returns, besides its owner and
+    #: the version of its software. `None` is all of them.
+    changeable: ClassVar[tuple[str, ...] | None] = None
 
     #: An example serves simulation only.
     example: bool = False

@@ -1,7 +1,9 @@
 """Several passports at once: a table with one to a row."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, get_origin
 
@@ -16,8 +18,17 @@ from poverka.text import Text
 from poverka.validation import validate
 
 
-def passports_in_table(path: Path, model: type[Passport], scratch: Path) -> list[Path]:
-    """Each row becomes a passport file in `scratch`. The headings are a passport's keys."""
+def passports_in_table(
+    path: Path,
+    model: type[Passport],
+    scratch: Path,
+    check: Callable[[dict[str, Any], Path], object] | None = None,
+) -> list[Path]:
+    """Each row becomes a passport file in `scratch`. The headings are a passport's keys.
+
+    `check` is for a row that need not be a whole passport by itself.
+    """
+    check = check or partial(validate, model)
     with suppress(OSError):  # the reader says why
         if path.stat().st_size > FILE_BYTES:
             raise too_large(path, FILE_BYTES)
@@ -39,7 +50,7 @@ def passports_in_table(path: Path, model: type[Passport], scratch: Path) -> list
     for row in rows:
         try:
             data = _passport(header, row, model, place)
-            validate(model, data, Path(f"{path}:{row.number}"))
+            check(data, Path(f"{path}:{row.number}"))
             paths.append(write_passport(scratch / f"{path.stem}-{row.number}.toml", data))
         except InputError as error:
             problems.append(error.message)

@@ -3,17 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from poverka.archive.run_folder import PASSPORT, READINGS, kept_copy
 from poverka.errors import InputError, refusal
+from poverka.files import read_toml
 from poverka.lab.batch_passports import MOST_UNITS, TABLES, copies_of
 from poverka.lab.laboratory import Laboratory
+from poverka.lab.passport_file import made_whole
 from poverka.lab.procedure import Procedure
 from poverka.lab.station import Station
+from poverka.record_format import VerifiedUnit
 from poverka.run.assembly import PlacedJob
-from poverka.run.preparation import EXAMPLE, Job, draft, prepare
+from poverka.run.preparation import EXAMPLE, Job, prepare
 from poverka.run.resuming import Unfinished
 from poverka.text import Text
 
@@ -59,8 +63,7 @@ class UnitOptions:
     def resumed(self, runs: Sequence[Unfinished]) -> list[PlacedJob]:
         """A passport that is given stands in for the folder's copy, and must prove the same."""
         given = {
-            draft(self.laboratory, self.station, self.procedure, path).passport.serial: path
-            for path in self._passports()
+            str(read_toml(path).get("serial", path)).strip(): path for path in self._passports()
         }
         if strangers := given.keys() - {*runs[0].batch, runs[0].record["unit"]["serial"]}:
             text = Text("--resume: это другой прибор: ", "--resume: this is another unit: ")
@@ -71,7 +74,7 @@ class UnitOptions:
             job = self._job(
                 given.get(serial) or kept_copy(run.folder, PASSPORT),
                 self.readings or kept_copy(run.folder, READINGS),
-                resumed=True,
+                resumed=run.record["unit"],
             )
             position = run.batch.index(serial) + 1 if run.batch else 1
             placed_jobs.append(
@@ -85,12 +88,15 @@ class UnitOptions:
             if path.suffix.lower() in TABLES:
                 from poverka.lab.passport_table import passports_in_table
 
-                paths += passports_in_table(path, self.procedure.passport, self.scratch)
+                check = partial(made_whole, self.laboratory, self.procedure)
+                paths += passports_in_table(path, self.procedure.passport, self.scratch, check)
             else:
                 paths.append(path)
         return paths
 
-    def _job(self, unit: Path | None, readings: Path | None, *, resumed: bool = False) -> Job:
+    def _job(
+        self, unit: Path | None, readings: Path | None, *, resumed: VerifiedUnit | None = None
+    ) -> Job:
         setting = self.laboratory, self.station, self.procedure
         return prepare(*setting, unit, date.today(), readings, resumed=resumed)
 

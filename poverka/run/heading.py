@@ -72,7 +72,7 @@ def heading(
 
 def _unit(job: Job) -> VerifiedUnit:
     passport = job.passport
-    return {
+    unit: VerifiedUnit = {
         "name": job.procedure.title.words(),
         "model": passport.model,
         "serial": passport.serial,
@@ -89,6 +89,9 @@ def _unit(job: Job) -> VerifiedUnit:
         "mark_place": passport.mark_place,
         "as_standard": _as_standard(passport),
     }
+    if job.origins:
+        unit["origins"] = job.origins
+    return unit
 
 
 def _as_standard(passport: Passport) -> AsStandard | None:
@@ -150,7 +153,7 @@ def _provenance(job: Job) -> Provenance:
         "drivers": _code(", ".join(sorted(f.name for f in folders)) or "—", None, sorted(folders)),
         "station": _file(job.station.path, job.station.version),
         "register": _file(job.station.register_path, None),
-        "passport": _file(job.passport_path, None),
+        "passport": _file(job.passport_path, None, job.passport_content),
     }
     if file := job.logged_file:
         digest = hashlib.sha256(file.content).hexdigest()
@@ -163,8 +166,8 @@ def _top_package(module: ModuleType) -> Path:
     return Path(cast(str, module.__file__)).parents[(module.__package__ or "").count(".")]
 
 
-def _file(path: Path, version: str | None) -> Source:
-    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+def _file(path: Path, version: str | None, content: bytes | None = None) -> Source:
+    digest = hashlib.sha256(content or path.read_bytes()).hexdigest()
     return {"name": path.name, "version": version, "sha256": digest}
 
 

@@ -210,7 +210,7 @@ class Opening:
         name, serial = job.procedure.name, job.passport.serial
         folder = new_folder(self.choices.archive, name, serial, clock.now(), job.simulated)
         self.locks.enter_context(holding(folder, f"{name} {serial}"))
-        keep_copy(folder / PASSPORT / job.passport_path.name, job.passport_path.read_bytes())
+        keep_copy(folder / PASSPORT / job.passport_path.name, job.passport_content)
         if file := job.logged_file:
             keep_copy(folder / READINGS / file.path.name, file.content)
         return folder

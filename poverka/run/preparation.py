@@ -7,16 +7,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from poverka.bench.logbooks import PaperLogbook
 from poverka.bench.papers import Papers
 from poverka.errors import InputError, refusal
-from poverka.files import read_toml
 from poverka.lab.adequacy import examples_in_use, overdue, unfit_for_roles, with_needed_parts
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
+from poverka.lab.passport_file import PassportFile, as_it_was, read_passport
 from poverka.lab.placeholders import placeholders_in
 from poverka.lab.procedure import Procedure, Role
 from poverka.lab.register import Entry
 from poverka.lab.station import Station, Wired
+from poverka.record_format import Origins, VerifiedUnit
 from poverka.text import Text
 from poverka.validation import Settings, located, validate
 
@@ -27,6 +29,10 @@ EXAMPLE = "example.toml"
 _ONLY_AN_EXAMPLE = Text(
     "это пример, он годится только для имитации; впишите свои данные и удалите эту строку",
     "this is an example, for simulation only; enter your own data and delete this line",
+)
+_NOT_CHECKED = Text(
+    "осталось от прошлой поверки: {fields}. Сверьте с документами и уберите из этого списка",
+    "left from the last occasion: {fields}. Compare with the papers, and strike off this list",
 )
 
 
@@ -39,13 +45,23 @@ class Job:
     procedure: Procedure[Any, Any]
     passport: Passport
     passport_path: Path
-    #: The passport as it was written.
+    #: The passport as it was written, with what its type gave.
     passport_data: dict[str, Any]
     options: Settings
     roles: Sequence[Role]
     logged_file: "NotedFile | None" = None
     #: What the procedure made of that file.
     logged: object = None
+    origins: Origins | None = None
+
+    @cached_property
+    def passport_content(self) -> bytes:
+        """For the run's folder, which must not depend on the file of types."""
+        if self.origins is None:
+            return self.passport_path.read_bytes()
+        import tomli_w
+
+        return tomli_w.dumps(self.passport_data).encode()
 
     def roles_of(self, instrument: str) -> list[Role]:
         return [role for role in self.roles if self.station.roles.get(role.name) == instrument]
@@ -83,6 +99,7 @@ class Job:
             self.passport_data,
             {entry.text(): _certified_figures(entry) for entry in entries},
             self.logged_file.path.name if self.logged_file else None,
+            self.origins,
         )
 
     def overdue(self, today: date) -> list[Text]:
@@ -95,12 +112,21 @@ def draft(
 ) -> Job:
     """The files, read and valid. Without a passport it is the procedure's example."""
     path = unit or laboratory.procedures_folder / procedure.name / EXAMPLE
-    data = read_toml(path)
-    passport = validate(procedure.passport, data, path)
+    return _job(laboratory, station, procedure, path, read_passport(laboratory, procedure, path))
+
+
+def _job(
+    laboratory: Laboratory,
+    station: Station,
+    procedure: Procedure[Any, Any],
+    path: Path,
+    file: PassportFile,
+) -> Job:
     table = station.procedures.get(procedure.name, {})
     options = validate(procedure.options, table, station.path, f"procedures.{procedure.name}")
-    roles = procedure.all_roles(passport, options)
-    return Job(laboratory, station, procedure, passport, path, data, options, roles)
+    roles = procedure.all_roles(file.passport, options)
+    setting = laboratory, station, procedure
+    return Job(*setting, file.passport, path, file.data, options, roles, origins=file.origins)
 
 
 def prepare(
@@ -111,12 +137,20 @@ def prepare(
     today: date,
     readings: Path | None = None,
     *,
-    resumed: bool = False,
+    resumed: VerifiedUnit | None = None,
 ) -> Job:
-    """A job that may start today; else an `InputError` with everything that stands in its way."""
+    """A job that may start today; else an `InputError` with everything that stands in its way.
+
+    `resumed` is the unit as the record of its unfinished run has it.
+    """
     if readings and procedure.readings_replace_links:
         station = station.worked_by_hand()
-    job = draft(laboratory, station, procedure, unit)
+    path = unit or laboratory.procedures_folder / procedure.name / EXAMPLE
+    if resumed:
+        file = as_it_was(procedure, path, resumed)
+    else:
+        file = read_passport(laboratory, procedure, path)
+    job = _job(laboratory, station, procedure, path, file)
     if unit is None and not job.all_simulated:
         raise InputError(
             "укажите паспорт прибора: --unit ФАЙЛ. Пример годится только для имитации: {path}",
@@ -124,6 +158,9 @@ def prepare(
             path=job.passport_path,
         )
     problems = [*_examples(job), *unfit_for_roles(station, job.roles), *job.overdue(today)]
+    if file.to_check:
+        fields = ", ".join(file.to_check)
+        problems.append(located(path, "to_check", _NOT_CHECKED.format(fields=fields)))
     # A run that has begun must keep its files, so it could never be finished.
     if not (job.simulated or resumed):
         problems += _placeholders(job)
@@ -142,7 +179,12 @@ def _with_readings(job: Job, path: Path) -> Job:
     from poverka.logged.likeness import NotedFile
 
     file = NotedFile(path)
-    return replace(job, logged_file=file, logged=job.procedure.readings(job.passport, file))
+    logged = job.procedure.readings(job.passport, file)
+    if job.procedure.check_readings:
+        played = {name: job.instruments.get(key) for name, key in job.station.roles.items()}
+        standards = {r.name: (r, wired) for r in job.roles if (wired := played.get(r.name))}
+        job.procedure.check_readings(logged, job.options, PaperLogbook(standards))
+    return replace(job, logged_file=file, logged=logged)
 
 
 def example_letterhead(station: Station) -> list[Text]:

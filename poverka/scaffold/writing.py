@@ -15,6 +15,7 @@ from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_mani
 
 OFFERED = ".poverka/new"
 _NOT_A_FILE = "not a file"
+_OWN = ("instruments/register.toml", "instruments/types.toml")
 _FORMER_PLACE = {file_of(new): file_of(old) for old, new in NEW_NAME.items()}
 
 
@@ -147,7 +148,7 @@ def _release(version: str) -> list[int]:
 
 def _is_own(name: str) -> bool:
     """They describe the real bench even if never edited, so no release may change them."""
-    return name.startswith("stations/") or name == "instruments/register.toml"
+    return name.startswith("stations/") or name in _OWN
 
 
 def _found(folder: Path, name: str) -> str | None:

@@ -3,7 +3,7 @@
 import math
 import re
 from itertools import pairwise
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -134,6 +134,16 @@ class MeterSoftware(Software):
 
 
 class DanielPassport(Passport):
+    changeable: ClassVar = (
+        "place",
+        "use",
+        "lowest_flow",
+        "highest_flow",
+        "k_factor",
+        "meter_factor",
+        "liquid",
+    )
+
     place: Phrase
     #: The measuring line's number, and the nominal size.
     line: str | None = None

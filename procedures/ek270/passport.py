@@ -1,7 +1,7 @@
 """An EK270's passport. What table 1 does not allow is refused before the run."""
 
 import re
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -66,6 +66,8 @@ class Meter(Settings):
 
 
 class Ek270Passport(Passport):
+    changeable: ClassVar = ("k_method", "constant_k", "pulse_weight", "meter")
+
     software_version: str
     software_checksum: str
     pressure_range: tuple[AbsolutePressure, AbsolutePressure]

@@ -102,6 +102,7 @@ class IrvisSoftware(Software):
 class IrvisPassport(Passport, FlowRange):
     #: The methodology names no rank, so the passport file does.
     is_standard: ClassVar[bool] = True
+    changeable: ClassVar = ("pressure_sensor", "dp_sensor", "thermohygrometer", "blocks")
 
     modification: Literal["БРМ", "1000", "2500", "5000", "7500", "12000", "16000"]
     leak_test: Literal["vacuum", "overpressure"]

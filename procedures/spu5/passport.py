@@ -7,10 +7,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from poverka import Flow, InputError, Passport, Percent, Positive, Text, Volume
 from procedures.formalities import one_of
 from procedures.formalities.software import Software
+from procedures.nozzle_rigs.new_flows import ReturningNozzle
 from procedures.nozzle_rigs.passport import (
     CertifiedNozzle,
     FlowRange,
-    Nozzle,
     Nozzles,
 )
 from procedures.nozzle_rigs.selection import Target
@@ -18,7 +18,7 @@ from procedures.nozzle_rigs.standards import place_for
 from procedures.spu5 import limits
 
 
-class Spu5Nozzle(Nozzle):
+class Spu5Nozzle(ReturningNozzle):
     """With a certificate it is taken as certified; without one it is calibrated."""
 
     certificate: str | None = None
@@ -39,6 +39,7 @@ class Spu5Nozzle(Nozzle):
 class Spu5Passport(Passport, FlowRange):
     is_standard: ClassVar[bool] = True
     standard_rank: ClassVar[int | None] = 1
+    changeable: ClassVar = ("nozzles",)
 
     modification: Literal[1, 2]
     #: Of the section from the inlet to the nozzles' valves.
@@ -80,7 +81,11 @@ class Spu5Passport(Passport, FlowRange):
 
     @property
     def certified(self) -> list[CertifiedNozzle]:
-        return [CertifiedNozzle(**dict(n)) for n in self.nozzles if n.certificate is not None]
+        return [
+            CertifiedNozzle(**{key: getattr(nozzle, key) for key in CertifiedNozzle.model_fields})
+            for nozzle in self.nozzles
+            if nozzle.certificate is not None
+        ]
 
     def designation(self) -> str:
         return str(self.modification)

@@ -20,10 +20,10 @@ from poverka import (
 )
 from poverka.metrology.nozzles import STANDARD_ATMOSPHERE
 from procedures.formalities.software import Software
+from procedures.nozzle_rigs.new_flows import ReturningNozzle
 from procedures.nozzle_rigs.passport import (
     Certified,
     FlowRange,
-    Nozzle,
     Nozzles,
 )
 from procedures.nozzle_rigs.rig import OVERRANGE
@@ -48,7 +48,7 @@ def _within(value: Q, low: Q, high: Q) -> Q:
     return value
 
 
-class UpraNozzle(Nozzle):
+class UpraNozzle(ReturningNozzle):
     @field_validator("flow")
     @classmethod
     def _is_in_the_tables(cls, flow: Flow) -> Flow:
@@ -132,6 +132,7 @@ class OverpressureLine(Line):
 class UpraPassport(Passport):
     is_standard: ClassVar[bool] = True
     standard_rank: ClassVar[int | None] = 1
+    changeable: ClassVar = ("nozzles", "stopwatch")
 
     modification: Literal["Р", "СГ", "У"]
     vacuum: Line | None = None

@@ -123,7 +123,7 @@ def test_deleting_the_example_lines_starts_no_real_run(lab):
     )
     station = load_station(laboratory, str(lab.root / "stations/manual.toml"))
     procedure = laboratory.procedure_in(ROOT / "procedures/ek270")
-    prepare(laboratory, station, procedure, unit, date.today(), resumed=True)
+    prepare(laboratory, station, procedure, unit, date.today(), resumed={"passport": {}})
     run = lab.pytest("procedures/ek270", "--station=manual", f"--unit={unit}", "--lang=en")
     fields = ("name", "address", "accreditation", "sign_cipher", "head")
     run.assert_refused(

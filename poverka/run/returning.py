@@ -1,0 +1,69 @@
+"""The passport with which a returning unit starts: the last one, as people wrote it.
+
+Nothing here looks at a run's readings, so nothing that was read from a unit can get into it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from poverka.archive.search import search
+from poverka.archive.summary import Summary, folded, read_record
+from poverka.lab.approved_types import software_fields
+from poverka.lab.dotted_fields import value_at, without
+from poverka.lab.passport import Passport
+from poverka.lab.procedure import Procedure
+from poverka.record_format import VerifiedUnit
+
+_NEVER_CHANGE = ("model", "serial", "year", "type_approval")
+
+
+@dataclass(frozen=True)
+class LastVisit:
+    run: Summary
+    #: As a file would hold it, with `started_from` and `to_check`.
+    passport: dict[str, Any]
+
+
+def last_visit(archive: Path, procedure: Procedure[Any, Any], serial: str) -> LastVisit | None:
+    """One with a verdict comes first: an incomplete run may have been stopped for a slip."""
+    if not (folded(serial) and archive.exists()):
+        return None
+    found = search(archive, serial=serial, procedure=procedure.name, simulated=False, limit=None)
+    runs = [
+        run
+        for run in found.runs
+        if folded(run["serial"]) == folded(serial) and not (run["mistaken"] or run["replaced_by"])
+    ]
+    if not (run := min(runs, key=lambda run: run["verdict"] == "incomplete", default=None)):
+        return None
+    written = _as_written(read_record(archive / run["folder"])["unit"])
+    day = datetime.fromisoformat(run["started"])
+    carried = {
+        "started_from": f"{run['number'] or run['id']}, {day:%d.%m.%Y}",
+        "to_check": of_the_occasion(procedure.passport, written),
+    }
+    return LastVisit(run, carried | written)
+
+
+def of_the_occasion(model: type[Passport], written: Mapping[str, Any]) -> list[str]:
+    """Those of its fields that may have changed since. All, unless the procedure names some."""
+    if model.changeable is None:
+        return [key for key in written if key not in _NEVER_CHANGE and key in model.model_fields]
+    version = software_fields(model).get("version")
+    keys = ["owner", *([version] if version else []), *model.changeable]
+    return [key for key in keys if value_at(written, key) is not None]
+
+
+def _as_written(unit: VerifiedUnit) -> dict[str, Any]:
+    """Less what its type gave, which is taken anew; and with the protocol's corrections."""
+    origins, owner = unit.get("origins"), unit["owner"]
+    corrected = {
+        "owner": owner["ru"] if owner["ru"] == owner["en"] else dict(owner),
+        "year": unit["year"],
+        "type_approval": unit["type_approval"],
+    }
+    written = without(unit["passport"], origins["from_type"] if origins else ()) | corrected
+    return {key: value for key, value in written.items() if value not in (None, {})}
