@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from poverka.journal.events import read_journal, stages_of
+
 ROOT = Path(__file__).parents[1]
 _LIMIT = 90
 _FORKS = None if sys.platform == "win32" else multiprocessing.get_context("forkserver")
@@ -92,12 +94,18 @@ class Outcome:
     def assert_stopped_at(self, clause, verdict="unfit"):
         """All before that clause passed, and nothing ran after it."""
         self.assert_verdict(verdict)
-        clauses = list(self.statuses)
-        place = clauses.index(clause)
         assert self.statuses[clause] == ("failed" if verdict == "unfit" else "error"), self.output
-        assert {self.statuses[c] for c in clauses[:place]} <= {"passed", "not_applicable"}
-        assert {self.statuses[c] for c in clauses[place + 1 :]} <= {"not_run", "not_applicable"}
-        assert not [r for r in self.record["readings"] if r["clause"] in clauses[place + 1 :]]
+        stages = stages_of(read_journal(self.folder)[0][0]["data"]["plan"])
+        place = next(number for number, stage in enumerate(stages) if clause in stage)
+        before, after = (
+            [c for s in part for c in s] for part in (stages[:place], stages[place + 1 :])
+        )
+        assert {self.statuses[c] for c in before} <= {"passed"}
+        assert {self.statuses[c] for c in stages[place] if c != clause} <= {"passed", "not_run"}
+        assert {self.statuses[c] for c in after} <= {"not_run"}
+        assert not [r for r in self.record["readings"] if r["clause"] in after]
+        ended = self.operation(clause)["finished"] or self.record["finished"]
+        assert all(c["time"] <= ended for op in self.record["operations"] for c in op["checks"])
 
     def assert_refused(self, *words):
         assert self.code == 4, self.output

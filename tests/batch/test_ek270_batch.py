@@ -116,9 +116,9 @@ def test_units_of_different_ranges_from_a_table(shipped, tmp_path):
     assert json.loads(peaks.read_text()) == pytest.approx(expected, rel=1e-3)
     first = records(archive)[0]
     assert first["unit"]["owner"]["ru"] == "=Владелец"
-    # With no 9.5 to follow, the bath starts hot; the record keeps the methodology's order.
     assert [column(check, "Point") for check in checks(first, "9.2")] == [233.15, 293.15, 333.15]
-    times = [check["time"] for check in checks(first, "9.2")]
+    # The bath starts cold; the record keeps the order of table 6.
+    times = [check["time"] for check in checks(first, "9.3")]
     assert times == sorted(times, reverse=True)
     assert shipped.poverka("recheck", archive / "simulated" / first["id"]).code == 0
 
@@ -237,7 +237,7 @@ def test_a_workbook_with_numbers_for_text(tmp_path):
 
 def test_the_operator_is_told_how_long_is_left(lab):
     run = lab.pytest(
-        "procedures/ek270", "--station=lab2", "--lang=en", "--sim-speed=3000", "--no-pdf"
+        "procedures/ek270", "--station=lab2", "--lang=en", "--sim-speed=1200", "--no-pdf"
     )
     run.assert_verdict("fit")
     assert "min left; you are next needed in" in run.output

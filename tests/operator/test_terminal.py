@@ -67,7 +67,6 @@ def reach_the_trial(screen):
     screen.answer("печатных знаков", "Поверитель [red]№ 1")
     screen.answer("Вид поверки", "1")
     screen.answer("B-1 № 1", "да")
-    screen.answer("влажность", "45,5")
     screen.answer("влажность", "45,5 %")
 
 
@@ -101,7 +100,6 @@ def test_a_real_run_typed_from_start_to_summary(toy):
         screen.answer("102,5 °C неожиданно", "нет")
         screen.answer("Прибор: температура", "283,4 К")
         screen.expect("10 °C: Δt = +0,25 К (норма ±1 К) — соответствует")
-        screen.answer("влажность", "46")
         screen.answer("влажность", "46")
         run = screen.finish()
     run.assert_verdict("fit")
@@ -143,7 +141,6 @@ def test_a_person_at_a_simulated_bench_leaves_a_simulated_record(toy, mode):
         toy.make_real().lab.edit("stations/toy.toml", '"bath" }', '"bath", simulate = true }')
     with terminal(toy, "--unit=unit.toml", "--lang=ru") as screen:
         reach_the_trial(screen)
-        screen.answer("влажность", "46")
         screen.answer("влажность", "46")
         run = screen.finish()
     run.assert_verdict("fit")

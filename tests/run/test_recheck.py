@@ -49,7 +49,7 @@ def test_it_agrees_after_a_resume(shipped, tmp_path, procedure):
     run = made(tmp_path, procedure, f"--resume={first.folder}")
     assert (first.verdict, run.verdict) == ("incomplete", "fit")
     notes = [note["en"] for op in run.record["operations"] for note in op["notes"]]
-    assert sum("before the break" in note for note in notes) == 2
+    assert sum("before the break" in note for note in notes) == (4 if procedure == "ek270" else 2)
     outcome = shipped.poverka("recheck", run.folder)
     assert outcome.code == 0, outcome.output
 
@@ -57,16 +57,14 @@ def test_it_agrees_after_a_resume(shipped, tmp_path, procedure):
 def test_a_changed_formula_and_a_changed_limit_are_reported(lab, tmp_path):
     run = made(tmp_path / "archive", "ek270", station="manual")
     assert lab.poverka("recheck", run.folder).code == 0
-    lab.edit(
-        "procedures/ek270/test_9_errors.py", "= indicated - reference", "= reference - indicated"
-    )
+    lab.edit("procedures/ek270/conversion.py", "(*state, self.k)", "(*state, self.k) * 1.0001")
     lab.edit(
         "procedures/ek270/limits.py", "Percent(0.1,", "Percent(0.001,", after="TEMPERATURE_LIMIT"
     )
     outcome = lab.poverka("recheck", run.folder, "--lang=en")
     assert outcome.code == 1
     assert "clause 9.2: archived passed, now failed" in outcome.output
-    assert "clause 9.5: ΔT [233.15] value: archived" in outcome.output
+    assert "clause 9.3: δC [4.0] value: archived" in outcome.output
     assert "clause 9.1" not in outcome.output
 
 

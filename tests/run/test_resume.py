@@ -128,16 +128,7 @@ def test_the_printed_command_goes_on_from_the_last_whole_point(bench):
     assert [run.behind(check)[0]["value"] for check in run.checks("2")] == [1, 2, 4]
     assert run.operation("1")["started"] == started
     assert [len(attempt["checks"]) for attempt in run.operation("2")["attempts"]] == [2]
-    assert [c["clause"] for c in run.record["conditions"]] == [
-        None,
-        "1",
-        "2",
-        "2",
-        None,
-        "2",
-        "2",
-        "10",
-    ]
+    assert [c["clause"] for c in run.record["conditions"]] == [None, None, "10"]
     (gap,) = run.record["breaks"]
     assert (gap["clause"], gap["stopped"] <= gap["resumed"]) == ("2", True)
     text = " ".join(page.extract_text() for page in PdfReader(run.folder / "protocol.pdf").pages)
@@ -167,16 +158,16 @@ def test_points_measured_while_the_room_left_its_limits_are_not_kept(bench):
     assert values(bench.resume(first)) == {"a": 4, "b": 5, "c": 6}
 
 
-def test_a_point_is_not_whole_until_the_room_is_checked(bench):
-    bench.toy.trial(
-        TRIAL.replace(
-            "trouble(name)", "trouble(name); bench.wait(Duration(40, 'min'), Text.of(''))"
-        )
-    )
-    first = bench.run(c=send("SIGKILL"))
+def test_all_since_the_last_good_reading_of_a_typed_room_is_measured_again(bench):
+    slow = "bench.wait(Duration(40 * pathlib.Path('slow').exists(), 'min'), Text.of(''))"
+    bench.toy.trial(TRIAL.replace("trouble(name)", slow))
+    first = bench.run(slow="")
     assert "room is out of limits" in first.reasons
-    assert "a: measured before" in (again := bench.resume(first)).output
-    assert "b: measured before" not in again.output
+    assert list(values(first)) == ["a", "b"]
+    (bench.lab.root / "slow").unlink()
+    again = bench.resume(first)
+    assert values(again) == {"a": 3, "b": 4, "c": 5}
+    assert len(again.operation("1")["attempts"]) == 1
 
 
 @pytest.mark.parametrize("torn", [b"", b'{"event":"read', b"\0" * 40 + b'"}\n'])

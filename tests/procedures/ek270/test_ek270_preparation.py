@@ -186,8 +186,8 @@ def test_a_dp_sensor_among_the_stored_data_cannot_go_untested(problems, line, re
         (', line = "9600 8N1"', "", "instruments.thermometer.link.line: the maker's default"),
         ("[roles]", "[procedures.ek27]\n[roles]", "procedures.ek27: there is no such procedure"),
         (
-            "[roles]",
-            "[procedures.ek270]\nsteadiness = 2\n[roles]",
+            "one_sweep",
+            "steadiness = 2\none_sweep",
             "steadiness: must be at most 0.5",
         ),
         ('standard = "hmp"', 'standard = "hmp"\ntyped = ["humidty"]', "hygrometer.typed: "),

@@ -79,11 +79,17 @@ def test_every_check_has_readings_behind_it(run):
             assert {reading["instrument"] for reading in run.behind(check)} <= known
 
 
-def test_the_room_is_measured_at_the_start_and_with_each_operation(run):
+def test_the_room_is_measured_with_each_operation_or_typed_once_an_hour(run):
     for channel in ("air_temperature", "humidity", "atmospheric_pressure"):
-        taken = [c["clause"] for c in run.record["conditions"] if c["channel"] == channel]
-        points = {"9.2": 3, "9.3": 4, "9.5": 3}
-        assert taken == [None, *(c for c in CLAUSES[:-1] for _ in range(1 + points.get(c, 0)))]
+        taken = [c for c in run.record["conditions"] if c["channel"] == channel]
+        clauses = [c["clause"] for c in taken]
+        assert (clauses[0], clauses[-1]) == (None, "9.5")
+        if run.record["readings"][taken[0]["reading"] - 1]["typed"]:
+            hours = [(seconds(c["time"]) - seconds(taken[0]["time"])) // 3600 for c in taken]
+            assert hours == [0, 1, 2, 2]
+        else:
+            points = {"9.2": 3, "9.3": 4, "9.5": 3}
+            assert all(clauses.count(c) == 1 + points.get(c, 0) for c in CLAUSES[:-1])
     limits = {(c["low"], c["high"], c["unit"]) for c in run.record["conditions"]}
     assert limits == {(15, 25, "°C"), (30, 80, "%"), (96, 104, "kPa")}
 
@@ -131,13 +137,18 @@ def test_temperatures_follow_formulas_3_and_7(run, clause, channel, limit):
         assert (check["low"], check["high"]) == (-limit, limit)
 
 
-def test_each_temperature_is_held_a_minute_by_the_timer(run):
+def test_each_stop_of_the_bath_is_held_a_minute_by_the_timer_once(run):
     held = [r for r in run.record["readings"] if r["channel"] == "elapsed"]
-    for clause in ("9.2", "9.3", "9.5"):
-        for check in run.checks(clause):
-            *_, latest = (r for r in held if r["id"] < max(check["readings"]))
-            assert latest["clause"] == clause
-            assert latest["value"] >= 60
+    assert [r["clause"] for r in held] == ["9.2", "9.3", "9.2", "9.2"]
+    assert min(r["value"] for r in held) >= 60
+    assert [c["value"] for c in run.commands("temperature")] == [-40, -20, 20, 60, 20]
+    checks = [(c["time"], clause) for clause in CLAUSES for c in run.checks(clause)]
+    order = [clause for _, clause in sorted(checks) if clause in ("9.2", "9.3", "9.5")]
+    assert order == ["9.2", "9.3", "9.5", "9.3", *["9.2", "9.3", "9.5"] * 2]
+
+
+def test_no_more_than_180_values_are_typed(run):
+    assert sum(reading["typed"] for reading in run.record["readings"]) <= 180
 
 
 def test_conversion_follows_formulas_4_and_5_with_k_of_table_a2(run):

@@ -45,7 +45,7 @@ def test_a_range_below_the_atmosphere_is_approached_from_below(cheap, station):
 
 
 def test_the_cold_k_can_be_entered(lab):
-    lab.edit(LAB2, "[roles]", '[procedures.ek270]\ncold_k = "entered"\n[roles]')
+    lab.edit(LAB2, "one_sweep", 'cold_k = "entered"\none_sweep')
     run = verify(lab)
     run.assert_verdict("fit")
     cold = run.checks("9.3")[3]
@@ -57,7 +57,7 @@ def test_the_cold_k_can_be_entered(lab):
 
 
 def test_an_entered_k_far_from_the_stand_in_is_told_in_the_protocol(lab):
-    lab.edit(LAB2, "[roles]", '[procedures.ek270]\ncold_k = "entered"\n[roles]')
+    lab.edit(LAB2, "one_sweep", 'cold_k = "entered"\none_sweep')
     lab.edit(MODEL, "round(k, 6)", "0.973")  # table А.2 has 0.97405
     notes = verify(lab, "-k", "test_conversion").operation("9.3")["notes"]
     assert any("entered K = 0.973 is more than 0.05 %" in note["en"] for note in notes)
@@ -154,9 +154,30 @@ def test_a_setting_that_does_not_go_back_is_said_loudly(lab):
 
 
 def test_a_setting_that_slips_later_is_caught_before_the_seal(lab):
-    slip = 'self._bench.corrector.memory["input_mode"] = "off"\n        self._bench.ambient_probe'
+    lab.edit(LAB2, "one_sweep = true", "")
+    slip = 'self._bench.corrector.memory["nitrogen"] *= 2\n        self._bench.ambient_probe'
     lab.edit(MODEL, "self._bench.ambient_probe", slip)
     verify(lab).assert_stopped_at("10", "incomplete")
+
+
+def test_typed_settings_are_confirmed_before_the_seal(lab):
+    lab.edit(
+        MODEL,
+        "    def do_disconnect(",
+        "    read_settings_restored = lambda _: False\n\n    def do_disconnect(",
+    )
+    run = verify(lab, station="manual")
+    run.assert_stopped_at("10", "incomplete")
+    assert "Tmax: 45 °C" in run.reasons
+
+
+def test_a_station_without_the_one_sweep_keeps_each_clause_whole(lab):
+    lab.edit(LAB2, "one_sweep = true", "")
+    run = verify(lab)
+    run.assert_verdict("fit")
+    begun = [op["started"] for op in run.record["operations"]]
+    assert begun == sorted(begun)
+    assert sum(r["channel"] == "elapsed" for r in run.record["readings"]) == 10
 
 
 def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
