@@ -95,7 +95,7 @@ def show(verification: Verification, title: Text, terms: Sequence[Term]) -> None
         }
         for term in terms
     ]
-    verification.table(title, rows, decimals={_CONTRIBUTION: 5})
+    verification.table(title, rows, decimals={_CONTRIBUTION: 5}, detail=True)
     verification.bars(
         title + Text(": вклады", ": contributions"),
         {term.source: term.contribution for term in terms},

@@ -120,7 +120,8 @@ class Comparison:
                         lower, upper = below, above
         finally:
             if rows:
-                self.rig.verification.table(title, rows, decimals=dict.fromkeys(_DROPS, 2))
+                decimals = dict.fromkeys(_DROPS, 2)
+                self.rig.verification.table(title, rows, decimals=decimals, detail=True)
         if change := annulment(temperatures):
             text = Text(
                 "Сопло {nozzle}: в каждом зачтённом цикле температура держалась, но за все вместе ",

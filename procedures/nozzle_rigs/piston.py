@@ -68,7 +68,7 @@ class PistonMeasurement:
             raise given_up(self.nozzle.serial, last)
         finally:
             if rows:
-                self.rig.verification.table(title, rows, decimals={_FACTOR: 5})
+                self.rig.verification.table(title, rows, decimals={_FACTOR: 5}, detail=True)
 
     def _fitted_cells(self) -> list[str]:
         fitted = self.calibrator.read(channels.CELL)

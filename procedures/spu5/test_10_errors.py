@@ -15,7 +15,7 @@ from poverka import (
     Verification,
     stated_error,
 )
-from procedures.nozzle_rigs import inspection
+from procedures.nozzle_rigs import inspection, new_flows
 from procedures.nozzle_rigs.budget import check_bounds
 from procedures.nozzle_rigs.calibration import (
     CHARACTERISTIC,
@@ -145,8 +145,14 @@ def test_nozzles(
         )
     uncertainties = [nozzle.uncertainty for nozzle in passport.certified]
     calibration = Calibration(rig, options, humidity, limits.CALIBRATOR_VACUUM, limit, "39")
-    uncertainties += [calibration.calibrate(nozzle)[1] for nozzle in passport.to_calibrate]
+    flows = {each.serial: each.flow for each in passport.certified}
+    for each in passport.to_calibrate:
+        flows[each.serial], uncertainty = calibration.calibrate(each)
+        uncertainties.append(uncertainty)
     rig.verification.keep("nozzle_uncertainty", max(uncertainties))
+    for each in passport.nozzles:
+        new_flows.keep_flow(rig.verification, each, flows[each.serial])
+    new_flows.show_changes(rig.verification, passport.nozzles, options.flow_digits)
 
 
 @SPU5.operation(
@@ -162,5 +168,8 @@ def test_budget(verification: Verification, passport: Spu5Passport) -> None:
 
 
 @SPU5.operation("10.5", ru="Подтверждение соответствия", en="Conclusion", in_room=False)
-def test_conclusion(verification: Verification) -> None:
+def test_conclusion(
+    verification: Verification, passport: Spu5Passport, options: Spu5Options
+) -> None:
     inspection.conclude_first_rank(verification)
+    new_flows.show_values_to_enter(verification, passport.nozzles, options.flow_digits)

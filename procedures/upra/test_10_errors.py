@@ -2,9 +2,9 @@
 
 from typing import cast
 
-from poverka import Flow, Percent, Text, Verification
+from poverka import Percent, Text, Verification
 from poverka.metrology.nozzles import area_factor
-from procedures.nozzle_rigs import inspection
+from procedures.nozzle_rigs import inspection, new_flows
 from procedures.nozzle_rigs.budget import check_bounds
 from procedures.nozzle_rigs.calibration import CHARACTERISTIC, NOZZLE, Calibration
 from procedures.nozzle_rigs.humidity import Humidity
@@ -36,9 +36,10 @@ def test_nozzles(
     uncertainties = []
     for nozzle in passport.nozzles:
         flow, uncertainty = calibration.calibrate(nozzle)
-        rig.verification.keep(f"nozzle {nozzle.serial}", flow)
+        new_flows.keep_flow(rig.verification, nozzle, flow)
         uncertainties.append(uncertainty)
     rig.verification.keep("nozzle_uncertainty", max(uncertainties))
+    new_flows.show_changes(rig.verification, passport.nozzles, options.flow_digits)
 
 
 @UPRA.operation(
@@ -63,7 +64,7 @@ def test_overpressure_budget(verification: Verification, passport: UpraPassport)
     line = cast(OverpressureLine, passport.overpressure)
     pressures = line.pressure, limits.HIGHEST_OVERPRESSURE
     at = {Text("m при {p}", "m at {p}").format(p=p): p for p in pressures}
-    flows = [(n, verification.recall(f"nozzle {n.serial}", Flow)) for n in passport.nozzles]
+    flows = [(n, new_flows.new_flow(verification, n)) for n in passport.nozzles]
     verification.table(
         Text("Коэффициент m, формулы (36) и (37)", "The coefficient m, formulas (36) and (37)"),
         [
@@ -83,8 +84,11 @@ def test_overpressure_budget(verification: Verification, passport: UpraPassport)
 
 
 @UPRA.operation("10.3", ru="Подтверждение соответствия", en="Conclusion", in_room=False)
-def test_conclusion(verification: Verification) -> None:
+def test_conclusion(
+    verification: Verification, passport: UpraPassport, options: UpraOptions
+) -> None:
     inspection.conclude_first_rank(verification)
+    new_flows.show_values_to_enter(verification, passport.nozzles, options.flow_digits)
     verification.conclude(
         Text(
             "Установка соответствует требованиям к средствам измерений времени по приказу "

@@ -93,7 +93,8 @@
   let lone = operation.body.len() == 1 and operation.body.first().kind == "checks"
   let caption = if lone { check-caption(operation.body.first(), operation) }
   let has-more = operation.body + operation.notes + operation.matched != ()
-  block(sticky: has-more, breakable: false, above: 7pt, below: 3.5pt, grid(
+  let has-reason = operation.reason != ""
+  block(sticky: has-more or has-reason, breakable: false, above: 7pt, below: 3.5pt, grid(
     columns: (1fr, auto), column-gutter: 4mm,
     text(hyphenate: false, {
       strong[#t[п.~][]#operation.clause#h(0.6em)#operation.title]
@@ -101,7 +102,9 @@
     }),
     status-of(operation),
   ))
-  if operation.reason != "" { remark[#t[Причина][Reason]: #operation.reason] }
+  if has-reason {
+    block(above: 3.5pt, sticky: has-more, text(note-size)[#t[Причина][Reason]: #operation.reason])
+  }
   if operation.matched != () {
     remark(operation.matched.map(each => {
       [#each.label: #each.cell.text] + if each.cell.typed { "*" }

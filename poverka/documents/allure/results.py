@@ -149,7 +149,8 @@ class _Writer:
         result = self._result(
             f"clause {operation['clause']}",
             f"{operation['clause']} {operation['title'][language]}",
-            _STATUSES[shown_status(operation)],
+            # One that a sweep cut short is skipped: "broken" would tell of a bench fault.
+            _STATUSES[operation["status"]],
             operation["started"],
             operation["finished"] or (checks[-1]["time"] if checks else None),
         )
