@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive.locks import holding
-from poverka.archive.mistakes import require_not_mistaken
+from poverka.archive.mistakes import require_not_mistaken, typed_text
 from poverka.archive.numbers import pattern_for, take_number
 from poverka.archive.results import RESULTS, seal_results, write_results
 from poverka.archive.seal import Seal, require_unbroken
@@ -23,6 +23,8 @@ from poverka.lab.station import Station
 from poverka.record_format import Record
 from poverka.text import Text, Words
 
+_EARLIEST_YEAR = 1900
+
 
 @dataclass(frozen=True)
 class Clerical:
@@ -31,6 +33,21 @@ class Clerical:
     place: tuple[str, ...]
     label: Text
     bilingual: bool = True
+
+    def of(self, record: Record) -> Any:
+        value: Any = record
+        for step in self.place:
+            value = value[step]
+        return value
+
+    def parse(
+        self, name: Text | str, russian: str | None, english: str | None
+    ) -> Words | str | int:
+        """A new value as it was typed. `name` is the option's or the field's."""
+        text = typed_text(name, russian, english)
+        if self.bilingual:
+            return text.words()
+        return _year(name, text.ru) if self.place[-1] == "year" else text.ru
 
 
 CLERICAL = {
@@ -96,6 +113,19 @@ def correct(
     return new
 
 
+def _year(name: Text | str, text: str) -> int:
+    now = date.today().year
+    if not (len(text) == 4 and text.isdecimal() and _EARLIEST_YEAR <= int(text) <= now):
+        raise InputError(
+            "{name}: нужен год от {first} до {last}",
+            "{name}: expected a year from {first} to {last}",
+            name=name,
+            first=_EARLIEST_YEAR,
+            last=now,
+        )
+    return int(text)
+
+
 def _require_correctable(record: Record, seal: Seal | None, *, can_sign: bool) -> Seal:
     if record["verdict"] == "incomplete":
         raise InputError(
@@ -124,10 +154,7 @@ def _amendments(record: Record, values: Mapping[str, Words | str | int]) -> list
     amendments = []
     for name, value in values.items():
         field = CLERICAL[name]
-        old: Any = record
-        for step in field.place:
-            old = old[step]
-        if old != value:
+        if (old := field.of(record)) != value:
             shown = {"label": field.label.words(), "old": words(old), "new": words(value)}
             amendments.append({"place": field.place, "value": value, "shown": shown})
     if not amendments:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from poverka.archive.listing import day
 from poverka.documents.charts.curves import curves_svg
 from poverka.documents.tables import is_number
-from poverka.phrases import titled, unit_name
+from poverka.phrases import check_value, titled, unit_name
 from poverka.record_format import Check, Curve, Plot, Record
 from poverka.text import Language, Text, Words
 
@@ -23,6 +23,13 @@ class Drift:
     #: By verification, the oldest first: its place among them all from 1, its date, its checks.
     history: list[tuple[int, Text, list[Check]]] = field(default_factory=list)
     svgs: list[str] = field(default_factory=list)
+
+    def rows(self, language: Language) -> list[tuple[int, Text, list[tuple[str, bool]]]]:
+        """By verification: its place, its date, its lowest and highest value and if they passed."""
+        return [
+            (place, date, [(check_value(c, language), c["passed"]) for c in _extremes(checks)])
+            for place, date, checks in self.history
+        ]
 
 
 def drifts(records: Sequence[Record], language: Language) -> list[Drift]:
@@ -45,7 +52,7 @@ def drifts(records: Sequence[Record], language: Language) -> list[Drift]:
     return list(found.values())
 
 
-def extremes(checks: Sequence[Check]) -> tuple[Check, Check]:
+def _extremes(checks: Sequence[Check]) -> tuple[Check, Check]:
     return min(checks, key=_value), max(checks, key=_value)
 
 
@@ -91,7 +98,7 @@ def _plot(check: Check, across: Words, unit: str, curves: list[Curve]) -> Plot:
 
 
 def _over_time(drift: Drift) -> Plot:
-    ends = [(place, *extremes(checks)) for place, _, checks in drift.history]
+    ends = [(place, *_extremes(checks)) for place, _, checks in drift.history]
     lowest = [[place, _value(check)] for place, check, _ in ends]
     highest = [[place, _value(check)] for place, _, check in ends]
     if lowest == highest:

@@ -5,6 +5,9 @@ from pathlib import Path
 
 from poverka.journal.events import JOURNAL
 
+#: In an archive: what was typed for certificates and for the state register.
+PAPERWORK = "paperwork"
+
 
 def is_run(folder: Path) -> bool:
     return (folder / JOURNAL).is_file()

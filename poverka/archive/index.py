@@ -14,6 +14,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
+from poverka.archive.folders import PAPERWORK
 from poverka.archive.mistakes import SUFFIX
 from poverka.archive.run_folder import READINGS, kept_copy
 from poverka.archive.summary import folded, read_record, senseless, summary_of
@@ -43,7 +44,7 @@ _TABLES = (
 _KEYS = ("runs(moment, folder)", "runs(replaces)", "standards(name)")
 _PATIENCE_SECONDS = 1
 _DEPTH = 5
-_NOT_RUNS = {"numbers"}
+_NOT_RUNS = {"numbers", PAPERWORK}
 # FAT keeps times to 2 s, so a folder that changed just now may change again and not show it.
 _SETTLED_NANOSECONDS = 3 * 10**9
 

@@ -29,7 +29,8 @@ def day(time: str | None) -> Text:
 
 def outcome(run: Summary) -> Text:
     """The verdict, with all that stops it from counting."""
-    marks = [SIMULATED] * run["simulated"] + [VERDICTS[run["verdict"]]]
+    verdict = Text("идёт", "under way") if run["under_way"] else VERDICTS[run["verdict"]]
+    marks = [SIMULATED] * run["simulated"] + [verdict]
     if run["mistaken"]:
         marks.append(Text("ОШИБОЧНАЯ", "MISTAKEN"))
     if run["replaced_by"]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from html import escape
 
 from poverka.archive import listing
-from poverka.archive.drift import Drift, drifts, extremes
-from poverka.archive.summary import Summary, folded
-from poverka.phrases import STATUSES, check_line, check_value, shown_status
+from poverka.archive.drift import Drift, drifts
+from poverka.archive.summary import Summary, standing, stands, unit_of
+from poverka.phrases import STATUSES, check_line, shown_status
 from poverka.record_format import Record
 from poverka.text import Language, Text
 
@@ -55,16 +55,11 @@ def page_name(*identity: object) -> str:
 
 
 def by_unit(runs: Iterable[Summary]) -> dict[str, list[Summary]]:
-    """By the name of the unit's page. A simulated unit is never the real one of that number."""
+    """By the name of the unit's page."""
     units: dict[str, list[Summary]] = {}
     for run in runs:
-        name = page_name(folded(run["model"]), folded(run["serial"]), run["simulated"])
-        units.setdefault(name, []).append(run)
+        units.setdefault(page_name(*unit_of(run)), []).append(run)
     return units
-
-
-def _counts(run: Summary) -> bool:
-    return run["verdict"] != "incomplete" and not run["replaced_by"] and not run["mistaken"]
 
 
 class Pages:
@@ -81,7 +76,7 @@ class Pages:
         for simulated in (False, True):
             rows = []
             for name, runs in units.items():
-                last = next(filter(_counts, runs), runs[0])
+                last = next(filter(stands, runs), runs[0])
                 if last["simulated"] == simulated:
                     link = self._link(last["serial"], f"units/{name}")
                     about = (link, last["model"], Text(**last["owner"]), len(runs))
@@ -103,9 +98,9 @@ class Pages:
         headings = [listing.DATE, listing.PROTOCOL, listing.VERDICT, listing.VALID_UNTIL]
         headings += [listing.OWNER, Text("Документы", "Documents")]
         parts.append(self._table(headings, map(self._visit, visits)))
-        # By id, since a folder may have been copied twice.
-        records = {v.record["id"]: v.record for v in reversed(visits) if _counts(v.summary)}
-        if found := drifts(list(records.values()), self._language):
+        read = {visit.summary["folder"]: visit.record for visit in visits}
+        records = [read[run["folder"]] for run in standing([visit.summary for visit in visits])]
+        if found := drifts(records, self._language):
             parts.append(self._tag("h2", Text("От поверки к поверке", "Across verifications")))
             parts += map(self._drift, found)
         parts.append(self._tag("h2", Text("Результаты", "Results")))
@@ -126,12 +121,9 @@ class Pages:
         headings = [Text("№", "No."), listing.DATE]
         headings += [Text("Наименьшее", "Lowest"), Text("Наибольшее", "Highest")]
         rows = []
-        for place, date, checks in drift.history:
-            ends = (
-                self._tag("span", check_value(c, self._language), "" if c["passed"] else "unfit")
-                for c in extremes(checks)
-            )
-            rows.append((place, date, *ends))
+        for place, date, ends in drift.rows(self._language):
+            cells = (self._tag("span", value, "" if passed else "unfit") for value, passed in ends)
+            rows.append((place, date, *cells))
         return self._tag("h3", drift.title) + "".join(drift.svgs) + self._table(headings, rows)
 
     def _results(self, visit: Visit) -> str:

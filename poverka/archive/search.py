@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,14 +11,16 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from poverka.archive.index import ask
+from poverka.archive.locks import is_under_way
 from poverka.archive.mistakes import declaration_folder, declaration_on, described
-from poverka.archive.summary import Summary, UsedStandard, folded
+from poverka.archive.summary import Summary, UsedStandard, folded, stands, unit_of
 from poverka.errors import InputError
 from poverka.lab.register import Entry
 from poverka.record_format import Verdict
 from poverka.text import Text, Words
 
 DEFAULT_LIMIT = 50
+DAYS_AHEAD = 60
 _SUCCESSOR = "FROM runs AS new WHERE new.replaces = runs.id AND new.simulated = runs.simulated"
 
 
@@ -51,6 +53,7 @@ def search(
     archive: Path,
     *,
     run: str | None = None,
+    folder: str | None = None,
     serial: str | None = None,
     owner: str | None = None,
     procedure: str | None = None,
@@ -70,6 +73,7 @@ def search(
     _require_order(since, until)
     tests = {
         "? IN (id, number)": run and run.encode(errors="replace").decode(),
+        "folder = ?": folder and folder.encode(errors="replace").decode(),
         "instr(serial, ?)": serial and folded(serial),
         "instr(owner, ?)": owner and folded(owner),
         "procedure = ?": procedure and folded(procedure),
@@ -91,6 +95,13 @@ def search(
     return Found(runs, total, problems)
 
 
+def runs_of_the_unit(archive: Path, run: Summary) -> Found:
+    """Every run of the unit that this one verified, itself included."""
+    found = search(archive, serial=run["serial"], simulated=run["simulated"], limit=None)
+    runs = [each for each in found.runs if unit_of(each) == unit_of(run)]
+    return Found(runs, len(runs), found.problems)
+
+
 def falling_due(
     archive: Path,
     register: Mapping[str, Entry],
@@ -99,14 +110,25 @@ def falling_due(
     until: date,
     since: date | None = None,
 ) -> tuple[list[Due], list[Text]]:
-    """What is valid no later than `until`, the soonest first; and what could not be read.
+    """What is valid no later than `until`, the soonest first; and what could not be read."""
+    _require_order(since, until)
+    found = search(archive, simulated=False, limit=None)
+    return due_among(found.runs, register, today=today, until=until, since=since), found.problems
+
+
+def due_among(
+    runs: Sequence[Summary],
+    register: Mapping[str, Entry],
+    *,
+    today: date,
+    until: date,
+    since: date | None = None,
+) -> list[Due]:
+    """`runs` are the real ones, the newest first.
 
     A unit goes by its last real verification that reached a verdict. A standard goes by the
     register or, if it is not there, by the last real run that used it.
     """
-    _require_order(since, until)
-    where = f"NOT simulated AND NOT EXISTS (SELECT 1 {_SUCCESSOR})"
-    runs, problems = ask(archive, lambda database: summaries(database, archive, where, [-1, 0]))
     latest: dict[tuple[str, str, str], Due | None] = {}
 
     def take(kind: Literal["unit", "standard"], thing: Summary | UsedStandard, due: bool) -> Due:
@@ -137,8 +159,8 @@ def falling_due(
                 "valid_until": entry.valid_until.isoformat() if entry.valid_until else None,
             }
             take("standard", listed, bool(entry.valid_until))["document"] = entry.certificate
-    for run in runs:
-        if run["verdict"] != "incomplete" and not run["mistaken"]:
+    for run in (each for each in runs if not each["replaced_by"]):
+        if stands(run):
             row = take("unit", run, run["verdict"] == "fit")
             row["owner"], row["document"] = run["owner"], run["number"]
             row["folder"] = run["folder"]
@@ -147,7 +169,7 @@ def falling_due(
             row["document"], row["folder"] = used["certificate"], run["folder"]
     first, last = (since or date.min).isoformat(), until.isoformat()
     rows = [row for row in latest.values() if row and first <= (row["valid_until"] or last) <= last]
-    return sorted(rows, key=lambda row: (row["valid_until"] or "?", row["serial"])), problems
+    return sorted(rows, key=lambda row: (row["valid_until"] or "?", row["serial"]))
 
 
 def _require_order(since: date | None, until: date | None) -> None:
@@ -175,6 +197,7 @@ def summaries(
     for folder, text, successor in rows:
         summary = json.loads(text or "")
         summary.update(folder=folder, replaced_by=successor, mistaken=None)
+        summary["under_way"] = summary["verdict"] == "incomplete" and is_under_way(archive / folder)
         if declared and declaration_folder(Path(folder), summary["id"]).as_posix() in declared:
             mark_if_mistaken(summary, archive / folder)
         found.append(summary)

@@ -10,7 +10,7 @@ from poverka.archive.pages import SIGNATURE, Pages, Visit, by_unit, page_name
 from poverka.archive.protocols import find_protocol
 from poverka.archive.results import write_whole
 from poverka.archive.search import Found
-from poverka.archive.summary import read_record
+from poverka.archive.summary import read_record, without_readings
 from poverka.errors import InputError
 from poverka.record_format import Record
 from poverka.text import Language, Text
@@ -55,11 +55,7 @@ def write_site(
             kept.add(page)
             files = ((Text.of("Allure"), page), (Text.of("PDF"), find_protocol(folder)))
             links = [(label, _address(p, site / "units")) for label, p in files if p and p.exists()]
-            # The site shows no readings, and a long history of them would fill the memory.
-            record["readings"], record["commands"] = [], []
-            for operation in record["operations"]:
-                operation.pop("annotations", None)
-            visits.append(Visit(run, record, links))
+            visits.append(Visit(run, without_readings(record), links))
         if visits:
             write_whole(site / "units" / name, pages.unit(visits))
             kept.add(site / "units" / name)

@@ -1,6 +1,7 @@
 """One run as an archive lists it, and how its names are compared."""
 
 import unicodedata
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,8 @@ class Summary(TypedDict):
     replaced_by: str | None
     #: Who declared the run mistaken, when and why. It then attests nothing.
     mistaken: Words | None
+    #: Whether some process is making it now. Its verdict is `incomplete` until then.
+    under_way: bool
     standards: list[UsedStandard]
 
 
@@ -60,6 +63,14 @@ def read_record(folder: Path) -> Record:
         raise senseless(folder) from None
 
 
+def without_readings(record: Record) -> Record:
+    """Empties them in place. A history shows none, and a long one would fill the memory."""
+    record["readings"], record["commands"] = [], []
+    for operation in record["operations"]:
+        operation.pop("annotations", None)
+    return record
+
+
 def senseless(folder: Path) -> InputError:
     return InputError(
         "{path}: журнал не удаётся разобрать",
@@ -69,7 +80,7 @@ def senseless(folder: Path) -> InputError:
 
 
 def summary_of(record: Record) -> Any:
-    """A `Summary`, less what only the archive knows: `folder`, `replaced_by` and `mistaken`."""
+    """A `Summary`, less `folder`, `replaced_by`, `mistaken` and `under_way`: the archive's."""
     unit, replaces = record["unit"], record.get("replaces")
     counts = record["verdict"] == "fit" and not record["simulated"]
     last: date | None = valid_until(record) if counts else None
@@ -91,6 +102,21 @@ def summary_of(record: Record) -> Any:
         "replaces": replaces and replaces["id"],
         "standards": [{key: each[key] for key in standard_fields} for each in standards],
     }
+
+
+def stands(run: Summary) -> bool:
+    """Whether it has a verdict that nothing has withdrawn."""
+    return run["verdict"] != "incomplete" and not run["replaced_by"] and not run["mistaken"]
+
+
+def standing(runs: Sequence[Summary]) -> list[Summary]:
+    """Those that stand, the oldest first. By id, since a folder may have been copied twice."""
+    return list({run["id"]: run for run in reversed(runs) if stands(run)}.values())
+
+
+def unit_of(run: Summary) -> tuple[str, str, bool]:
+    """A simulated unit is never the real one of that number."""
+    return folded(run["model"]), folded(run["serial"]), run["simulated"]
 
 
 def folded(text: str) -> str:

@@ -3,9 +3,9 @@
 import argparse
 import json
 import sys
-import tempfile
 from pathlib import Path
 
+from poverka.archive.allure_report import allure_report
 from poverka.archive.folders import is_run
 from poverka.archive.results import ALLURE_RESULTS, write_whole
 from poverka.archive.search import search
@@ -15,7 +15,6 @@ from poverka.cli import add_language
 from poverka.cli.searching import a_count, exit_code
 from poverka.documents.allure.generator import generator
 from poverka.documents.allure.page import build_page
-from poverka.documents.allure.results import report_name, write_allure_results
 from poverka.errors import InputError
 from poverka.export.destination import require_outside_runs
 from poverka.journal.events import JOURNAL
@@ -69,16 +68,12 @@ def run(arguments: argparse.Namespace) -> int:
         ) from None
 
 
-def _page(results: Path, name: str, language: Language) -> bytes:
-    command = generator(lambda text: print(text[language], file=sys.stderr))
-    return build_page(command, results, name, language)
+def _generator(language: Language) -> list[str]:
+    return generator(lambda text: print(text[language], file=sys.stderr))
 
 
 def _page_from(record: Record, language: Language) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
-        results = Path(scratch, ALLURE_RESULTS)
-        write_allure_results(record, results, language)
-        return _page(results, report_name(record, language), language)
+    return allure_report(record, language, _generator(language))
 
 
 def _site(archive: Path, output: Path, language: Language, reports: int) -> int:
@@ -112,7 +107,7 @@ def _one_run(folder: Path, results: Path, output: Path, chosen: Language | None)
         page = _page_from(record, language)
     else:
         _require_readable(results)
-        page = _page(results, folder.name, language)
+        page = build_page(_generator(language), results, folder.name, language)
     output.parent.mkdir(parents=True, exist_ok=True)
     write_whole(output, page)
     print(output)

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from poverka.cli import add_folder
 from poverka.cli.paperwork import add_output, add_supply
-from poverka.export.certificate import render_certificate
+from poverka.export.certificate import certificate_of
 from poverka.export.destination import write_new
-from poverka.export.selection import current_record
-from poverka.export.supplement import load_supplement, supplemented
+from poverka.export.supplement import load_supplement
 from poverka.lab.laboratory import find_laboratory
 
 
@@ -25,14 +24,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     laboratory = find_laboratory(Path.cwd())
-    record = current_record(arguments.folder)
-    case = supplemented(record, load_supplement(arguments.supply))
-    language = arguments.lang or record["language"]
-    templates = laboratory.root / laboratory.templates
-    content = render_certificate(case, templates, language, arguments.number)
-    kind = "certificate" if record["verdict"] == "fit" else "notice"
-    state = "" if arguments.number else "-draft"
-    name = f"{arguments.folder.resolve().name}.{kind}{state}.{language}.pdf"
+    name, content = certificate_of(
+        arguments.folder,
+        laboratory.root / laboratory.templates,
+        arguments.lang,
+        arguments.number,
+        load_supplement(arguments.supply),
+    )
     path = arguments.output or Path(name)
     write_new({path: content})
     print(path)

@@ -2,19 +2,15 @@
 
 import argparse
 import sys
-from datetime import date
 from pathlib import Path
 
 from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import typed_text
 from poverka.cli import NO_RUN, add_folder, add_language
-from poverka.errors import InputError
 from poverka.journal.record import record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
-from poverka.text import Text, Words
-
-_EARLIEST_YEAR = 1900
+from poverka.text import Text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -50,12 +46,11 @@ def add_text(
 
 def run(arguments: argparse.Namespace) -> int:
     given = vars(arguments)
-    values: dict[str, Words | str | int] = {}
-    for name, field in CLERICAL.items():
-        if given[name] is not None or given.get(f"{name}-en") is not None:
-            text = given_text(given, name)
-            plain = _year(text.ru) if name == "year" else text.ru
-            values[name] = text.words() if field.bilingual else plain
+    values = {
+        name: field.parse(f"--{name}", given[name], given.get(f"{name}-en"))
+        for name, field in CLERICAL.items()
+        if given[name] is not None or given.get(f"{name}-en") is not None
+    }
     laboratory = find_laboratory(Path.cwd())
     failures: list[Text] = []
     new = correct(
@@ -75,15 +70,3 @@ def run(arguments: argparse.Namespace) -> int:
 
 def given_text(given: dict[str, str | None], name: str) -> Text:
     return typed_text(f"--{name}", given.get(name), given.get(f"{name}-en"))
-
-
-def _year(text: str) -> int:
-    now = date.today().year
-    if not (len(text) == 4 and text.isdecimal() and _EARLIEST_YEAR <= int(text) <= now):
-        raise InputError(
-            "--year: нужен год от {first} до {last}",
-            "--year: expected a year from {first} to {last}",
-            first=_EARLIEST_YEAR,
-            last=now,
-        )
-    return int(text)

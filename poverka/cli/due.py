@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive import listing
-from poverka.archive.search import Due, falling_due
+from poverka.archive.search import DAYS_AHEAD, Due, falling_due
 from poverka.cli import searching
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry, load_register
 from poverka.text import Language, Text
 
-_DAYS = 60
 _KINDS = {"unit": Text("СИ", "unit"), "standard": Text("эталон", "standard")}
 
 
@@ -22,9 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     end.add_argument(
         "--within",
         type=searching.a_count,
-        default=_DAYS,
+        default=DAYS_AHEAD,
         metavar="DAYS",
-        help=f"на сколько дней вперёд / how many days ahead: {_DAYS}",
+        help=f"на сколько дней вперёд / how many days ahead: {DAYS_AHEAD}",
     )
     end.add_argument(
         "--until", type=searching.a_date, metavar="DATE", help="по этот день / to this day"

@@ -8,6 +8,7 @@ from pathlib import Path
 from poverka.archive import listing
 from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX
+from poverka.archive.locks import is_under_way
 from poverka.archive.search import Found, mark_if_mistaken, search
 from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
@@ -83,6 +84,7 @@ def _find(arguments: argparse.Namespace) -> tuple[Path, Found]:
             if (archive / each["folder"]).resolve() == folder:
                 return archive, Found([each], 1, [])
     alone = summary_of(record) | {"folder": folder.name, "replaced_by": None}
+    alone["under_way"] = record["verdict"] == "incomplete" and is_under_way(folder)
     mark_if_mistaken(alone, folder)
     return folder.parent, Found([alone], 1, [])
 

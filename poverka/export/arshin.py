@@ -3,14 +3,14 @@
 import base64
 import re
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from poverka.documents.validity import verified_on
 from poverka.errors import InputError, refusal
 from poverka.export.characters import storable
 from poverka.export.room import room_spans
-from poverka.export.supplement import Case
+from poverka.export.supplement import Case, supply_key
 from poverka.record_format import AsStandard, Record
 from poverka.text import Text
 
@@ -32,6 +32,20 @@ _ROOM = (
     ("hymidity", "humidity", Text("влажность воздуха", "the humidity")),
 )
 _TYPE_APPROVAL = Text("номер в реестре типов", "the type-approval number")
+
+
+class Gap(NamedTuple):
+    """A fact that an entry lacks, or has in too many characters."""
+
+    #: As `supply_key` takes it.
+    fact: str
+    message: Text
+
+
+def gaps(case: Case, revision: Revision) -> list[Gap]:
+    result = _Result(case, revision)
+    result.written(None)
+    return result.gaps
 
 
 def inadmissible(record: Record) -> Text | None:
@@ -61,13 +75,14 @@ def batches(
             continue
         result = _Result(case, revision)
         content = result.written((protocols or {}).get(name))
+        own = [gap.message for gap in result.gaps]
         if len(content) > room:
             too_large = Text(
                 "запись занимает {size} байт и не входит в файл; см. --max-bytes и --attach",
                 "the entry takes {size} bytes and fits in no file; see --max-bytes and --attach",
             )
-            result.problems.append(too_large.format(size=len(content)))
-        problems += [Text.join(": ", [name, problem]) for problem in result.problems]
+            own.append(too_large.format(size=len(content)))
+        problems += [Text.join(": ", [name, problem]) for problem in own]
         if not files or len(files[-1]) + len(content) > room:
             files.append(bytearray())
         files[-1] += content
@@ -95,8 +110,7 @@ class _Result:
 
     def __init__(self, case: Case, revision: Revision) -> None:
         self._case, self._record, self._revision = case, case.record, revision
-        self._run = f'[runs."{case.record["id"]}"]'
-        self.problems: list[Text] = []
+        self.gaps: list[Gap] = []
 
     def written(self, protocol: bytes | None) -> bytes:
         record, facts = self._record, self._case.facts
@@ -107,15 +121,13 @@ class _Result:
             result, "signCipher", record["laboratory"].get("sign_cipher"), cipher, "sign_cipher", 3
         )
         owner = facts.short_owner or record["unit"]["owner"]["ru"]
-        self._need(
-            result, "miOwner", owner, Text("владелец", "the owner"), f"{self._run} short_owner", 512
-        )
+        self._need(result, "miOwner", owner, Text("владелец", "the owner"), "short_owner", 512)
         _add(result, "vrfDate", verified_on(record))
         if self._case.valid_until:
             _add(result, "validDate", self._case.valid_until)
         elif self._case.validity_is_unknown:
             interval = Text("межповерочный интервал", "the interval between verifications")
-            self._lacks("validDate", interval, f"{self._run} interval_months")
+            self._lacks("validDate", interval, "interval_months")
         _add(result, "type", 1 if record["kind"] == "initial" else 2)
         _add(result, "calibration", False)
         if record["verdict"] == "fit":
@@ -125,7 +137,7 @@ class _Result:
             _add(_add(result, "inapplicable"), "reasons", _abridged(reasons, 1024))
         title = facts.short_methodology or record["methodology"]
         what = Text("методика поверки", "the methodology")
-        self._need(result, "docTitle", title, what, f"{self._run} short_methodology", 128)
+        self._need(result, "docTitle", title, what, "short_methodology", 128)
         _add(result, "metrologist", _abridged(record["verifier"]["ru"], 128))
         self._means(_add(result, "means"))
         self._conditions(_add(result, "conditions"))
@@ -150,7 +162,10 @@ class _Result:
             "{name}: нет поля «{what}»; укажите в файле --supply: {key}",
             "{name}: {what} is missing; give it in the --supply file: {key}",
         )
-        self.problems.append(text.format(name=name, what=what, key=key))
+        self._gap(key, text, name=name, what=what)
+
+    def _gap(self, fact: str, text: Text, **values: object) -> None:
+        self.gaps.append(Gap(fact, text.format(key=supply_key(self._record, fact), **values)))
 
     def _need(
         self, parent: Element, name: str, value: object, what: Text, key: str, length: int = 32
@@ -163,7 +178,7 @@ class _Result:
                 "{name}: поле «{what}» длиннее {length} знаков ({key})",
                 "{name}: {what} is longer than {length} characters ({key})",
             )
-            self.problems.append(too_long.format(name=name, what=what, length=length, key=key))
+            self._gap(key, too_long, name=name, what=what, length=length)
 
     def _instrument(self, parent: Element) -> None:
         unit = self._record["unit"]
@@ -172,7 +187,7 @@ class _Result:
             _add(_add(parent, "etaMI"), "regNumber", standard["number"])
             return
         entry = _add(_add(parent, "etaMI"), "primaryRec") if standard else _add(parent, "singleMI")
-        key = f"{self._run} type_approval"
+        key = "type_approval"
         self._need(entry, "mitypeNumber", unit["type_approval"], _TYPE_APPROVAL, key)
         modification = unit.get("modification") or unit["model"]
         if standard:
@@ -181,14 +196,14 @@ class _Result:
         self._need(entry, "manufactureNum", unit["serial"], serial, "serial", 128)
         if standard or unit["year"]:
             year = Text("год выпуска", "the year of manufacture")
-            self._need(entry, "manufactureYear", unit["year"], year, f"{self._run} year")
+            self._need(entry, "manufactureYear", unit["year"], year, "year")
         if standard:
             self._hierarchy(entry, standard)
         else:
             self._need(entry, "modification", modification, Text("тип", "the model"), "model", 128)
 
     def _hierarchy(self, entry: Element, standard: AsStandard) -> None:
-        key = f"{self._run} as_standard."
+        key = "as_standard."
         own = Text("принадлежит ли эталон лаборатории", "whether the laboratory owns the standard")
         self._need(entry, "isOwner", standard["own"], own, key + "own")
         scheme = _add(entry, "gps")
@@ -205,13 +220,13 @@ class _Result:
         sticker, place = self._case.facts.sticker, self._record["unit"].get("mark_place")
         if self._revision == "2022" and not re.fullmatch("[0-9]{11}", sticker or ""):
             what = Text("номер наклейки из 11 цифр", "a sticker's number of 11 digits")
-            self._lacks("stickerNum", what, f"{self._run} sticker")
+            self._lacks("stickerNum", what, "sticker")
         if sticker:
             what = Text("номер наклейки", "the sticker's number")
-            self._need(parent, "stickerNum", sticker, what, f"{self._run} sticker", 128)
+            self._need(parent, "stickerNum", sticker, what, "sticker", 128)
         if place is None:
             what = Text("куда нанесён знак поверки", "the place of the mark")
-            self._lacks("signPass, signMi", what, f"{self._run} mark_place")
+            self._lacks("signPass, signMi", what, "mark_place")
         _add(parent, "signPass", place in ("passport", "both"))
         _add(parent, "signMi", place in ("unit", "both"))
 
@@ -220,9 +235,9 @@ class _Result:
             found = next((child for child in parent if child.tag == f"gost:{name}"), None)
             return _add(parent, name) if found is None else found
 
-        known = len(self.problems)
+        known = len(self.gaps)
         for standard in self._record["standards"]:
-            key = f'[standards."{standard["id"]}"] standard_number / type_approval'
+            key = f"standards.{standard['id']}"
             what = Text("регистрационный номер {model}", "the register's number of {model}")
             what = what.format(model=standard["model"])
             if number := standard["standard_number"]:
@@ -236,9 +251,9 @@ class _Result:
                 self._need(entry, "manufactureNum", standard["serial"], serial, "serial", 128)
             elif standard["certificate"]:  # without one it is an auxiliary, such as a bath
                 self._lacks("means", what, key)
-        if len(parent) == 0 and len(self.problems) == known:
+        if len(parent) == 0 and len(self.gaps) == known:
             what = Text("средства поверки", "any means of verification")
-            self._lacks("means", what, "[standards.ID] standard_number / type_approval")
+            self._lacks("means", what, "standards.ID")
 
     def _conditions(self, parent: Element) -> None:
         spans = room_spans(self._record)
@@ -247,7 +262,7 @@ class _Result:
             value = (
                 span.printed(self._record, "ru") if span else getattr(self._case.facts, quantity)
             )
-            self._need(parent, name, value, what, f"{self._run} {quantity}", 128)
+            self._need(parent, name, value, what, quantity, 128)
             spans = [other for other in spans if other is not span]
         if spans:
             others = (f"{s.label['ru']} {s.printed(self._record, 'ru')}" for s in spans)

@@ -17,6 +17,8 @@ from poverka.validation import Day, Phrase, Settings, validate
 
 #: The question by which a procedure asks whether the mark has been applied.
 _MARK_APPLIED = "sealed"
+_OF_THE_UNIT = {"type_approval", "interval_months", "mark_place", "year"}
+REGISTER_NUMBER = "[0-9]{1,20}"
 
 
 class _StandardFacts(Settings):
@@ -45,6 +47,8 @@ class RunFacts(_TypeFacts):
     temperature: str | None = None
     pressure: str | None = None
     humidity: str | None = None
+    #: Of its entry in the state register.
+    register_number: str | None = Field(default=None, pattern=f"^{REGISTER_NUMBER}$")
 
 
 class Supplement(Settings):
@@ -80,28 +84,32 @@ def load_supplement(path: Path | None) -> Supplement:
     return validate(Supplement, read_toml(path), path) if path else Supplement()
 
 
-def supplemented(record: Record, supplement: Supplement) -> Case:
+def supplemented(record: Record, *supplements: Supplement) -> Case:
+    """Where several give one fact, the first holds."""
     filled = copy.copy(record)
     filled["unit"] = unit = copy.deepcopy(record["unit"])
     filled["laboratory"] = copy.copy(record["laboratory"])
     filled["standards"] = copy.deepcopy(record["standards"])
-    head = supplement.head.words() if supplement.head else None
-    _fill(filled["laboratory"], {"sign_cipher": supplement.sign_cipher, "head": head})
-    for standard in filled["standards"]:
-        if given := supplement.standards.get(standard["id"]):
-            if given.standard_kind and not standard["standard_number"]:
-                standard["standard_kind"] = given.standard_kind
-            _fill(standard, given.model_dump())
-
-    facts = supplement.runs.get(record["id"], RunFacts())
-    of_type = supplement.procedures.get(record["procedure"], _TypeFacts())
-    for source in (facts, of_type):
-        _fill(unit, source.model_dump(include={"type_approval", "interval_months", "mark_place"}))
-        if source.as_standard:
-            _fill(unit, {"as_standard": source.as_standard.model_dump()})
-            _fill(unit["as_standard"], source.as_standard.model_dump())
-    _fill(unit, {"year": facts.year})
-    if _mark_was_put_off(record):
+    beside: dict[str, Any] = {}
+    for supplement in supplements:
+        head = supplement.head.words() if supplement.head else None
+        _fill(filled["laboratory"], {"sign_cipher": supplement.sign_cipher, "head": head})
+        for standard in filled["standards"]:
+            if given := supplement.standards.get(standard["id"]):
+                if given.standard_kind and not standard["standard_number"]:
+                    standard["standard_kind"] = given.standard_kind
+                _fill(standard, given.model_dump())
+        of_run = supplement.runs.get(record["id"], RunFacts())
+        of_type = supplement.procedures.get(record["procedure"], _TypeFacts())
+        for source in (of_run, of_type):
+            _fill(unit, source.model_dump(include=_OF_THE_UNIT))
+            if source.as_standard:
+                _fill(unit, {"as_standard": source.as_standard.model_dump()})
+                _fill(unit["as_standard"], source.as_standard.model_dump())
+        _fill(beside, dict(of_run))
+        _fill(beside, {"short_methodology": of_type.short_methodology})
+    facts = RunFacts().model_copy(update=beside)
+    if mark_was_put_off(record):
         unit["mark_place"] = facts.mark_place
     if facts.valid_until and facts.valid_until < verified_on(record):
         raise InputError(
@@ -110,11 +118,18 @@ def supplemented(record: Record, supplement: Supplement) -> Case:
             id=record["id"],
             day=verified_on(record),
         )
-    title = facts.short_methodology or of_type.short_methodology
-    return Case(filled, facts.model_copy(update={"short_methodology": title}), record)
+    return Case(filled, facts, record)
 
 
-def _mark_was_put_off(record: Record) -> bool:
+def supply_key(record: Record, fact: str) -> str:
+    """Where the file takes that fact. `standards.ID` is either number of that standard."""
+    if fact.startswith("standards."):
+        return f'[standards."{fact.partition(".")[2]}"] standard_number / type_approval'
+    of_run = fact.partition(".")[0] in RunFacts.model_fields
+    return f'[runs."{record["id"]}"] {fact}' if of_run else fact
+
+
+def mark_was_put_off(record: Record) -> bool:
     answers = [r["value"] for r in record["readings"] if r["channel"] == _MARK_APPLIED]
     return answers[-1:] == [False]
 

@@ -1,87 +1,107 @@
-"""What the archive's page may ask: to search, open a protocol, resume, or declare a mistake."""
+"""What the archive's page may ask: to search, open a protocol, resume, correct or withdraw it."""
 
 from datetime import date
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from flask import Flask, Response, abort, request
 
-from poverka.archive.folders import is_run
+from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import declare_mistaken, typed_text
 from poverka.archive.protocols import find_protocol
-from poverka.archive.search import search
 from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
-from poverka.lab.station import load_station
+from poverka.panel.archived import Archived, asked_language, in_words, station_name
 from poverka.panel.launcher import Launcher
+from poverka.panel.paperwork_routes import add_paperwork_routes
+from poverka.panel.review_routes import add_review_routes
 from poverka.panel.run_routes import send_protocol
 from poverka.panel.server import field
-from poverka.panel.start_routes import chosen_language
-from poverka.record_format import Record, Verdict
+from poverka.panel.tasks import Tasks
 from poverka.run.resuming import resumable
 from poverka.text import Text
 
-
-def _station_name(record: Record) -> str:
-    return Path(record["provenance"]["station"]["name"]).name.removesuffix(".toml")
+_REASON = Text("Причина", "Reason")
 
 
 def add_archive_routes(
     app: Flask, laboratory: Laboratory, archive: Path, launcher: Launcher
 ) -> None:
-    def run_folder(name: str) -> Path:
-        try:
-            folder = (archive / name).resolve()
-            if folder.is_relative_to(archive.resolve()) and is_run(folder):
-                return folder
-        except (OSError, ValueError):
-            pass
-        return abort(404)
+    archived, tasks = Archived(laboratory, archive), Tasks(app)
+    add_paperwork_routes(app, archived, tasks)
+    add_review_routes(app, archived, tasks)
 
     @app.get("/api/archive")
     def find() -> dict[str, Any]:
-        if not archive.exists():
-            return {"runs": [], "total": 0, "problems": []}
         asked = request.args
-        found = search(
-            archive,
+        found = archived.search(
             run=asked.get("number", "").strip(),
             serial=asked.get("serial"),
             owner=asked.get("owner"),
-            verdict=cast(Verdict | None, asked.get("verdict")),
+            verdict=asked.get("verdict"),
             since=asked.get("since", type=date.fromisoformat),
             until=asked.get("until", type=date.fromisoformat),
             offset=max(asked.get("offset", 0, type=int), 0),
         )
-        return {
-            "runs": [
-                {**run, "protocol": find_protocol(archive / run["folder"]) is not None}
-                for run in found.runs
-            ],
-            "total": found.total,
-            "problems": [problem.words() for problem in found.problems],
-        }
+        runs = [archived.listed(run) for run in found.runs]
+        return {"runs": runs, "total": found.total, "problems": in_words(found.problems)}
 
     @app.get("/archive/protocol")
     def archived_protocol() -> Response:
-        return send_protocol(find_protocol(run_folder(request.args.get("folder", ""))))
+        return send_protocol(find_protocol(archived.asked_run()[1]))
+
+    @app.get("/api/correct")
+    def correctable() -> dict[str, Any]:
+        record = read_record(archived.asked_run()[1])
+        fields = [
+            {"name": name, "label": each.label.words(), "value": each.of(record)}
+            | {"bilingual": each.bilingual}
+            for name, each in CLERICAL.items()
+        ]
+        return {"fields": fields}
+
+    @app.post("/api/correct")
+    def make_correction() -> dict[str, Any]:
+        run, folder = archived.asked_run()
+        values = {}
+        for name, typed in field("values", dict).items():
+            if name not in CLERICAL or not isinstance(typed, dict):
+                abort(400)
+            russian, english = (str(typed.get(language) or "") for language in ("ru", "en"))
+            values[name] = CLERICAL[name].parse(CLERICAL[name].label, russian, english)
+        failures: list[Text] = []
+        new = correct(
+            folder,
+            values,
+            reason=typed_text(_REASON, field("reason", str)),
+            by=typed_text(Text("Кто исправляет", "Corrected by"), field("by", str)),
+            station=archived.station(read_record(folder)),
+            templates=archived.templates,
+            warn=failures.append,
+        )
+        name = Path(run["folder"]).with_name(new.name).as_posix()
+        return {"folder": name, "warnings": in_words(failures)}
 
     @app.post("/api/mistaken")
     def mistaken() -> dict[str, Any]:
-        folder = run_folder(field("folder", str))
+        _, folder = archived.asked_run()
         by = typed_text(Text("Кто объявляет", "Declared by"), field("by", str))
-        reason = typed_text(Text("Причина", "Reason"), field("reason", str))
-        name = _station_name(read_record(folder))
-        station = load_station(laboratory, name) if name in laboratory.station_names() else None
+        reason = typed_text(_REASON, field("reason", str))
+        station = archived.station(read_record(folder))
         declare_mistaken(folder, by=by, reason=reason, station=station)
         return {}
 
     @app.post("/api/resume")
     def resume() -> dict[str, Any]:
-        folder = run_folder(field("folder", str))
+        run, folder = archived.asked_run()
+        if run["under_way"]:
+            raise InputError(
+                "эта поверка ещё идёт, возможно, в другом окне или на другом компьютере",
+                "this verification is still under way, perhaps in another window or on another PC",
+            )
         record = resumable(folder)
-        station = _station_name(record)
+        station = station_name(record)
         if station not in laboratory.station_names():
             raise InputError(
                 "эта поверка шла на стенде «{name}», которого нет в папке стендов",
@@ -89,7 +109,7 @@ def add_archive_routes(
                 name=station,
             )
         words = [str(laboratory.procedures_folder / record["procedure"]), f"--station={station}"]
-        words += [f"--resume={folder}", chosen_language()]
+        words += [f"--resume={folder}", f"--lang={asked_language()}"]
         words += ["--simulate"] * all(each["simulated"] for each in record["instruments"].values())
         launcher.start(lambda _: words)
         return {}

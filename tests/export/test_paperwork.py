@@ -420,7 +420,7 @@ def test_an_archive_goes_out_without_what_was_replaced(poverka, folder_of, tmp_p
         record = record_of(folder)
         return record | {"simulated": record["procedure"] == "daniel"}
 
-    monkeypatch.setattr("poverka.cli.export.arshin.record_of", as_if_real)
+    monkeypatch.setattr("poverka.export.submission.record_of", as_if_real)
 
     def export(source, name, *options):
         return poverka("export", "arshin", source, "--output", tmp_path / name, *options)
@@ -446,7 +446,7 @@ def test_a_protocol_that_was_made_later_is_attached(poverka, folder_of, tmp_path
     (folder / "protocol.pdf").rename(folder / "no-protocol.txt")
     seal_folder(folder, None)
     monkeypatch.setattr(
-        "poverka.cli.export.arshin.record_of", lambda run: record_of(run) | {"simulated": False}
+        "poverka.export.submission.record_of", lambda run: record_of(run) | {"simulated": False}
     )
     words = ["export", "arshin", folder, "--output", tmp_path / "a.xml"]
     assert "cannot be attached" in poverka(*words)[1]

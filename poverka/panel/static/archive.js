@@ -1,80 +1,106 @@
-// The archive: search, protocols, resuming, and declaring a run mistaken.
+// The archive: which of its pages is shown, the search, and resuming.
 "use strict";
 
+const UNDER_WAY_MILLISECONDS = 3000;
 const filters = { serial: "", owner: "", number: "", verdict: "", since: "", until: "" };
-let searches = 0;
+const archivePlace = { name: "list", folder: null, warnings: [] };
+let searches = 0, searchAgain = null;
+
+const dayText = (iso) => (iso ? t(iso.slice(0, 10).split("-").reverse().join("."), iso.slice(0, 10)) : "—");
+const badNotice = (words) => el("p.notice.bad", { role: "alert" }, capital(say(words)));
+const leftOutNotices = (problems) => problems.map((problem) => el("p.notice.warn", {}, t("Не учтено: ", "Left out: "), say(problem)));
+const tableOf = (headings, rows) => el("table", {}, el("tr", {}, headings.map((name) => el("th", {}, name))), rows);
+const runStands = (each) => each.verdict !== "incomplete" && !each.replaced_by && !each.mistaken;
+const documentLink = (style, path, folder, label, more) =>
+  el(`a.button.${style}`, { href: link(path, { folder, language }), target: "_blank", ...more }, label);
+
+function goToArchive(name = "list", folder = null, warnings = []) {
+  Object.assign(archivePlace, { name, folder, warnings });
+  show("archive");
+  scrollTo(0, 0);
+}
 
 async function resume(folder) {
   const reply = await api("/api/resume", { folder, language });
   if (reply.ok) return refresh();
-  show("archive");
-  showArchiveRefusal(refusalOf(reply));
+  goToArchive("list", null, [refusalOf(reply)]);
 }
 
-function showArchiveRefusal(words) {
-  fill($("archive-refusal"), el("p.notice.bad", { role: "alert" }, say(words)));
-  scrollTo(0, 0);
+// The panel runs one verification at a time, so nothing is offered while it has one.
+const resumeButton = (style, each) => each.verdict === "incomplete" && !each.under_way && !each.mistaken && isOver(run)
+  && button(`${style}.resume`, t("Продолжить", "Resume"), () => resume(each.folder));
+
+function outcomeCell(each) {
+  const [style, name] = each.under_way ? ["under-way", t("Идёт", "Under way")]
+    : each.mistaken ? ["incomplete", t("Ошибочная", "Mistaken")] : [each.verdict, verdictName(each.verdict)];
+  return el(`td.${style}`, {}, el("b", {}, name),
+    each.mistaken && el("small", {}, say(each.mistaken)), each.simulated && el("small", {}, t("имитация", "simulated")),
+    each.register_number && el("small", {}, t("в «Аршине» № ", "in Arshin, No. "), each.register_number));
 }
 
-function declareMistaken(run) {
-  const input = (name, value) => el("input", { name, value, required: true, maxLength: 2000, autocomplete: "off" });
-  const by = input("by", recall("verifier", "")), reason = input("reason", ""), refusal = el("div");
-  const onsubmit = async (event) => {
-    event.preventDefault();
-    const reply = await api("/api/mistaken", { folder: run.folder, by: by.value, reason: reason.value });
-    if (!reply.ok) return fill(refusal, el("p.notice.bad", { role: "alert" }, capital(say(refusalOf(reply)))));
-    fill($("archive-refusal"));
-    findRuns();
-  };
-  // It cannot be undone, so Enter in a field must not do it.
-  const onkeydown = (event) => { if (event.key === "Enter" && event.target.matches("input")) event.preventDefault(); };
-  fill($("archive-refusal"), el("form.card", { id: "mistaken", onsubmit, onkeydown },
-    el("h2", {}, `${unitName(run)}, ${run.number ?? run.id}`),
-    el("p.notice.warn", {}, t("Ошибочная поверка останется в архиве, но по ней нельзя будет выдать свидетельство или выгрузить её в «Аршин». Отменить это нельзя.",
-      "A mistaken run stays in the archive, but gets no certificate and no export to Arshin. This cannot be undone.")),
-    el("div.fields", {}, labelled(t("Причина", "Reason"), reason), labelled(t("Кто объявляет", "Declared by"), by)), refusal,
-    el("div.row", {}, button("plain", t("Отмена", "Cancel"), () => fill($("archive-refusal"))),
-      el("button.main", { id: "declare" }, t("Объявить ошибочной", "Declare it mistaken")))));
-  reason.focus();
-}
+const runHeadings = () => [t("Дата", "Date"), t("Прибор", "Unit"), t("Номер протокола", "Protocol number"), t("Результат", "Verdict"), ""];
 
-function archiveRow(run) {
-  const [year, month, day] = run.finished.slice(0, 10).split("-");
+function archiveRow(each) {
   return el("tr", {},
-    el("td", {}, t(`${day}.${month}.${year}`, `${year}-${month}-${day}`), el("small", {}, run.finished.slice(11, 16))),
-    el("td", {}, el("b", {}, unitName(run)), el("small", {}, say(run.owner))),
-    el("td", {}, run.number ?? "—", run.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
-    el(`td.${run.mistaken ? "incomplete" : run.verdict}`, {}, el("b", {}, run.mistaken ? t("Ошибочная", "Mistaken") : verdictName(run.verdict)),
-      run.mistaken && el("small", {}, say(run.mistaken)), run.simulated && el("small", {}, t("имитация", "simulated"))),
-    el("td", {}, el("div.row", {},
-      run.protocol && el("a.button.plain.small", { href: link("/archive/protocol", { folder: run.folder }), target: "_blank" }, t("Протокол", "Protocol")),
-      !run.mistaken && run.verdict === "incomplete" && button("main.small.resume", t("Продолжить", "Resume"), () => resume(run.folder)),
-      !run.mistaken && button("plain.small.mistaken", t("Ошибочная…", "Mistaken…"), () => declareMistaken(run)))));
+    el("td", {}, dayText(each.finished), el("small", {}, each.finished.slice(11, 16))),
+    el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, say(each.owner))),
+    el("td", {}, each.number ?? "—", each.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
+    outcomeCell(each),
+    el("td", {}, !each.under_way && el("div.row.actions", {},
+      resumeButton("main.small", each),
+      each.protocol && documentLink("plain.small", "/archive/protocol", each.folder, t("Протокол", "Protocol")),
+      button("plain.small.papers", t("Документы", "Documents"), () => goToArchive("papers", each.folder)))));
 }
 
 async function findRuns(earlier = []) {
-  const mine = ++searches;
+  const mine = ++searches, found = $("found");
+  clearTimeout(searchAgain);
+  if (!found || page !== "archive") return;
   const reply = await api(`/api/archive?${new URLSearchParams({ ...filters, offset: earlier.length })}`);
-  if (mine !== searches) return;
-  if (!reply.ok) return fill($("found"), el("p.notice.bad", {}, say(refusalOf(reply))));
+  if (mine !== searches || !found.isConnected) return;
+  if (!reply.ok) return draw("found", reply, () => badNotice(refusalOf(reply)));
   const { total, problems } = reply.data, runs = [...earlier, ...reply.data.runs];
-  const headings = [t("Дата", "Date"), t("Прибор", "Unit"), t("Номер протокола", "Protocol number"), t("Результат", "Verdict"), ""];
-  fill($("found"), problems.map((problem) => el("p.notice.warn", {}, say(problem))),
+  const moving = runs.some((each) => each.under_way) || !isOver(run);
+  // The time of a run under way keeps changing, and a redrawn button loses its click.
+  draw("found", [total, problems, isOver(run), runs.map((each) => ({ ...each, finished: each.finished.slice(0, 16) }))], () => [
+    leftOutNotices(problems),
     el("h3", {}, total ? `${t("Найдено", "Found")}: ${total}` : t("Поверок не найдено", "No verifications found")),
-    total > 0 && el("table", {}, el("tr", {}, headings.map((name) => el("th", {}, name))), runs.map(archiveRow)),
-    runs.length < total && button("plain", t("Показать ещё", "Show more"), () => findRuns(runs)));
+    total > 0 && tableOf(runHeadings(), runs.map(archiveRow)),
+    runs.length < total && button("plain", t("Показать ещё", "Show more"), () => findRuns(runs))]);
+  if (moving && !earlier.length) searchAgain = setTimeout(findRuns, UNDER_WAY_MILLISECONDS);
 }
 
-function openArchive() {
-  const oninput = (event) => { filters[event.target.name] = event.target.value; fill($("archive-refusal")); findRuns(); };
+function openRunList(body) {
+  const oninput = (event) => { filters[event.target.name] = event.target.value; findRuns(); };
   const input = (name, label, type = "search") => labelled(label, el("input", { name, type, value: filters[name], oninput }));
-  fill($("archive"), el("div", { id: "archive-refusal" }),
-    el("section.card.fields", {},
-      input("serial", t("Заводской номер", "Serial number")), input("owner", t("Владелец", "Owner")),
-      input("number", t("Номер протокола", "Protocol number")),
-      labelled(t("Результат", "Verdict"), el("select", { name: "verdict", oninput },
-        ["", "fit", "unfit", "incomplete"].map((value) => el("option", { value, selected: value === filters.verdict }, verdictName(value) ?? t("любой", "any"))))),
-      input("since", t("С даты", "From"), "date"), input("until", t("По дату", "To"), "date")),
-    el("section.card", { id: "found" }));
+  fill(body, el("section.card.fields.filters", {},
+    input("serial", t("Заводской номер", "Serial number")), input("owner", t("Владелец", "Owner")),
+    input("number", t("Номер протокола", "Protocol number")),
+    labelled(t("Результат", "Verdict"), el("select", { name: "verdict", oninput },
+      ["", "fit", "unfit", "incomplete"].map((value) => el("option", { value, selected: value === filters.verdict }, verdictName(value) ?? t("любой", "any"))))),
+    input("since", t("С даты", "From"), "date"), input("until", t("По дату", "To"), "date")),
+  el("section.card", { id: "found" }));
   findRuns();
+}
+
+// Each page fills a body of its own, so a late reply lands in one that is no longer shown.
+function openArchive() {
+  const { name, folder, warnings } = archivePlace, body = el("div.stack");
+  const tab = (to, label) => button("plain.small", label, () => goToArchive(to), { id: `archive-${to}`, "aria-pressed": name === to });
+  fill($("archive"),
+    el("nav.row", {}, tab("list", folder ? t("← Все поверки", "← All verifications") : t("Поверки", "Verifications")),
+      tab("arshin", t("Передача в «Аршин»", "Reporting to Arshin")),
+      tab("due", t("Сроки", "Due dates")), tab("audit", t("Проверка целости", "Integrity check"))),
+    warnings.map(badNotice), body);
+  const pages = { list: openRunList, papers: openPapers, history: openHistory, correct: openCorrection,
+    mistaken: openMistaken, arshin: openArshin, due: openDue, audit: openAudit };
+  pages[name](body, folder);
+}
+
+// The data, or nothing after the refusal has been shown in `place`.
+async function loadInto(place, path, query) {
+  if (!place.firstChild) fill(place, el("p.quiet", {}, t("Загрузка…", "Loading…")));
+  const reply = await api(`${path}?${new URLSearchParams(query)}`);
+  if (reply.ok) return reply.data;
+  fill(place, badNotice(reply.status === 404 ? t("В архиве нет такой поверки.", "The archive has no such verification.") : refusalOf(reply)));
 }

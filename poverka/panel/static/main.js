@@ -33,7 +33,7 @@ function drawPage() {
     el("nav.grow", {}, STARTS_RUNS && [
       tab("start", t("Новая поверка", "New verification"), { disabled: !isOver(run) }),
       hasRun && tab("run", [t("Ход поверки", "The run"), calling && el("span.tag", {}, t("нужен ответ", "answer needed"))]),
-      tab("archive", t("Архив", "Archive"))]),
+      tab("archive", t("Архив", "Archive"), { onclick: () => goToArchive() })]),
     button("tab", t("English", "Русский"), switchLanguage, { id: "language" })]);
   if (page === "run" && run.units) drawRun(run);
 }

@@ -42,9 +42,12 @@ function drawTitle(run) {
   const name = !first ? t("Поверка", "Verification")
     : run.units.length > 1 ? `${t("Партия", "A batch of")} ${first.model} × ${run.units.length}` : unitName(first);
   const outlook = outlookOf(run);
-  draw("title", [name, run.phase], () => [
+  const { station, verifier, number } = run.units[shownUnit] ?? {};
+  const facts = [[t("Стенд", "Bench"), station], [t("Поверитель", "Verifier"), say(verifier)], [t("Протокол №", "Protocol No."), number]];
+  draw("title", [name, run.phase, facts], () => [
     el("div.grow", {}, el("h1", {}, name), el("span.quiet", {}, first?.methodology),
-      first?.simulated && el("span.tag", {}, t("ИМИТАЦИЯ, не поверка", "SIMULATED, not a verification"))),
+      first?.simulated && el("span.tag", {}, t("ИМИТАЦИЯ, не поверка", "SIMULATED, not a verification")),
+      el("p.quiet", { id: "run-facts" }, facts.map(([label, value]) => value && el("span", {}, `${label} `, el("b", {}, value))))),
     el("div.row", { id: "outlook" }),
     run.phase === "running" && button("danger", [t("Остановить", "Stop"), el("kbd", {}, "Esc")], askToStop, { id: "stop" })]);
   draw("outlook", outlook, () => outlook.map(([label, value]) => el("div.figure", {}, el("span", {}, label), el("b", {}, value))));
@@ -57,6 +60,7 @@ function resultCard(unit, index) {
   return el(`div.card.result.${verdict}`, {},
     el("div.row", {}, el("h2.grow", {}, `${unitName(unit)}: `, el("b", {}, (verdict === "incomplete" ? t("поверка ", "") : "") + verdictName(verdict).toLowerCase())),
       protocol && el("a.button.main.protocol", target, t("Протокол", "Protocol")),
+      STARTS_RUNS && button("plain.papers", t("Документы", "Documents"), () => goToArchive("papers", folder)),
       STARTS_RUNS && verdict === "incomplete" && button("plain.resume", t("Продолжить", "Resume"), () => resume(folder))),
     reasons.map((reason) => el("p", {}, capital(say(reason)))),
     warnings.map((warning) => el("p.notice.bad", {}, t("ВНИМАНИЕ! ", "ATTENTION! "), say(warning))));

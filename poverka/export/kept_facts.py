@@ -1,0 +1,152 @@
+"""What was typed for the paperwork, kept in the archive's `paperwork/`, outside every seal.
+
+What holds for the laboratory, a standard or a type is kept once, for all runs. A run that gets the
+register's number takes its own copy, so that no later answer changes a document that has gone out.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import RootModel
+
+from poverka.archive.folders import PAPERWORK, archive_above
+from poverka.archive.locks import holding
+from poverka.archive.run_folder import keep_copy, require_writable
+from poverka.errors import InputError, refusal
+from poverka.export.blanks import Blank, blank_of, blanks
+from poverka.export.supplement import Case, Supplement, supplemented
+from poverka.files import read_toml
+from poverka.record_format import Record
+from poverka.validation import validate
+
+#: Texts as they were typed, by subject and by name.
+_Tables = dict[str, dict[str, str]]
+_RUN, _NUMBER, _EXPORTED = "run", "register_number", "exported"
+# A correction is a new entry in the register, and may have another owner.
+_NOT_INHERITED = (_NUMBER, _EXPORTED, "short_owner")
+_CORRECTION = re.compile(r"(.*)\.c(\d+)")
+
+
+class KeptFacts:
+    """Of one run. A simulated one shares nothing, so that practice reaches no real document."""
+
+    def __init__(self, folder: Path, run_id: str, *, simulated: bool) -> None:
+        folder = folder.resolve()
+        self._root = (archive_above(folder) or folder.parent) / PAPERWORK
+        self._shared_path = self._root / "shared.toml"
+        self._shelf, self._name = self._root / folder.parent.name, Path(run_id).name
+        self._simulated = simulated
+        self._load()
+
+    @classmethod
+    def of(cls, folder: Path, record: Record) -> "KeptFacts":
+        return cls(folder, record["id"], simulated=record["simulated"])
+
+    @property
+    def register_number(self) -> str | None:
+        return self._own[_RUN].get(_NUMBER) or None
+
+    @property
+    def exported(self) -> str | None:
+        """The day on which the panel last put the run into a file for the register."""
+        return self._own[_RUN].get(_EXPORTED)
+
+    def text(self, blank: Blank) -> str:
+        shared = self._shared.get(blank.subject, {}).get(blank.name, "")
+        return self._own.get(blank.subject, {}).get(blank.name, shared)
+
+    def is_shared(self, blank: Blank) -> bool:
+        """Whether an answer given now serves other runs too."""
+        return blank.scope != "run" and not self._simulated and not self.register_number
+
+    def supplement(self, record: Record) -> Supplement:
+        given: dict[str, Any] = {}
+        for blank in blanks(record):
+            if text := self.text(blank):
+                blank.put(text, given)
+        return validate(Supplement, given, self._root)
+
+    def keep(self, record: Record, subject: str, name: str, typed: str) -> None:
+        """An empty text takes the answer back. An `InputError` says what is wrong with another."""
+        blank, text = blank_of(record, subject, name), " ".join(typed.split())
+        if text and (fault := blank.fault(text, record)):
+            raise refusal([fault])
+        with self._changing():
+            if name == _NUMBER:
+                self._number(record, text)
+            tables = self._shared if self.is_shared(blank) else self._own
+            tables.setdefault(subject, {})[name] = text
+            if blank.scope != "run" and not self._simulated:
+                shared = self._shared.setdefault(subject, {})
+                shared[name] = shared.get(name) or text
+
+    def note_export(self, day: date) -> None:
+        with self._changing():
+            self._own[_RUN][_EXPORTED] = day.isoformat()
+
+    def _number(self, record: Record, number: str) -> None:
+        if self._simulated:
+            return
+        if not number:
+            self._own = {_RUN: self._own[_RUN]}
+            return
+        self._require_unused(number)
+        for blank in blanks(record):
+            if text := self.text(blank):
+                self._own.setdefault(blank.subject, {})[blank.name] = text
+
+    def _require_unused(self, number: str) -> None:
+        for path in self._root.glob("[0-9]*/*.toml"):
+            another = _original(path.stem) != _original(self._name)
+            if another and _read(path).get(_RUN, {}).get(_NUMBER) == number:
+                raise InputError(
+                    "этот номер уже внесён для другой поверки: {run}",
+                    "this number has been entered for another verification: {run}",
+                    run=path.stem,
+                )
+
+    def _load(self) -> None:
+        self._shared = {} if self._simulated else _read(self._shared_path)
+        self._own = {_RUN: {}} | self._own_of(self._name)
+
+    def _own_of(self, name: str) -> _Tables:
+        if (own := _read(self._shelf / f"{name}.toml")) or not (
+            found := _CORRECTION.fullmatch(name)
+        ):
+            return own
+        count = int(found[2]) - 1
+        before = self._own_of(f"{found[1]}.c{count}" if count > 0 else found[1]).get(_RUN, {})
+        return {_RUN: {key: text for key, text in before.items() if key not in _NOT_INHERITED}}
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Read again under the lock, since another computer may share the archive."""
+        require_writable(self._root)
+        with holding(self._shared_path, "poverka panel"):
+            self._load()
+            before = [tomli_w.dumps(tables) for tables in (self._shared, self._own)]
+            yield
+            paths = (self._shared_path, self._shelf / f"{self._name}.toml")
+            for path, old, tables in zip(paths, before, (self._shared, self._own), strict=True):
+                if (new := tomli_w.dumps(tables)) != old:
+                    keep_copy(path, new.encode())
+
+
+def case_of(folder: Path, record: Record, supplement: Supplement | None = None) -> Case:
+    """The record with its gaps filled from `supplement` first, and then from what is kept."""
+    kept = KeptFacts.of(folder, record).supplement(record)
+    return supplemented(record, supplement or Supplement(), kept)
+
+
+def _original(name: str) -> str:
+    found = _CORRECTION.fullmatch(name)
+    return found[1] if found else name
+
+
+def _read(path: Path) -> _Tables:
+    return validate(RootModel[_Tables], read_toml(path), path).root if path.exists() else {}
