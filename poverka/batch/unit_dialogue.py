@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from poverka.batch.scheduler import BatchMember, Priority
+from poverka.operator.back import Back, is_back
 from poverka.operator.prompt import Answerer, Display, Prompt
 from poverka.phrases import check_line
 from poverka.record_format import Check, Record
 from poverka.text import Text
+
+OTHERS_HAD_A_TURN = Text(
+    "очередь уже переходила к другим приборам партии, или ответ был общим для всех",
+    "other units of the batch have had their turn, or the answer was for them all",
+)
 
 
 def numbered(members: Sequence[BatchMember]) -> Text:
@@ -32,17 +38,23 @@ class UnitDialogue:
         else:
             common = prompt.kind in ("instruction", "time")
         if not common:
-            return self.person.answer(replace(prompt, text=self._own(prompt.text)))
+            following = [replace(each, text=self._own(each.text)) for each in prompt.following]
+            own = replace(prompt, text=self._own(prompt.text), following=following)
+            return self.person.answer(own)
+        if self.member.group:
+            prompt = replace(prompt, back=Back(OTHERS_HAD_A_TURN))
         need = Priority.MOVE if prompt.kind == "instruction" else Priority.READ
         key = prompt.instrument, prompt.key, None if prompt.key == "steady" else prompt.text
-        return self.member.meet(need, key, lambda: self._for_all(prompt))
+        form = tuple(each.text for each in prompt.following)
+        return self.member.meet(need, (*key, form), lambda: self._for_all(prompt))
 
     def _for_all(self, prompt: Prompt) -> str:
         if prompt.instrument or prompt.key == "steady":
             return self.person.answer(prompt)
         company = self.member.company or [self.member]
         answer = self.person.answer(replace(prompt, text=numbered(company) + prompt.text))
-        for other in company[1:] if prompt.kind == "instruction" and self.hands else ():
+        is_done = prompt.kind == "instruction" and not is_back(answer)
+        for other in company[1:] if is_done and self.hands else ():
             self.hands[other].answer(prompt)
         return answer
 

@@ -46,9 +46,12 @@ class Access:
         return self.fact(f"typed {channel.name}", lambda: not self.driver_for("read", channel.name))
 
     def named_for(self, channel: Channel[Any]) -> Text:
-        module = self._module_for(channel)
+        module = self.module_for(channel)
         parts = [self.name, *([self.wired.entries[module]] if module else [])]
         return self.fact(f"name for {channel.name}", lambda: Text.join(", ", parts))
+
+    def question(self, channel: Channel[Any]) -> Text:
+        return self.named_for(channel) + ": " + channel.label
 
     def covers(self, channel: Channel[Any], value: Quantity | str) -> bool:
         ranges = self.wired.ranges(channel.name)
@@ -133,11 +136,11 @@ class Access:
             return self.services.operator._take(
                 self.wired,
                 channel,
-                self.named_for(channel) + ": " + channel.label,
+                self.question(channel),
                 plausible,
                 settling=settling,
                 repeat=repeat,
-                module=self._module_for(channel),
+                module=self.module_for(channel),
             )
         readings = self.services.readings
         with Held():
@@ -186,23 +189,26 @@ class Access:
                 name=self.wired,
                 value=value,
             )
-        self._journal_command(described(channel, value), typed=driver is None)
         if driver:
+            self._journal_command(described(channel, value), typed=False)
             self._send(channel.name, partial(self._connection.set, channel, value))
             return
         text = Text("{name}, {what}: установите {value}", "{name}, {what}: set it to {value}")
         text = text.format(name=self.name, what=channel.label, value=shown(channel, value))
         self.services.operator._operate(self.wired.id, "set", channel.name, text, value)
+        self._journal_command(described(channel, value), typed=True)
 
     def do(self, action: Action) -> None:
         driver = self.driver_for("do", action.name)
-        fields = {"channel": action.name, "label": action.instruction.words()}
-        self._journal_command({**fields, "value": None, "text": None, "unit": ""}, typed=not driver)
+        fields: dict[str, object] = {"channel": action.name, "label": action.instruction.words()}
+        fields |= {"value": None, "text": None, "unit": ""}
         if driver:
+            self._journal_command(fields, typed=False)
             self._send(action.name, partial(self._connection.do, action))
         else:
             text = self.name + ": " + action.instruction
             self.services.operator._operate(self.wired.id, "do", action.name, text)
+            self._journal_command(fields, typed=True)
 
     def _send(self, name: str, command: Callable[[], None]) -> None:
         def whole() -> None:
@@ -211,11 +217,13 @@ class Access:
 
         self._member.meet(Priority.MOVE, (self.wired.id, name, "send"), whole)
 
-    def _module_for(self, channel: Channel[Any]) -> str | None:
+    def module_for(self, channel: Channel[Any]) -> str | None:
         module = self.serving.get(channel.name)
         return None if module is None or self.wired.entries[module] is self.wired.entry else module
 
     def _journal_command(self, fields: dict[str, object], *, typed: bool) -> None:
+        """A driver's before it is sent. A person's once it is done: they may go back instead."""
+        self.services.forms.discard()
         self.services.journal.write(
             "command", {"instrument": self.wired.id, **fields, "typed": typed}
         )

@@ -1,8 +1,7 @@
 """The bench, as a procedure meets it: its time, its stability and its safe state."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -11,17 +10,17 @@ from poverka import interrupts
 from poverka.batch.scheduler import Priority
 from poverka.bench.comparison import POINT, STANDARD, ErrorLimit, Pair, Reference
 from poverka.bench.instrument import Instrument
+from poverka.bench.logbooks import JournalledLogbook
 from poverka.bench.safe_state import Until
 from poverka.bench.services import Services
 from poverka.bench.settling import Settled, Settler, Timer, Watch
 from poverka.driver import Channel, V
 from poverka.errors import BenchError
 from poverka.quantity import Duration, Quantity
-from poverka.record_format import FILE
 from poverka.text import Text
 
 if TYPE_CHECKING:
-    from poverka.logged import Field, LoggedRow
+    from poverka.logged import Field, Logbook, LoggedRow
 
 T = TypeVar("T", bound=Quantity | str | int)
 Q = TypeVar("Q", bound=Quantity)
@@ -34,7 +33,8 @@ class Bench:
         self._display = services.display
         self._services = services
         self._instruments = instruments
-        self._left_out: tuple[Text, ...] = ()
+        #: For values from the file of `--readings` that the station's standards showed.
+        self.logbook: Logbook = JournalledLogbook(services, instruments)
         self._route: tuple[Quantity, ...] = ()
         self._made: dict[tuple[str, str], Any] = {}
         self._made_live: set[tuple[str, str]] = set()
@@ -54,28 +54,7 @@ class Bench:
 
         With the first one, the rows that were left out of the file go into the protocol.
         """
-        if row._left_out is not self._left_out:
-            self._left_out = row._left_out
-            for note in row._left_out:
-                self._services.journal.write("note", {"text": note.words()})
-                self._display.say(note)
-        place = Text(", строка {n}", ", row {n}").format(n=row._row_of(field))
-        channel = replace(field.channel, label=field.channel.label + place)
-
-        def live() -> V:
-            value = self._services.readings.add(FILE, channel, row[field], typed=False)
-            # What a standard's own channel logged is as raw as what it would have sent.
-            for access in (each._access for each in self._instruments.values()):
-                its_own = access.wired.logged and channel.name in access.serving
-                if its_own and isinstance(value, Quantity):
-                    return cast(V, access.corrected(channel, value))
-            return value
-
-        return self._services.tape.call(
-            f"take {channel.name}",
-            live,
-            {"row": row.number, "value": row[field]},
-        )
+        return self.logbook.take(row, field)
 
     def now(self) -> datetime:
         """The run's own time. It only advances, whatever is done to the computer's clock."""
@@ -124,7 +103,19 @@ class Bench:
 
     def say(self, text: Text) -> None:
         """Tell the operator how things go. It is no part of the record."""
-        self._display.say(text)
+        if not self._services.journal.muted:
+            self._display.say(text)
+
+    def together(
+        self, channels: Mapping[Instrument, Sequence[Channel[Any]]]
+    ) -> AbstractContextManager[None]:
+        """A `with` block that reads these. Those that are typed are asked for in one form.
+
+        Each is still read by its own `read`. After a command or a wait the rest are asked anew.
+        """
+        return self._services.forms.of(
+            (instrument._access, each) for instrument, its in channels.items() for each in its
+        )
 
     def wait(self, duration: Duration, what: Text) -> None:
         """Wait, with a countdown."""
@@ -218,6 +209,7 @@ class Bench:
         self._services.safety.add(what, action, until)
 
     def _pause(self, seconds: float, what: Text, countdown_to: float | None) -> None:
+        self._services.let_time_pass()
         self._services.journal.sync()
         end = self._clock.seconds() + seconds
         # A batch waits as long as the longest of its units asks.

@@ -4,6 +4,7 @@ import traceback
 from pathlib import Path
 
 from poverka.errors import PoverkaError
+from poverka.operator.back import TakenBack
 from poverka.text import Text
 
 
@@ -20,6 +21,8 @@ def explain(error: BaseException) -> Text:
         return error.message
     if isinstance(error, Unfit):
         return error.reason
+    if isinstance(error, TakenBack):
+        return Text("поверитель отменил ответ", "the verifier took an answer back")
     if isinstance(error, KeyboardInterrupt):
         return Text("прервано оператором или системой", "interrupted by the operator or the system")
     return Text("сбой программы: {name}: {text}", "program fault: {name}: {text}").format(

@@ -116,7 +116,9 @@ class Instrument:
                 return value
             return self._access.confirmed(channel, value, from_display=from_display)
 
-        return self._taped(f"read {channel.name}", live)
+        value = self._taped(f"read {channel.name}", live)
+        self._access.services.forms.was_read(self._access, channel)
+        return value
 
     def take_zero(self, channel: Channel[Relative]) -> Relative:
         """Read a gauge or differential standard on a line that you have vented.
@@ -128,6 +130,11 @@ class Instrument:
         if access.role.is_unit or channel.kind not in (GaugePressure, DifferentialPressure):
             raise TypeError("only a standard of gauge or differential pressure has its zero taken")
         zero = self._taped(f"zero {channel.name}", lambda: read_zero(access, channel))
+        self._keep_zero(channel, zero)
+        return cast(Relative, zero)
+
+    def _keep_zero(self, channel: Channel[Any], zero: Quantity) -> None:
+        access = self._access
         access.services.readings.zeros[access.wired.id, channel.name] = zero
         taken = {"instrument": access.wired.id, "channel": channel.name, "zero": encode(zero)}
         access.services.journal.write("zero", taken)
@@ -136,7 +143,6 @@ class Instrument:
             "{name}: {zero} on the vented line. This zero is taken off the readings that follow.",
         )
         self._note(note.format(name=self.named_for(channel), zero=zero))
-        return cast(Relative, zero)
 
     def compare_vented(
         self,

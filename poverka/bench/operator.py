@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, cast
+from typing import cast
 
+from poverka.bench.forms import Forms
 from poverka.bench.frozen_readings import ASK_AT_A_FAILURE
 from poverka.bench.papers import Papers
 from poverka.bench.plausibility import why_no_measurement
 from poverka.bench.readings import Readings, shown
+from poverka.bench.taking_back import TakingBack
 from poverka.clock import Clock
 from poverka.driver import Channel, V, Verb
 from poverka.errors import BenchError
@@ -43,8 +45,16 @@ class Operator:
     """`key` names a prompt for the simulated operator, and in the record."""
 
     def __init__(
-        self, dialogue: Dialogue, journal: Journal, readings: Readings, clock: Clock, tape: Tape
+        self,
+        dialogue: Dialogue,
+        journal: Journal,
+        readings: Readings,
+        clock: Clock,
+        tape: Tape,
+        forms: Forms,
+        back: TakingBack,
     ) -> None:
+        self._forms, self._back = forms, back
         self._tape = tape
         self._dialogue = dialogue
         self._journal = journal
@@ -63,6 +73,7 @@ class Operator:
 
     def _instruct(self, key: str, instruction: Text, about: Quantity | str | None) -> None:
         self._dialogue.ask(Prompt("instruction", key, instruction, value=about), str)
+        self._forms.discard()
         fields = {"channel": key, "label": instruction.words(), "value": None, "text": None}
         self._journal.write(
             "command", {"instrument": OPERATOR, **fields, "unit": "", "typed": True}
@@ -101,6 +112,7 @@ class Operator:
     def _ask_time(self, key: str, question: Text) -> tuple[datetime, tuple[int, ...]]:
         prompt = Prompt("time", key, question)
         moment = self._dialogue.ask(prompt, lambda text: answers.past_time(text, self._clock.now()))
+        self._back.answered(question)
         moment = self._journal.timeline.of(moment)
         stamp = moment.isoformat()
         channel = Channel(key, str, question, choices={stamp: Text.of(moment)})
@@ -109,6 +121,7 @@ class Operator:
 
     def _confirm(self, key: str, question: Text) -> tuple[bool, int]:
         answer = self._dialogue.confirm(key, question)
+        self._back.answered(question)
         return answer, self._readings.add_answer(OPERATOR, key, question, answer)
 
     def _inspect(self, key: str, question: Text) -> tuple[bool, int]:
@@ -133,10 +146,13 @@ class Operator:
         calculated: bool = True,
     ) -> bool:
         """Before anything typed condemns a unit, at the bench or into a file, it is seen again."""
+        self._back.bar_for_good()
         if self._readings.any_untyped(self._papers.not_from_the_file(numbers)):
             self.require("displays_agree", ASK_AT_A_FAILURE.format(outcome=outcome))
         entries = self._readings.typed_figures(numbers)
-        lines = self._papers.behind(numbers, expected, calculated=calculated)
+        lines = self._papers.behind(
+            self._readings.with_zeros(numbers), expected, calculated=calculated
+        )
         if entries:
             lines.append(Text("Введено у стенда:", "Typed at the bench:"))
             lines += [Text.of("  ") + entry for entry in entries.values()]
@@ -179,38 +195,30 @@ class Operator:
             "{value} is unexpected. Look again, and mind the unit. Is that what it shows?",
         )
         instrument = wired.id if wired else None
-        for _ in range(MOST_TRIES):
-            typed = cast(V, self._typed_value(instrument, channel, question, repeat, settling))
-            value = self._readings.add(
-                instrument or OPERATOR, channel, typed, typed=True, settling=settling, module=module
-            )
-            why_not = why_no_measurement(wired, channel, value, typed=True)
-            if not why_not and (plausible is None or plausible(value)):
-                return value
-            if self._dialogue.confirm("sure", doubt.format(value=shown(channel, value))):
-                if why_not:
-                    raise self._readings.fault(value, why_not)
-                return value
-            self._readings.reject(sources_of(value), _MISTYPED)
-        raise no_answer(question)
 
-    def _typed_value(
-        self,
-        instrument: str | None,
-        channel: Channel[Any],
-        question: Text,
-        repeat: bool,
-        settling: bool,
-    ) -> Quantity | str:
-        kind, ask = channel.kind, self._dialogue.ask
-        source: dict[str, Any] = {"instrument": instrument, "verb": "read", "repeat": repeat}
-        source["settling"] = settling
-        if issubclass(kind, Quantity):
-            unit = kind.find_unit(channel.unit)
-            name = Text(unit.ru, unit.symbol)
-            prompt = Prompt("value", channel.name, question, unit.symbol, name, **source)
-            return ask(prompt, lambda text: kind.parse(text, unit.symbol))
-        if channel.choices:
-            prompt = Prompt("choice", channel.name, question, choices=channel.choices, **source)
-            return ask(prompt, lambda text: answers.choice(text, channel.choices))
-        return ask(Prompt("text", channel.name, question, **source), answers.line_of_text)
+        def entry() -> Quantity | str:
+            if not repeat and (ahead := self._forms.entered(instrument, channel)) is not None:
+                return ahead
+            typed = self._forms.ask(instrument, channel, question, repeat=repeat, settling=settling)
+            self._back.answered(question)
+            return typed
+
+        def take() -> V:
+            for _ in range(MOST_TRIES):
+                typed, source = cast(V, entry()), instrument or OPERATOR
+                value = self._readings.add(
+                    source, channel, typed, typed=True, settling=settling, module=module
+                )
+                why_not = why_no_measurement(wired, channel, value, typed=True)
+                if not why_not and (plausible is None or plausible(value)):
+                    return value
+                # In a form it is not plain which of the values is meant.
+                about = doubt.format(value=shown(channel, value)) + "\n    " + question
+                if self._dialogue.confirm("sure", about):
+                    if why_not:
+                        raise self._readings.fault(value, why_not)
+                    return value
+                self._readings.reject(sources_of(value), _MISTYPED)
+            raise no_answer(question)
+
+        return self._back.step(take)

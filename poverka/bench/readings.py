@@ -54,6 +54,10 @@ class Readings:
             if each["typed"] and not isinstance(each["value"], str | bool)
         }
 
+    @property
+    def count(self) -> int:
+        return self._count
+
     def add(
         self,
         instrument: str,
@@ -145,7 +149,10 @@ class Readings:
     def any_untyped(self, numbers: Iterable[int]) -> bool:
         return not self._typed.issuperset(numbers)
 
+    def with_zeros(self, numbers: Iterable[int]) -> list[int]:
+        """A slip in a zero is a slip in each reading that it was taken off."""
+        return [n for each in numbers for n in (self._zeroed_by.get(each, each), each)]
+
     def typed_figures(self, numbers: Iterable[int]) -> dict[int, Text]:
-        """With the zeros behind them: a slip in one is a slip in each."""
-        numbers = [n for each in numbers for n in (self._zeroed_by.get(each, each), each)]
+        numbers = self.with_zeros(numbers)
         return {number: self._figures[number] for number in numbers if number in self._figures}

@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from poverka.bench.instrument import Instrument
-from poverka.clock import Clock
+from poverka.bench.services import Services
 from poverka.errors import BenchError
-from poverka.journal.events import Journal
 from poverka.lab.procedure import RoomLimit
 from poverka.quantity import Quantity
 from poverka.text import Text
@@ -24,17 +23,16 @@ class Room:
         self,
         limits: Sequence[RoomLimit],
         instruments: Mapping[str, Instrument],
-        journal: Journal,
-        clock: Clock,
+        services: Services,
     ) -> None:
         self._limits = limits
         self._instruments = instruments
-        self._journal = journal
-        self._clock = clock
+        self._services = services
+        self._journal, self._clock = services.journal, services.clock
         self._history: dict[str, list[tuple[float, Quantity]]] = {}
         #: Whether the last check read all of it.
         self.is_fresh = True
-        self._began, self._hour = clock.seconds(), 0.0
+        self._began, self._hour = self._clock.seconds(), 0.0
 
     @property
     def is_typed(self) -> bool:
@@ -52,7 +50,8 @@ class Room:
             limits := [each for each in self._limits if self.is_fresh or not self._is_typed(each)]
         ):
             return None
-        values, breaches = zip(*map(self._measure, limits), strict=True)
+        read = self._services.back.step(lambda: self._read_together(limits))
+        values, breaches = zip(*map(self._judge, limits, read), strict=True)
         if any(breaches):
             raise RoomBreach(
                 "нарушены условия поверки: {all}",
@@ -61,9 +60,17 @@ class Room:
             )
         return Text("Условия: ", "Room: ") + Text.join("; ", values)
 
-    def _measure(self, limit: RoomLimit) -> tuple[Quantity, Text | None]:
-        instrument, unit = self._instruments[limit.role], limit.low.unit
-        value = instrument.read(limit.channel, plausible=lambda v: not self._breach(limit, v))
+    def _read_together(self, limits: Sequence[RoomLimit]) -> list[Quantity]:
+        fields = ((self._instruments[limit.role]._access, limit.channel) for limit in limits)
+        with self._services.forms.of(fields):
+            return [self._read(limit) for limit in limits]
+
+    def _read(self, limit: RoomLimit) -> Quantity:
+        instrument = self._instruments[limit.role]
+        return instrument.read(limit.channel, plausible=lambda v: not self._breach(limit, v))
+
+    def _judge(self, limit: RoomLimit, value: Quantity) -> tuple[Quantity, Text | None]:
+        unit = limit.low.unit
         breach = self._breach(limit, value.in_unit(unit))
         self._history.setdefault(limit.role, []).append((self._clock.seconds(), value))
         condition = {

@@ -61,7 +61,7 @@ class SafeState:
 
     def cancel(self, what: Text) -> None:
         for duty in self._duties.copy():
-            if duty.what == what:
+            if duty.what == what and not self._journal.muted:
                 with Held():
                     self._journal.write("done", {"duty": duty.number})
                     self._duties.remove(duty)

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from poverka.batch.scheduler import BatchMember
+from poverka.bench.forms import Forms
 from poverka.bench.frozen_readings import FrozenReadings
 from poverka.bench.operator import Operator
 from poverka.bench.readings import Readings
 from poverka.bench.safe_state import SafeState
+from poverka.bench.taking_back import TAKEN_BACK, WAITED, TakingBack
 from poverka.clock import Clock
 from poverka.journal.events import Journal
 from poverka.journal.history import History
@@ -47,4 +49,14 @@ class Services:
         dialogue.before_prompt = journal.sync
         self.tape = Tape(journal, facts)
         self.safety = SafeState(journal, self.tape, history.last_duty)
-        self.operator = Operator(dialogue, journal, self.readings, clock, self.tape)
+        self.forms = Forms(dialogue, self.readings, in_a_batch=bool(member.batch))
+        self.back = TakingBack(journal, self.tape, self.readings, dialogue)
+        self.back.forgetting += [self.last_settled.clear, lambda: self.forms.discard(TAKEN_BACK)]
+        self.operator = Operator(
+            dialogue, journal, self.readings, clock, self.tape, self.forms, self.back
+        )
+
+    def let_time_pass(self) -> None:
+        """Before any wait: what was typed until now is no longer on the displays."""
+        self.forms.discard()
+        self.back.bar(WAITED)

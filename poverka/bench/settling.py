@@ -141,7 +141,8 @@ class Settler:
     ) -> Text | None:
         """One hold. Returns what broke it."""
         slept = self.services.clock.slept()
-        if breach := self._sample([w for w in watches if w not in settled._samples], settled):
+        opening = [w for w in watches if w not in settled._samples]
+        if breach := self._one_end(opening, settled, lambda: self._sample(opening, settled)):
             return breach
         if timer:
             timer.start()
@@ -166,12 +167,32 @@ class Settler:
                 breach := self._sample([w for w in watches if not _typed(w)], settled)
             ):
                 return breach
-        if timer and (held := self._held(timer)) < self.hold:
-            return Text(
-                "выдержка {held} короче {hold}", "the hold of {held} is under {hold}"
-            ).format(held=held, hold=self.hold)
-        due = [w for w in watches if self._now() > settled._standing.get(w, -math.inf)]
-        return self._sample(due, settled)
+
+        def due() -> list[Watch[Any]]:
+            return [w for w in watches if self._now() > settled._standing.get(w, -math.inf)]
+
+        def close() -> Text | None:
+            if timer and (held := self._held(timer)) < self.hold:
+                return Text(
+                    "выдержка {held} короче {hold}", "the hold of {held} is under {hold}"
+                ).format(held=held, hold=self.hold)
+            return self._sample(due(), settled)
+
+        return self._one_end(due(), settled, close)
+
+    def _one_end(
+        self, watches: Sequence[Watch[Any]], settled: Settled, read: Callable[[], Text | None]
+    ) -> Text | None:
+        """What is typed at one end of a hold is one form, and is taken back as one."""
+        before = {watch: len(samples) for watch, samples in settled._samples.items()}
+
+        def afresh() -> Text | None:
+            settled._samples = {w: settled._samples[w][:count] for w, count in before.items()}
+            fields = ((watch.instrument._access, watch.channel) for watch in watches)
+            with self.services.forms.of(fields, of_a_hold=True):
+                return read()
+
+        return self.services.back.step(afresh)
 
     def _held(self, timer: Timer) -> Duration:
         """A stopwatch that is a little behind the computer is waited for."""
@@ -250,7 +271,10 @@ def _read(watch: Watch[Q], settled: Settled) -> Q:
     def plausible(value: Q) -> bool:
         return _on_target(watch, value) and (not watch.plausible or watch.plausible(value, settled))
 
-    return watch.instrument._access.read(watch.channel, plausible, settling=True)
+    access = watch.instrument._access
+    value = access.read(watch.channel, plausible, settling=True)
+    access.services.forms.was_read(access, watch.channel)
+    return value
 
 
 def _wait_for(watches: Sequence[Watch[Any]]) -> Text:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,8 @@ from poverka.batch.scheduler import Priority
 from poverka.bench.access import Access
 from poverka.driver import Channel
 from poverka.errors import BenchError
-from poverka.quantity import AbsolutePressure, Quantity
+from poverka.lab.chain import Chain
+from poverka.quantity import Quantity
 from poverka.text import Text
 
 # All these figures are our own choice, and no legal limit.
@@ -26,16 +27,36 @@ _UNSTATED_ERROR_PASCALS = 10
 _VENTED = Text(", линия сброшена", ", line vented")
 
 
+@dataclass(frozen=True)
+class Beside:
+    """What an instrument shows where the line is open to the air."""
+
+    name: Text
+    chain: Chain
+    value: Quantity
+    typed: bool
+
+
+def _error_near(chain: Chain, value: Quantity) -> Quantity:
+    return chain.error_near(value) or type(value)(_UNSTATED_ERROR_PASCALS, "Pa")
+
+
 def read_zero(standard: Access, channel: Channel[Any]) -> Quantity:
     """What a gauge or differential standard shows at no pressure."""
-    nothing, chain = channel.kind(0, channel.unit), standard.chain(channel)
-    error = chain.error_near(nothing) or channel.kind(_UNSTATED_ERROR_PASCALS, "Pa")
+    chain = standard.chain(channel)
+    error = _error_near(chain, channel.kind(0, channel.unit))
     zero = _steady(standard, channel, error, lambda value: abs(value) <= error)
+    require_trusted_zero(standard.named_for(channel), chain, channel, zero)
+    return zero
+
+
+def require_trusted_zero(name: Text, chain: Chain, channel: Channel[Any], zero: Quantity) -> None:
+    nothing = channel.kind(0, channel.unit)
     limits = [channel.kind(_TRUSTED_PASCALS, "Pa")]
     if span := chain.range_near(nothing):
         low, high = span.limits(channel.kind)
         limits.append((high - low) * _TRUSTED_SHARE_OF_SPAN)
-    trusted = max(error * _TRUSTED_ERRORS, min(limits))
+    trusted = max(_error_near(chain, nothing) * _TRUSTED_ERRORS, min(limits))
     if abs(zero) > trusted:
         raise BenchError(
             "{name}: на сброшенной линии показание {zero}, а учесть можно не более ±{trusted}. "
@@ -44,11 +65,10 @@ def read_zero(standard: Access, channel: Channel[Any]) -> Quantity:
             "{name}: it reads {zero} on the vented line, and no more than ±{trusted} can be "
             "allowed for. See that the line is open to the air and that the standard does not "
             "show absolute pressure, then zero it",
-            name=standard.named_for(channel),
+            name=name,
             zero=zero,
             trusted=trusted.in_unit(zero.unit),
         )
-    return zero
 
 
 def read_against_barometer(
@@ -58,26 +78,40 @@ def read_against_barometer(
     high the standard may be reading for all that the barometer shows."""
     atmosphere = barometer.read(air)
 
-    def error_of(access: Access, read_on: Channel[Any]) -> Quantity:
-        return access.chain(read_on).error_near(atmosphere) or AbsolutePressure(
-            _UNSTATED_ERROR_PASCALS, "Pa"
+    own = _error_near(standard.chain(channel), atmosphere)
+    its = _error_near(barometer.chain(air), atmosphere)
+
+    def both(shown: Quantity) -> tuple[Beside, Beside]:
+        name = standard.named_for(channel)
+        return (
+            Beside(name, standard.chain(channel), shown, standard.is_typed(channel)),
+            Beside(barometer.name, barometer.chain(air), atmosphere, barometer.is_typed(air)),
         )
 
-    own, its = error_of(standard, channel), error_of(barometer, air)
-
-    def allowed(shown: Quantity) -> Quantity:
-        total = own + its
-        if standard.is_typed(channel):
-            total += min(own, _rounding(shown))
-        return total + min(its, _rounding(atmosphere)) if barometer.is_typed(air) else total
-
     def agrees(shown: Quantity) -> bool:
-        return shown.distance(atmosphere) <= allowed(shown)
+        return shown.distance(atmosphere) <= _allowed(*both(shown))
 
     shown = _steady(standard, channel, own, agrees)
     if not agrees(shown):  # the weather may have moved meanwhile, or the entry was a slip
         atmosphere = barometer.read(air, repeat=True)
-    if not agrees(shown):
+    require_agreement(*both(shown))
+    gap, allowed = shown - atmosphere, _allowed(*both(shown))
+    if abs(gap) <= own:
+        return shown, atmosphere, allowed, gap * 0
+    return shown, atmosphere, allowed, gap + its * math.copysign(1, gap.value)
+
+
+def _allowed(standard: Beside, barometer: Beside) -> Quantity:
+    errors = [_error_near(each.chain, barometer.value) for each in (standard, barometer)]
+    total = errors[0] + errors[1]
+    for each, error in zip((standard, barometer), errors, strict=True):
+        if each.typed:
+            total += min(error, _rounding(each.value))
+    return total
+
+
+def require_agreement(standard: Beside, barometer: Beside) -> None:
+    if standard.value.distance(barometer.value) > (allowed := _allowed(standard, barometer)):
         raise BenchError(
             "{name} на сброшенной линии показывает {shown}, а {barometer} — {atmosphere}; их "
             "погрешности допускают расхождение до {allowed}. Проверьте оба прибора, и не "
@@ -85,16 +119,12 @@ def read_against_barometer(
             "{name} reads {shown} on the vented line, and {barometer} reads {atmosphere}; their "
             "errors allow them to differ by {allowed}. Check both, and whether absolute and "
             "gauge pressure are mixed up",
-            name=standard.named_for(channel),
-            shown=shown.in_unit("kPa"),
+            name=standard.name,
+            shown=standard.value.in_unit("kPa"),
             barometer=barometer.name,
-            atmosphere=atmosphere.in_unit("kPa"),
-            allowed=allowed(shown).in_unit("kPa").rounded(4),
+            atmosphere=barometer.value.in_unit("kPa"),
+            allowed=allowed.in_unit("kPa").rounded(4),
         )
-    gap = shown - atmosphere
-    if abs(gap) <= own:
-        return shown, atmosphere, allowed(shown), gap * 0
-    return shown, atmosphere, allowed(shown), gap + its * math.copysign(1, gap.value)
 
 
 def _rounding(typed: Quantity) -> Quantity:
@@ -134,6 +164,7 @@ def _is_still(readings: list[Quantity], error: Quantity) -> bool:
 
 def _wait(standard: Access, seconds: float) -> None:
     services = standard.services
+    services.let_time_pass()
     end = services.clock.seconds() + seconds
 
     def sleep() -> None:

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 from poverka.bench.comparison import POINT, Pair
 from poverka.bench.exhibits import Cells, Curve, Exhibits, Rejected
 from poverka.bench.failures import Unfit
+from poverka.bench.last_results import LastResults
 from poverka.bench.readings import described, shown
 from poverka.bench.services import Services
 from poverka.driver import Channel, V
@@ -45,8 +46,9 @@ class Verification:
     With `subject="bench"` it leaves the run incomplete; otherwise the unit is unfit.
     """
 
-    def __init__(self, kind: Kind, services: Services) -> None:
+    def __init__(self, kind: Kind, services: Services, last_results: LastResults) -> None:
         self.kind = kind
+        self._last_results = last_results
         self._passed_so_far = True
         self._display = services.display
         self._services = services
@@ -189,7 +191,8 @@ class Verification:
     def note(self, text: Text) -> None:
         """A remark for the protocol, under this operation."""
         self._services.journal.write("note", {"text": text.words()})
-        self._display.say(text)
+        if not self._services.journal.muted:
+            self._display.say(text)
 
     def conclude(self, text: Text) -> None:
         """A statement for the protocol's conclusion. It is printed only if the unit is fit."""
@@ -231,6 +234,21 @@ class Verification:
         kept = self._kept[key]
         return kind(kept.value, kept.unit, sources=kept.sources)
 
+    def last_result(
+        self,
+        heading: Text,
+        kind: type[Q],
+        *,
+        point: Text | Quantity | None = None,
+        series: Text | None = None,
+    ) -> tuple[Q, Text] | None:
+        """A figure of this operation in the unit's last fit verification, and which protocol it is.
+
+        `heading` is a check's symbol or one of its columns, and `point` is what its first column
+        holds. A simulated run sees only simulated ones, and a real run only real ones.
+        """
+        return self._last_results.get(self._services.tape.clause, heading, kind, point, series)
+
     def _show(self, title: Text, exhibit: Mapping[str, object]) -> None:
         place = {"title": title.words(), "after_checks": self._checks}
         self._services.journal.write("exhibit", {**place, **exhibit})
@@ -266,6 +284,8 @@ class Verification:
         fields: Mapping[str, object],
         expected: Quantity | str | None = None,
     ) -> None:
+        if self._services.journal.muted:  # it was made before an answer was taken back
+            return
         data = {"symbol": symbol, "title": title.words(), "subject": subject, **_BLANK, **fields}
         data["passed"], data["readings"] = passed, sorted(set(readings))
         check = cast(Check, data)
@@ -340,7 +360,7 @@ class Verification:
                 services.operator.require("displays_agree", question)
 
     def _refuse(self, readings: Mapping[int, Text]) -> None:
-        if readings:
+        if readings and not self._services.journal.muted:
             with self._doubting(min(readings)):
                 for number, why in readings.items():
                     self._services.readings.reject((number,), why)

@@ -69,7 +69,7 @@ class Annotator:
         A point that is played back gets what it had when it was measured: a photograph taken now
         would show something else.
         """
-        if self.clause is None:
+        if self.clause is None or self._journal.muted:
             return
         title, point = _words(name), self._tape.point_name
         place = f"{self.clause}/{point.en if point else ''}/{title['en']}"

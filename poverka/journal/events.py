@@ -31,6 +31,8 @@ _FIELDS = {"event", "time", "seconds", "data", "previous"}
 _SECONDS_BETWEEN_LOOKS = 1
 # Nothing comes before these lines.
 _OPENINGS = ("start", "resume", UPSET)
+# A fact is written only once anyway, and a step that was opened must be closed.
+_NEVER_MUTED = ("fact", "annotation")
 
 
 def _encode(event: Mapping[str, object]) -> bytes:
@@ -80,8 +82,12 @@ class Journal:
         self.failure: BenchError | None = None
         #: While the bench is being made safe, a full disk must not get in the way.
         self.best_effort = False
+        #: While a test is run again up to an answer taken back: the journal has all that already.
+        self.muted = False
 
     def write(self, event: str, data: Mapping[str, object]) -> None:
+        if self.muted and event not in _NEVER_MUTED:
+            return
         if event not in _OPENINGS:
             for upset in self.timeline.upsets():
                 self.write(UPSET, upset)

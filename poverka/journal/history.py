@@ -74,6 +74,8 @@ def history_of(folder: Path) -> History:
                 history.stops[clause].append(decode(data["at"]))
             case "call":
                 history.calls[clause].append(data)
+            case "back" if data["calls"]:
+                del history.calls[clause][-data["calls"] :]
             case "kept":
                 history.kept[clause].append(data)
             case "point":

@@ -1,7 +1,8 @@
 """What the bench gave a procedure, call by call, so that the same code can be fed it again.
 
 A resumed run plays back the points that were whole before the break, and a recheck plays back
-whole operations. While a tape plays, nothing is sent, asked or waited for.
+whole operations. After an answer is taken back, a test is fed its own calls up to that one.
+While a tape plays, nothing is sent, asked or waited for.
 """
 
 from collections import deque
@@ -18,6 +19,10 @@ from poverka.journal.values import decode, encode
 from poverka.text import Text
 
 T = TypeVar("T")
+
+
+class _Abandoned(BaseException):
+    """What a test's own clean-up gets for a call, when the test is about to be run again."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,14 @@ class Tape:
         self._calls = 0
         #: In a recheck, the calls that were made with other arguments.
         self.differences: list[Text] = []
+        #: Given a live call's name and place, and how to make it.
+        self.around_a_call: Callable[[str, int, Callable[[], Any]], Any] = lambda *call: call[2]()
+        self.before_going_off: Callable[[], None] = lambda: None
+        #: In a test that is run again: the calls still to be fed, and last the one to be made anew.
+        self._again: deque[Call] = deque()
+        self.is_abandoned = False
         self.begin("", [], lambda: None)
+        self.mark()
 
     def begin(
         self, clause: str, whole_points: list[Point], vouch: Callable[[], None], points: int = 0
@@ -54,7 +66,42 @@ class Tape:
 
     @property
     def playing(self) -> bool:
-        return self._playing is not None
+        return self._playing is not None or bool(self._again)
+
+    @property
+    def place(self) -> int:
+        """How many calls the test has made."""
+        return len(self._made)
+
+    def mark(self) -> None:
+        """A test begins."""
+        self._made: list[Call] = []
+        self._marked = self._calls, self.points
+
+    def abandon(self, place: int) -> None:
+        """Until the test is back at that call, nothing that it does is sent or journalled."""
+        self._again = deque(self._made[: place + 1])
+        self.is_abandoned = self._journal.muted = True
+
+    @contextmanager
+    def until_abandoned(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            if not self.is_abandoned or isinstance(error, KeyboardInterrupt):
+                raise
+
+    def rewind(self) -> None:
+        self._calls, self.points = self._marked
+        self._made, self.is_abandoned, self.broke_in_a_point = [], False, False
+
+    def require_caught_up(self) -> None:
+        if self._again:
+            raise _not_repeatable("—", self._again[0]["call"])
+
+    def go_live(self) -> None:
+        self._again.clear()
+        self.is_abandoned = self._journal.muted = False
 
     def call(self, name: str, live: Callable[[], T], arguments: Arguments | None = None) -> T:
         """The calls that `live` makes in its turn are not taped.
@@ -64,14 +111,25 @@ class Tape:
         if self._inside_a_call:
             return live()
         interrupts.check()
+        if self.is_abandoned:
+            raise _Abandoned
+        if self._again:
+            made = self._again.popleft()
+            if made["call"] != name or any(differences(made, arguments or {})):
+                self.go_live()
+                raise _not_repeatable(name, made["call"])
+            if not self._again:
+                self.go_live()
+            elif self._playing is None:
+                return cast(T, self._feed(made))
         if self._playing is not None:
             return cast(T, self._play(self._playing, name, arguments or {}))
         call: Call = {"call": name}
         if arguments and (kept := stored(arguments)):
             call["with"] = kept
         try:
-            with self.off():
-                value = live()
+            with self._untaped():
+                value: T = self.around_a_call(name, self.place, live)
         except BenchError as error:
             link = isinstance(error, LinkError)
             self._write(call | {"error": error.message.words(), "link": link})
@@ -94,6 +152,12 @@ class Tape:
     @contextmanager
     def off(self) -> Iterator[None]:
         """For what the framework does by itself."""
+        self.before_going_off()
+        with self._untaped():
+            yield
+
+    @contextmanager
+    def _untaped(self) -> Iterator[None]:
         before, self._inside_a_call = self._inside_a_call, True
         try:
             yield
@@ -115,7 +179,7 @@ class Tape:
     @contextmanager
     def point(self, name: Text) -> Iterator[bool]:
         """Yields whether it is played back."""
-        if self.point_name or self.playing:
+        if self.point_name or self._playing is not None:
             yield False
             return
         index, first = self.points, self._calls
@@ -131,7 +195,8 @@ class Tape:
                 return
             try:
                 yield False
-                self._vouch()
+                if not self._again:
+                    self._vouch()
             except BaseException:
                 self.broke_in_a_point = True
                 raise
@@ -142,6 +207,7 @@ class Tape:
 
     def _write(self, call: Call) -> None:
         self._calls += 1
+        self._made.append(call)
         self._journal.write("call", call)
 
     def _play(self, calls: deque[Call], name: str, arguments: Arguments) -> Any:
@@ -164,7 +230,10 @@ class Tape:
                     what=difference,
                 )
             self.differences.append(Text.of(f"{name}, ") + difference)
-        self._write(call := calls.popleft())
+        return self._feed(calls.popleft())
+
+    def _feed(self, call: Call) -> Any:
+        self._write(call)
         if "error" in call:
             kind = LinkError if call["link"] else BenchError
             raise kind("{why}", "{why}", why=Text(**call["error"]))
@@ -173,6 +242,17 @@ class Tape:
 
 def _is_a_question(name: str) -> bool:
     return name == "vouch" or name.startswith("confirm ")
+
+
+def _not_repeatable(asked: str, made: str) -> BenchError:
+    return BenchError(
+        "вернуться к ответу не удалось: во второй раз процедура пошла иначе («{asked}», а было "
+        "«{made}»). Продолжите поверку через --resume",
+        "the answer could not be reached again: the procedure went another way the second time "
+        "('{asked}', where it was '{made}'). Go on with --resume",
+        asked=asked,
+        made=made,
+    )
 
 
 def _diverged(asked: str, taped: str) -> BenchError:

@@ -1,16 +1,20 @@
 """Making sense of what the operator types."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
+from poverka.driver import Channel
 from poverka.errors import InputError
+from poverka.quantity import Quantity
 from poverka.text import Text
 
 # No single letters that mean the opposite on the other keyboard layout: "y" and "н" share a key.
 _YES = {"да", "д", "yes", "1", "+"}
 _NO = {"нет", "no", "n", "0", "-"}
 _LONGEST_TEXT = 128
+_BETWEEN_VALUES = "\t\n;"
 
 
 def yes_or_no(answer: str) -> bool:
@@ -38,6 +42,44 @@ def line_of_text(answer: str) -> str:
             n=_LONGEST_TEXT,
         )
     return text
+
+
+def is_a_row(answer: str) -> bool:
+    return any(mark in answer.strip() for mark in _BETWEEN_VALUES)
+
+
+def values(answer: str, channels: Sequence[Channel[Any]]) -> list[Quantity | str]:
+    """The first one alone, or all of them. A space parts nothing: it may stand inside a value."""
+    if len(channels) == 1 or not is_a_row(answer):
+        return [_value(answer, channels[0])]
+    mark = next(mark for mark in _BETWEEN_VALUES if mark in answer.strip())
+    cells = answer.strip("\r\n").split(mark)
+    if len(cells) != len(channels) or any("\n" in cell for cell in cells):
+        raise InputError(
+            "нужно значений: {wanted}, одной строкой; введено: {given}",
+            "{wanted} values are wanted, in one row; {given} were given",
+            wanted=len(channels),
+            given=len(re.split(f"[\n{mark}]", answer.strip("\r\n"))),
+        )
+    row = []
+    for cell, channel in zip(cells, channels, strict=True):
+        try:
+            row.append(_value(cell, channel))
+        except InputError as error:
+            raise InputError(
+                "значение {n}, {what}: {why}",
+                "value {n}, {what}: {why}",
+                n=len(row) + 1,
+                what=channel.label,
+                why=error.message,
+            ) from None
+    return row
+
+
+def _value(answer: str, channel: Channel[Any]) -> Quantity | str:
+    if issubclass(channel.kind, Quantity):
+        return channel.kind.parse(answer, channel.kind.find_unit(channel.unit).symbol)
+    return choice(answer, channel.choices) if channel.choices else line_of_text(answer)
 
 
 def past_time(answer: str, now: datetime) -> datetime:

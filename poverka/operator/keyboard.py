@@ -56,7 +56,7 @@ class Line:
                 elif key == "\b" and self._keys:
                     self._keys = self._keys[:-1]
                     self._echo("\b \b")
-                elif key.isprintable():
+                elif key.isprintable() or key == "\t":  # a tab parts the values of a pasted row
                     self._keys += key
                     self._echo(key)
         elif select.select([sys.stdin], [], [], 0)[0]:

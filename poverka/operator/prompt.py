@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 from poverka.driver import Verb
+from poverka.operator.back import Back
 from poverka.quantity import Quantity
 from poverka.record_format import Check, Record
 from poverka.text import Text
@@ -32,6 +33,9 @@ class Prompt:
     repeat: bool = False
     #: It is one of a series of readings that wait for stability.
     settling: bool = False
+    #: The other values of the same point. The answer is this value alone, or a row of them all.
+    following: Sequence["Prompt"] = ()
+    back: Back = field(default_factory=Back)
 
 
 class Answerer(Protocol):

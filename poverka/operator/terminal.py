@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from poverka import interrupts
+from poverka.operator.back import WORD
 from poverka.operator.dialogue import no_answer
 from poverka.operator.keyboard import Line, forget_typed_ahead
 from poverka.operator.prompt import Prompt
@@ -22,6 +23,11 @@ _HINTS = {
     "choice": Text("номер", "number"),
     "time": Text("чч:мм или дд.мм.гггг чч:мм", "hh:mm or yyyy-mm-dd hh:mm"),
 }
+_TOGETHER = Text(
+    "Вводите по одному или все сразу: через «;» либо строкой из таблицы",
+    "Type them one by one, or all at once: with ';' between them, or as a spreadsheet's row",
+)
+_BACK = Text("«{word}» — к прошлому ответу", "'{word}' undoes the last answer").format(word=WORD)
 
 
 def _span(seconds: float) -> Text:
@@ -37,6 +43,8 @@ class Terminal:
         self._language = language
         self._screen = Screen()
         self._waited = False
+        #: The questions of the form on the screen that are still to come.
+        self._listed: list[Text] = []
         self._free_until: float | None = None
 
     def _print(self, text: Text | str, style: str | None = None) -> None:
@@ -48,11 +56,27 @@ class Terminal:
             forget_typed_ahead()
             self._screen.ring()
             self._waited = False
+        elif prompt.key == "sure":  # the next line of a pasted column may well be a 1
+            forget_typed_ahead()
+        self._list_the_form(prompt)
         self._print(Text.of("? ") + prompt.text, "bold cyan")
         for number, name in enumerate(prompt.choices.values(), start=1):
             self._print(Text.of(f"    {number}. ") + name)
         hint = (_HINTS.get(prompt.kind) or prompt.unit_name or Text.of(""))[self._language]
+        hint = "; ".join(filter(None, [hint, prompt.back.take and _BACK[self._language]]))
         return f"  [{hint}] > " if hint else "  > "
+
+    def _list_the_form(self, prompt: Prompt) -> None:
+        fields = [prompt, *prompt.following]
+        if prompt.following and [field.text for field in fields] != self._listed:
+            self.say(_TOGETHER)
+            for number, field in enumerate(fields, start=1):
+                about = (
+                    Text.join(" / ", field.choices.values()) if field.choices else field.unit_name
+                )
+                unit = Text.of(" [") + about + "]" if about and about.en else ""
+                self._print(Text.of(f"    {number}) ") + field.text + unit)
+        self._listed = [field.text for field in prompt.following]
 
     def answer(self, prompt: Prompt) -> str:
         lead = self._put(prompt)
@@ -75,7 +99,7 @@ class Terminal:
                 if (typed := line.poll()) is not None:
                     return typed
         forget_typed_ahead()  # half an answer to this prompt must not begin the next one
-        self._print("".join(c for c in answer if c.isprintable()))
+        self._print("".join(c for c in answer.replace("\t", "; ") if c.isprintable()))
         return answer
 
     def heading(self, text: Text) -> None:

@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Literal
 
 from poverka import interrupts
+from poverka.operator.back import is_back
 from poverka.operator.prompt import Prompt
 from poverka.panel.progress import Progress
 from poverka.record_format import Record
@@ -55,14 +56,23 @@ class _Asked:
         prompt = self.prompt
         return {
             "id": self.id,
-            "kind": prompt.kind,
-            "key": prompt.key,
-            "text": prompt.text.words(),
-            "unit": prompt.unit_name and prompt.unit_name.words(),
-            "choices": [name.words() for name in prompt.choices.values()],
+            **_field(prompt),
+            "fields": [_field(each) for each in (prompt, *prompt.following) if prompt.following],
+            "settling": any(each.settling for each in (prompt, *prompt.following)),
+            "back": {"possible": prompt.back.take is not None, "text": prompt.back.text.words()},
             "remarks": self.remarks,
             "refused": self.refused,
         }
+
+
+def _field(prompt: Prompt) -> dict[str, Any]:
+    return {
+        "kind": prompt.kind,
+        "key": prompt.key,
+        "text": prompt.text.words(),
+        "unit": prompt.unit_name and prompt.unit_name.words(),
+        "choices": [name.words() for name in prompt.choices.values()],
+    }
 
 
 class Board:
@@ -115,7 +125,8 @@ class Board:
     def asking(self, prompt: Prompt) -> Iterator[Callable[[], str | None]]:
         before, remarks = self._asked_before, list(self._remarks)
         warned = any(remark["kind"] == "warn" for remark in remarks)
-        refused = before.answer if before and before.prompt is prompt and warned else None
+        refused = before.answer if before and before.prompt == prompt and warned else None
+        refused = None if refused and is_back(refused) else refused
         self._remarks.clear()
         for remark in remarks:
             remark["shown"] = True

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from flask import Flask, Response, abort, request, send_file
 
+from poverka.operator.back import WORD
 from poverka.panel.server import field
 
 _LONGEST_ANSWER = 1000
@@ -34,6 +35,10 @@ def add_run_routes(app: Flask, run: Followed) -> None:
         if len(text := field("text", str)) > _LONGEST_ANSWER:
             abort(400)
         return _outcome(run.answer(field("prompt", str), text))
+
+    @app.post("/api/back")
+    def back() -> tuple[dict[str, bool], int]:
+        return _outcome(run.answer(field("prompt", str), WORD.en))
 
     @app.post("/api/stop")
     def stop() -> tuple[dict[str, bool], int]:

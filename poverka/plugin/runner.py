@@ -17,6 +17,7 @@ from poverka.errors import BenchError
 from poverka.operator.prompt import Display
 from poverka.plugin.causes import cause_of
 from poverka.plugin.fixtures import FIXTURE_VALUES, STOP
+from poverka.plugin.rerun import Rerun
 from poverka.plugin.selection import Case, Selected
 from poverka.plugin.side_by_side import OpenItem, item_for
 from poverka.plugin.visits import Verifying, Visit, visits
@@ -64,6 +65,7 @@ class _Turn:
     attempt: _Attempt
     is_last: bool
     state: OpenItem
+    rerun: Rerun
 
 
 _TURN = pytest.StashKey[_Turn]()
@@ -120,7 +122,8 @@ class Runner:
         with attempt.guarded(), ExitStack() as undo:
             ids = [*(text.en for text in at), *[run.member.serial] * self._is_batch]
             item = item_for(ids, case.item) if ids else case.item
-            turn = item.stash[_TURN] = _Turn(attempt, case is cases[-1], OpenItem(item))
+            rerun = Rerun(item, run.fixtures, self._procedures)
+            turn = item.stash[_TURN] = _Turn(attempt, case is cases[-1], OpenItem(item), rerun)
             item.stash[FIXTURE_VALUES], item.stash[STOP] = run.fixtures, stop
             undo.enter_context(run.member.giving_way(turn.state.aside))
             turn.state.take_the_turn()
@@ -137,24 +140,29 @@ class Runner:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> _Hook:
-        attempt = item.stash[_TURN].attempt
-        return (yield from _phase(attempt, may_stop=not (attempt.idle or attempt.run.stopped)))
+        attempt, rerun = item.stash[_TURN].attempt, item.stash[_TURN].rerun
+        rerun.open()
+        with _phase(attempt, may_stop=not (attempt.idle or attempt.run.stopped)):
+            return (yield from rerun.phase(is_the_call=False))
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> _Hook:
-        return (yield from _phase(item.stash[_TURN].attempt, may_stop=True))
+        with _phase(item.stash[_TURN].attempt, may_stop=True):
+            return (yield from item.stash[_TURN].rerun.phase(is_the_call=True))
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> _Hook:
         """No unit's fixtures move the bench while another measures, and they end in reverse."""
         turn = item.stash[_TURN]
         attempt, member, scopes = turn.attempt, turn.attempt.run.member, turn.state.open_scopes
+        turn.rerun.close()
         if self._is_batch:
             attempt.run.judge_a_failure()
         member.wait_for_all(reverse=True)
         turn.state.before_wider_scopes(member.wait_for_all)
         try:
-            yield from _phase(attempt, may_stop=False)
+            with _phase(attempt, may_stop=False):
+                yield
         except BaseException as error:
             attempt.fail(cause := cause_of(error, self._procedures, is_the_test=False))
             for run in self._runs if turn.state.open_scopes < scopes else ():
@@ -210,7 +218,8 @@ class Runner:
         return report
 
 
-def _phase(attempt: _Attempt, *, may_stop: bool) -> _Hook:
+@contextmanager
+def _phase(attempt: _Attempt, *, may_stop: bool) -> Iterator[None]:
     """An interrupt must not end pytest's session: to it, that is an ordinary failure."""
     try:
         with interrupts.allowed() if may_stop else nullcontext():

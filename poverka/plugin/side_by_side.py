@@ -6,11 +6,13 @@ that poverka knows of pytest's insides is in this file and in `selection.py`.
 """
 
 import copy
+import inspect
 import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -62,6 +64,26 @@ def item_for(ids: Sequence[str], original: pytest.Function) -> pytest.Function:
     item.keywords.update(dict(original.keywords))
     item.stash._storage.update(original.stash._storage)
     return item
+
+
+def shares_a_fixture(item: pytest.Function, procedures: Path) -> bool:
+    """Whether one of the laboratory's own outlives it."""
+    used = (each for found in item._fixtureinfo.name2fixturedefs.values() for each in found)
+    files = (Path(inspect.getfile(each.func)) for each in used if each.scope != "function")
+    return any(f.name == "conftest.py" or f.resolve().is_relative_to(procedures) for f in files)
+
+
+def set_up_anew(item: pytest.Function, between: Callable[[], None]) -> None:
+    """Its own fixtures end, whatever they raise, and are made again. Wider ones stay."""
+    state = item.session._setupstate
+    finalizers, _ = state.stack[item]
+    while finalizers:
+        with suppress(BaseException):  # an interrupt is remembered
+            finalizers.pop()()
+    del state.stack[item]
+    between()
+    item._initrequest()
+    state.setup(item)
 
 
 class OpenItem:

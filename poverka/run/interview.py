@@ -1,11 +1,12 @@
 """What the verifier is asked before a run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import cast
 
 from poverka.bench.connection import Connection
 from poverka.errors import InputError, refusal
 from poverka.operator import answers
+from poverka.operator.back import Back, TakenBack, first_line, taken_back
 from poverka.operator.dialogue import Dialogue
 from poverka.operator.prompt import Prompt
 from poverka.phrases import KINDS
@@ -13,6 +14,41 @@ from poverka.record_format import Kind
 from poverka.run.preparation import Job
 from poverka.run.resuming import START_ANEW
 from poverka.text import Text
+
+
+class Interview:
+    """Questions in turn, each with a way back to the one before. A turn asks one, or none."""
+
+    def __init__(self, dialogues: Sequence[Dialogue]) -> None:
+        self._dialogues = dialogues
+        self._turn = 0
+        self._answered: list[tuple[int, Text, str]] = []
+        #: As events for the journal, which begins only after the last answer.
+        self.taken_back: list[dict[str, object]] = []
+
+    def ask(self, turns: Sequence[Callable[[], object]]) -> None:
+        for dialogue in self._dialogues:
+            dialogue.way_back, dialogue.after_answer = self._way_back, self._note
+        while self._turn < len(turns):
+            try:
+                turns[self._turn]()
+            except TakenBack:
+                continue
+            self._turn += 1
+        for dialogue in self._dialogues:
+            dialogue.way_back, dialogue.after_answer = Back, lambda prompt, answer: None
+
+    def _note(self, prompt: Prompt, answer: str) -> None:
+        self._answered.append((self._turn, first_line(prompt.text), answer))
+
+    def _way_back(self) -> Back:
+        return Back(self._answered[-1][1], self._take) if self._answered else Back()
+
+    def _take(self) -> None:
+        self._turn, question, answer = self._answered.pop()
+        self.taken_back.append({"question": question.words(), "answer": answer, "calls": 0})
+        self._dialogues[0].display.say(taken_back(question))
+        raise TakenBack
 
 
 def ask_verifier(job: Job, dialogue: Dialogue) -> Text:

@@ -1,9 +1,10 @@
 """From prepared jobs to runs under way: links, identities, the verifier, the journals."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from poverka import interrupts
@@ -92,7 +93,7 @@ class Opening:
             assembly = Assembly(self.choices, clock, undo.enter_context(ExitStack()), undo)
             with interrupts.allowed():
                 units = self._connect(placed_jobs, histories, assembly)
-                verifier, kinds = self._ask(units)
+                verifier, kinds, taken_back = self._ask(units)
                 for unit in units:  # another bench may have taken the file during the questions
                     if not unit.then:
                         unit.job.require_own_readings(self.choices.archive)
@@ -104,6 +105,8 @@ class Opening:
                 if unit.placed.batch and not unit.then:
                     batch = {"serials": unit.placed.batch, "runs": [f.name for f in folders]}
                     journal.write("batch", batch)
+                for answer in taken_back:
+                    journal.write("back", answer)
                 unit.wire.attach(folder / "wire.log")
                 own = [c for k, c in unit.connections.items() if k not in assembly.shared]
                 run = Run(
@@ -192,18 +195,27 @@ class Opening:
         for problem in problems:
             self.display.warn(problem)
 
-    def _ask(self, units: Sequence[_Unit]) -> tuple[Text, list[Kind]]:
+    def _ask(self, units: Sequence[_Unit]) -> tuple[Text, list[Kind], list[dict[str, object]]]:
         everyone = Dialogue(units[0].person, self.display)
-        verifier = interview.ask_verifier(units[0].job, everyone)
-        kinds = []
+        names: list[Text] = []
+        kinds = {unit.member: unit.then["kind"] for unit in units if unit.then}
+
+        def ask_kind(unit: _Unit) -> None:
+            kinds[unit.member] = interview.ask_kind(unit.dialogue)
+
+        turns: list[Callable[[], object]]
+        turns = [lambda: names.append(interview.ask_verifier(units[0].job, everyone))]
         for unit in units:
             if unit.then:
-                interview.confirm_undisturbed(unit.dialogue)
+                turns.append(partial(interview.confirm_undisturbed, unit.dialogue))
             else:
-                interview.confirm_readings(unit.job, unit.dialogue)
-            kinds.append(unit.then["kind"] if unit.then else interview.ask_kind(unit.dialogue))
-        interview.confirm_unidentified(((u.job, u.connections) for u in units), everyone)
-        return verifier, kinds
+                turns.append(partial(interview.confirm_readings, unit.job, unit.dialogue))
+                turns.append(partial(ask_kind, unit))
+        bench = [(unit.job, unit.connections) for unit in units]
+        turns.append(partial(interview.confirm_unidentified, bench, everyone))
+        questions = interview.Interview([everyone, *(unit.dialogue for unit in units)])
+        questions.ask(turns)
+        return names[-1], [kinds[unit.member] for unit in units], questions.taken_back
 
     def _make_folder(self, job: Job, clock: Clock) -> Path:
         """With a copy of the files that the run may have to be resumed from."""

@@ -7,13 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from poverka import interrupts
+from poverka.archive.folders import archive_above
+from poverka.archive.last_verification import last_fit_record
 from poverka.archive.rescue import JournalCopy
 from poverka.batch.scheduler import BatchMember
+from poverka.batch.unit_dialogue import OTHERS_HAD_A_TURN
 from poverka.bench.bench import Bench
 from poverka.bench.connection import Connection
 from poverka.bench.failures import Unfit, explain
 from poverka.bench.fixture_values import FixtureValues
 from poverka.bench.instrument import Instrument
+from poverka.bench.last_results import LastResults
 from poverka.bench.pending_cleanup import PendingCleanup
 from poverka.bench.room import Room, RoomBreach
 from poverka.bench.safe_state import Duty, Until
@@ -29,7 +33,7 @@ from poverka.journal.values import decode, encode
 from poverka.lab.procedure import Operation
 from poverka.operator.dialogue import Dialogue
 from poverka.quantity import Quantity
-from poverka.record_format import Kind, Status
+from poverka.record_format import Kind, Record, Status
 from poverka.run.preparation import Job
 from poverka.text import Text
 
@@ -63,7 +67,7 @@ class Run:
     ) -> None:
         """`history` is what the journal of a resumed run holds already."""
         self.member = member
-        self.member.before_waiting = journal.sync
+        self.member.before_waiting = self._give_way
         self.job = job
         self.folder = journal.folder
         self.journal_copy = JournalCopy(journal)
@@ -72,14 +76,16 @@ class Run:
         self._display = dialogue.display
         self._history = history
         services = Services(journal, clock, dialogue, history, member)
-        self._tape, self._safety = services.tape, services.safety
+        self._tape, self._safety, self._back = services.tape, services.safety, services.back
         for barred in history.all("unvouched"):
             services.readings.unvouched[barred["reading"]] = Text(**barred["reason"])
         services.operator._papers = papers = job.papers()
         for reading in history.all("reading"):
             papers.note(reading)
         self.follow(lambda event, data: papers.note(data) if event == "reading" else None)
-        self.verification = Verification(kind, services)
+        self.verification = Verification(
+            kind, services, LastResults(journal, history, self._last_verification)
+        )
         self.annotator = Annotator(journal, self._tape, history, self._display.warn)
         self.instruments = {
             role.name: Instrument(role, connections[job.station.roles[role.name]], services)
@@ -90,7 +96,7 @@ class Run:
             bench, operator, self.verification, job.passport, job.logged, job.options
         )
         self.own((), lambda: None)
-        self._room = Room(job.procedure.room, self.instruments, journal, clock)
+        self._room = Room(job.procedure.room, self.instruments, services)
         self._pending_cleanup = PendingCleanup(services, self.instruments)
         self.stopped = False
         #: Whether what stopped it was a wish to stop, which holds for later procedures too.
@@ -112,11 +118,26 @@ class Run:
     def follow(self, listener: Callable[[str, Mapping[str, Any]], None]) -> None:
         self._journal.listeners.append(lambda event, data, _: listener(event, data))
 
+    def _give_way(self) -> None:
+        self._back.bar(OTHERS_HAD_A_TURN, holds_too=True)
+        self._journal.sync()
+
     def start(self, earlier_run: History | None) -> None:
         """`earlier_run` is another verification of the unit, which left duties undone."""
         self._recover(earlier_run)
         with interrupts.allowed():
             self._check_room(is_due=True)
+
+    def _last_verification(self) -> Record | None:
+        job, archive = self.job, archive_above(self.folder)
+        return archive and last_fit_record(
+            archive,
+            job.procedure.name,
+            job.passport.model,
+            job.passport.serial,
+            simulated=job.simulated,
+            warn=self._display.warn,
+        )
 
     def _recover(self, earlier_run: History | None) -> None:
         for clause in self._history.passed:

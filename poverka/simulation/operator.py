@@ -3,6 +3,8 @@
 from datetime import datetime
 
 from poverka.numbers import format_number
+from poverka.operator.answers import is_a_row
+from poverka.operator.back import is_back
 from poverka.operator.prompt import Answerer, Display, Prompt
 from poverka.quantity import Quantity
 from poverka.simulation.emulator import Device
@@ -27,7 +29,7 @@ class SimulatedOperator:
     def __init__(self, rig: SimulatedBench) -> None:
         self._rig = rig
         self._person = Device(rig.model.person(), _Eyes(rig))
-        self._noted = ""
+        self._noted: dict[tuple[str | None, str], str] = {}
 
     def answer(self, prompt: Prompt) -> str:
         if prompt.instrument is None and prompt.key in _STOCK_ANSWERS:
@@ -35,9 +37,10 @@ class SimulatedOperator:
         self._rig.model.clock.sleep(_SECONDS_PER_PROMPT)
         device = self._rig.device(prompt.instrument) if prompt.instrument else self._person
         if prompt.kind != "instruction":
-            if not prompt.repeat:
-                self._noted = _as_typed(device.read(prompt.key), prompt.unit)
-            return self._noted
+            place = prompt.instrument, prompt.key
+            if not (prompt.repeat and place in self._noted):
+                self._noted[place] = _as_typed(device.read(prompt.key), prompt.unit)
+            return self._noted[place]
         if prompt.value is None:
             device.do(prompt.key)
         else:
@@ -50,16 +53,25 @@ class Trainee:
 
     def __init__(self, simulated: SimulatedOperator, person: Answerer, display: Display) -> None:
         self._simulated, self._person, self._display = simulated, person, display
+        #: What they were told of the values of a form that are still to come.
+        self._told: list[tuple[Text, str]] = []
 
     def answer(self, prompt: Prompt) -> str:
+        told, self._told = self._told, []
         if prompt.kind == "instruction":
-            self._person.answer(prompt)
-            return self._simulated.answer(prompt)
-        if prompt.instrument or prompt.key not in _STOCK_ANSWERS:
-            shows = self._simulated.answer(prompt)
-            hint = Text("(на стенде: {shows})", "(the bench shows: {shows})")
-            self._display.say(hint.format(shows=prompt.choices.get(shows, shows)))
-        return self._person.answer(prompt)
+            answer = self._person.answer(prompt)
+            return answer if is_back(answer) else self._simulated.answer(prompt)
+        if not prompt.instrument and prompt.key in _STOCK_ANSWERS:
+            return self._person.answer(prompt)
+        fields = [prompt, *prompt.following]
+        if [text for text, _ in told] != [field.text for field in fields]:
+            told = [(field.text, self._simulated.answer(field)) for field in fields]
+        shown = (f.choices.get(shows, shows) for f, (_, shows) in zip(fields, told, strict=True))
+        hint = Text("(на стенде: {shows})", "(the bench shows: {shows})")
+        self._display.say(hint.format(shows=Text.join("; ", shown)))
+        answer = self._person.answer(prompt)
+        self._told = [] if is_back(answer) or is_a_row(answer) else told[1:]
+        return answer
 
 
 def _as_typed(value: object, unit: str) -> str:

@@ -92,17 +92,18 @@ def test_keypad(verification: Verification) -> None:
 
 @EK270.operation("7.3", ru="Исходные данные в памяти", en="Stored settings")
 def test_stored_settings(
-    verification: Verification, corrector: Instrument, passport: Ek270Passport
+    verification: Verification, bench: Bench, corrector: Instrument, passport: Ek270Passport
 ) -> None:
-    for channel, expected in passport.memory():
-        agrees = partial(_agrees, expected)
-        found = corrector.read(channel, plausible=agrees)
-        if not agrees(found) and not corrector.is_typed(channel):
-            # A wrong address in the station file must not condemn the unit.
-            found = corrector.read(channel, plausible=agrees, from_display=True)
-        verification.check_equal(channel, found, expected, same=same_code)
-        if isinstance(found, PulseWeight):
-            verification.keep("pulse_weight", found)
+    with bench.together({corrector: [channel for channel, _ in passport.memory()]}):
+        for channel, expected in passport.memory():
+            agrees = partial(_agrees, expected)
+            found = corrector.read(channel, plausible=agrees)
+            if not agrees(found) and not corrector.is_typed(channel):
+                # A wrong address in the station file must not condemn the unit.
+                found = corrector.read(channel, plausible=agrees, from_display=True)
+            verification.check_equal(channel, found, expected, same=same_code)
+            if isinstance(found, PulseWeight):
+                verification.keep("pulse_weight", found)
     if passport.meter:
         verification.check(
             "Cp",
