@@ -1,12 +1,14 @@
 """`poverka init`: a new laboratory, or newer files for one that exists."""
 
 import argparse
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from poverka.cli import add_language, languages
 from poverka.errors import InputError
 from poverka.scaffold.contents import starter, starter_root
+from poverka.scaffold.launchers import launchers
 from poverka.scaffold.manifest import MANIFEST
 from poverka.scaffold.writing import OFFERED, Fate, create, update
 from poverka.text import Text
@@ -44,8 +46,10 @@ _HEADINGS = {
     ),
 }
 _CREATED = Text(
-    "Лаборатория создана: {folder}\nПрочтите README.md и выполните в этой папке: {command}",
-    "The laboratory is ready: {folder}\nRead README.md, and run in that folder: {command}",
+    "Лаборатория создана: {folder}\nПрочтите README.md и выполните в этой папке: {command}\n"
+    "Панель открывает двойной щелчок по файлу poverka-panel.",
+    "The laboratory is ready: {folder}\nRead README.md, and run in that folder: {command}\n"
+    "A double click on the file poverka-panel opens the panel.",
 )
 _UPDATED = Text(
     "{folder}: обновление до poverka {version} закончено. Проверьте лабораторию: pytest",
@@ -69,7 +73,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     try:
         folder = _folder(arguments.folder, updating=arguments.update)
-        fates = (update if arguments.update else create)(folder, starter(), VERSION)
+        files = starter() | launchers(folder, sys.executable, windows=sys.platform == "win32")
+        fates = (update if arguments.update else create)(folder, files, VERSION)
     except OSError as error:
         raise InputError(
             "{path}: {cause}. Устраните причину и повторите команду: она продолжит работу",

@@ -12,7 +12,7 @@ from poverka.lab.station import Station, Wired
 from poverka.run.preparation import EXAMPLE, Job, draft
 from poverka.text import Text
 
-_DUE_SOON = timedelta(days=30)
+DUE_SOON = timedelta(days=30)
 
 
 def jobs_for(laboratory: Laboratory, station: Station, unit: Path | None) -> list[Job]:
@@ -45,7 +45,7 @@ def certificates(station: Station, wired: Wired, today: date) -> Iterator[Findin
                 "{id}: {entry}: свидетельство действует до {day}",
                 "{id}: {entry}: the certificate is valid until {day}",
             ).format(id=wired.id, entry=entry, day=entry.valid_until)
-            if entry.valid_until - today <= _DUE_SOON:
+            if entry.valid_until - today <= DUE_SOON:
                 yield Finding("note", text + Text("; пора в поверку", "; have it verified soon"))
             else:
                 yield Finding("fine", text)

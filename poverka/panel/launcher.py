@@ -13,6 +13,7 @@ from typing import Any
 
 from poverka.errors import InputError
 from poverka.panel import handover
+from poverka.panel.readiness import Readiness
 from poverka.panel.server import LOOPBACK, TOKEN_HEADER
 from poverka.text import Text
 
@@ -36,6 +37,7 @@ class Launcher:
         self._process: subprocess.Popen[bytes] | None = None
         self._folder = scratch
         self._last: dict[str, Any] | None = None
+        self.readiness = Readiness(root, scratch, lambda: self.busy)
 
     @property
     def busy(self) -> bool:
@@ -43,7 +45,7 @@ class Launcher:
 
     def start(self, arguments: Callable[[Path], Sequence[str]]) -> None:
         """`arguments` gives pytest's, and is given a folder for any files that they name."""
-        with self._lock:
+        with self.readiness.aside(), self._lock:
             if self.busy:
                 raise InputError(
                     "поверка уже идёт; дождитесь её конца или остановите её",

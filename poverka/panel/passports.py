@@ -2,6 +2,8 @@
 
 import itertools
 import json
+import re
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +14,24 @@ from poverka.errors import InputError
 from poverka.files import read_toml
 from poverka.lab.laboratory import Laboratory
 
-_SAVED = "passports"
+_SAVED, _SIMULATED = "passports", "passports/simulated"
 
 
 def examples(laboratory: Laboratory, procedure: str) -> list[Path]:
     return sorted((laboratory.procedures_folder / procedure).glob("example*.toml"))
 
 
-def known_passports(laboratory: Laboratory, procedure: str) -> dict[str, Path]:
-    saved = sorted((laboratory.root / _SAVED / procedure).glob("*.toml"))
-    shipped = examples(laboratory, procedure)
-    return {f"saved/{p.stem}": p for p in saved} | {f"example/{p.stem}": p for p in shipped}
+def known_passports(laboratory: Laboratory, procedure: str, *, real: bool) -> dict[str, Path]:
+    """A simulation may rehearse a real unit, but a `real` bench takes nothing of a simulation's."""
+    kinds = {"saved": sorted((laboratory.root / _SAVED / procedure).glob("*.toml"))}
+    if not real:
+        kinds["simulated"] = sorted((laboratory.root / _SIMULATED / procedure).glob("*.toml"))
+        kinds["example"] = examples(laboratory, procedure)
+    return {f"{kind}/{path.stem}": path for kind, paths in kinds.items() for path in paths}
+
+
+def is_of_today(path: Path) -> bool:
+    return date.fromtimestamp(path.stat().st_mtime) == date.today()
 
 
 def as_typed(path: Path) -> Any:
@@ -38,9 +47,27 @@ def sample(laboratory: Laboratory, procedure: str) -> Any:
         return {}
 
 
-def save(laboratory: Laboratory, procedure: str, passport: dict[str, Any], scratch: Path) -> Path:
+def units_only(value: Any) -> Any:
+    """An example with no value left in it: each quantity has become `{"unit": …}`."""
+    if isinstance(value, dict):
+        return {key: unit for key, each in value.items() if (unit := units_only(each))}
+    if isinstance(value, list):
+        return list(map(units_only, value))
+    found = re.fullmatch(r"[-+\d.,e]+ (\S+)", str(value))
+    return {"unit": found[1]} if found else None
+
+
+def save(
+    laboratory: Laboratory,
+    procedure: str,
+    passport: dict[str, Any],
+    scratch: Path,
+    *,
+    simulated: bool = False,
+) -> Path:
     """No file is ever overwritten, and an example is not kept."""
-    folder = scratch if passport.get("example") else laboratory.root / _SAVED / procedure
+    kept = laboratory.root / (_SIMULATED if simulated else _SAVED) / procedure
+    folder = scratch if passport.get("example") else kept
     content = tomli_w.dumps(passport).encode()
     name = safe_name(passport["serial"])
     try:

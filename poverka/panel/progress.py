@@ -105,6 +105,7 @@ class Progress:
                         "checks": [],
                     }
             case "resume":
+                self._heading = data["heading"]  # another verifier may go on with it
                 self._clause = None
                 for clause, each in self._operations.items():
                     if clause not in data["passed"] and each["status"] != "not_applicable":
@@ -149,12 +150,16 @@ class Progress:
 
     def brief(self) -> dict[str, Any]:
         unit, operations = self._heading.get("unit", {}), self._operations.values()
+        station = self._heading.get("provenance", {}).get("station", {})
         checks = [c for op in operations for c in op["checks"] if c["of_unit"]]
         placed = [check for check in checks if check["place"] is not None]
         return {
             "model": unit.get("model", ""),
             "serial": unit.get("serial", ""),
             "methodology": self._heading.get("methodology", ""),
+            "station": Path(station.get("name", "")).stem,
+            "verifier": self._heading.get("verifier"),
+            "number": self._heading.get("number"),
             "simulated": self._heading.get("simulated", False),
             "out": next(
                 (o["status"] for o in operations if o["status"] in ("failed", "error")), ""

@@ -17,7 +17,7 @@ from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure
 from poverka.record_format import VerifiedUnit
 
-_NEVER_CHANGE = ("model", "serial", "year", "type_approval")
+_NEVER_CHANGE = ("example", "model", "serial", "year", "type_approval")
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,21 @@ def last_visit(archive: Path, procedure: Procedure[Any, Any], serial: str) -> La
     day = datetime.fromisoformat(run["started"])
     carried = {
         "started_from": f"{run['number'] or run['id']}, {day:%d.%m.%Y}",
-        "to_check": of_the_occasion(procedure.passport, written),
+        "to_check": to_check_in(procedure.passport, written),
     }
     return LastVisit(run, carried | written)
 
 
-def of_the_occasion(model: type[Passport], written: Mapping[str, Any]) -> list[str]:
-    """Those of its fields that may have changed since. All, unless the procedure names some."""
+def changeable_fields(model: type[Passport]) -> list[str]:
+    """Those that belong to one occasion. All, unless the procedure names some."""
     if model.changeable is None:
-        return [key for key in written if key not in _NEVER_CHANGE and key in model.model_fields]
+        return [key for key in model.model_fields if key not in _NEVER_CHANGE]
     version = software_fields(model).get("version")
-    keys = ["owner", *([version] if version else []), *model.changeable]
-    return [key for key in keys if value_at(written, key) is not None]
+    return ["owner", *([version] if version else []), *model.changeable]
+
+
+def to_check_in(model: type[Passport], written: Mapping[str, Any]) -> list[str]:
+    return [key for key in changeable_fields(model) if value_at(written, key) is not None]
 
 
 def _as_written(unit: VerifiedUnit) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from poverka.errors import InputError
 from poverka.lab.kept_versions import all_procedures, place_for
 from poverka.lab.moved_modules import NEW_NAME, file_of
+from poverka.scaffold.launchers import is_executable
 from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_manifest
 
 OFFERED = ".poverka/new"
@@ -208,6 +209,9 @@ def _write(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        if is_executable(path.name):
+            with suppress(OSError):  # some shares and memory sticks have no such mark
+                partial.chmod(partial.stat().st_mode | 0o111)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

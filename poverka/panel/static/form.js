@@ -4,7 +4,7 @@
 const blankOf = (node) => (node.kind === "group" ? {} : "");
 
 function textControl(node, holder, key, sample, changed) {
-  const example = sample === undefined ? "" : `${t("например,", "such as")} ${say(sample)}`;
+  const example = !sample || sample.unit ? "" : `${t("например,", "such as")} ${say(sample)}`;
   return el("input", {
     value: say(holder[key]), autocomplete: "off",
     placeholder: node.kind === "day" ? "31.12.2027" : example,
@@ -18,7 +18,7 @@ function quantityControl(node, holder, key, sample, changed) {
   const plain = (name) => name.normalize("NFKC");
   const known = (name) => node.units.find((unit) => [unit.en, unit.ru].map(plain).includes(plain(name)));
   const local = (number) => t(number.replace(".", ","), number);
-  const [number, unit] = split(holder[key]), [sampleNumber, sampleUnit] = split(sample);
+  const [number, unit] = split(holder[key]), [sampleNumber, sampleUnit] = split(sample?.unit ?? sample);
   const chosen = known(unit || sampleUnit) ?? (unit ? null : node.units[0]);
   const write = () => {
     const typed = input.value.trim();
@@ -63,9 +63,9 @@ function formFields(node, values, path, sample, form) {
   // A key that the model does not know is shown too, so that it can be cleared.
   const strays = Object.keys(values).filter((name) => !fields.some((field) => field.name === name));
   const isBlock = (field) => ["group", "table"].includes(field.kind) || (field.kind === "list" && field.item.kind !== "choice");
-  const rank = (field) => (["model", "serial", "owner"].includes(field.name) ? -1 : !isBlock(field) ? 0 : field.required ? 1 : 2);
+  const rank = (field) => (form.first?.includes(field.name) ? form.first.indexOf(field.name) - form.first.length : !isBlock(field) ? 0 : field.required ? 1 : 2);
   return [...fields, ...strays.map((name) => ({ kind: "text", name, label: name }))]
-    .filter((field) => path || field.name !== "example")
+    .filter((field) => !form.hidden?.includes(path ? `${path}.${field.name}` : field.name))
     .sort((a, b) => rank(a) - rank(b))
     .map((field) => formField(field, values, field.name, path ? `${path}.${field.name}` : field.name, sample?.[field.name], form));
 }
@@ -83,8 +83,9 @@ function formField(node, holder, key, path, sample, form) {
       else { form.setAside[path] = holder[key]; delete holder[key]; }
       form.reshaped();
     };
-    return block(optional ? el("label.tick", {}, el("input", { type: "checkbox", name: path, checked: !!holder[key], onchange: toggle }), label) : label,
-      holder[key] && formFields(node, holder[key], path, sample, form));
+    const inner = holder[key] && formFields(node, holder[key], path, sample, form);
+    if (node.kind === "group" && !optional && !inner.length) return null;
+    return block(optional ? el("label.tick", {}, el("input", { type: "checkbox", name: path, checked: !!holder[key], onchange: toggle }), label) : label, inner);
   }
   if (node.kind === "list") {
     const control = listControl(node, holder, key, path, sample, form);
