@@ -64,7 +64,7 @@ def test_a_changed_formula_and_a_changed_limit_are_reported(lab, tmp_path):
     outcome = lab.poverka("recheck", run.folder, "--lang=en")
     assert outcome.code == 1
     assert "clause 9.2: archived passed, now failed" in outcome.output
-    assert "clause 9.3: δC [4.0] value: archived" in outcome.output
+    assert "clause 9.3: δC [4] value: archived" in outcome.output
     assert "clause 9.1" not in outcome.output
 
 

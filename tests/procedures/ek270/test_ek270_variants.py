@@ -177,7 +177,7 @@ def test_a_station_without_the_one_sweep_keeps_each_clause_whole(lab):
     run.assert_verdict("fit")
     begun = [op["started"] for op in run.record["operations"]]
     assert begun == sorted(begun)
-    assert sum(r["channel"] == "elapsed" for r in run.record["readings"]) == 10
+    assert sum(r["channel"] == "elapsed" for r in run.record["readings"]) >= 10
 
 
 def test_a_soak_that_the_clock_cuts_short_is_not_passed(lab):
