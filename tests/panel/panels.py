@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from urllib.parse import urlsplit
 
-from laboratories import environment
+from laboratories import Lab, environment
+from toy import Toy
 
 PATIENCE = 90
 
@@ -95,3 +96,18 @@ def started(lab, folder, *words, stdin=subprocess.DEVNULL):
             process.wait(20)
         except subprocess.TimeoutExpired:
             process.kill()
+
+
+TRIAL = """
+bath.set(channels.TEMPERATURE, TEN)
+shown = gauge.read(channels.TEMPERATURE)
+verification.inspect("whole", Text("Корпус цел", "The case is whole"))
+verification.check("Δt", shown - TEN, limit=ONE, columns={Text("Точка", "Point"): TEN})
+"""
+
+
+def typed_laboratory(scratch):
+    """A real bench that is worked by hand, with a procedure that waits for nothing."""
+    toy = Toy(Lab.copy(scratch)).trial(TRIAL).make_real()
+    toy.lab.edit("stations/toy.toml", 'language = "en"', 'language = "ru"')
+    return toy
