@@ -32,14 +32,15 @@ def require_unused(archive: Path, file: NotedFile, model: str, serial: str) -> l
     """An `InputError` if a real run of another unit has them. Returns what could not be read."""
     if not archive.exists():
         return []
-    digest, likeness = hashlib.sha256(file.content).hexdigest(), Likeness(file.measured())
+    digest = hashlib.sha256(file.content).hexdigest()
+    series = [Likeness(each) for each in file.measured_series()]
 
     def question(database: sqlite3.Connection) -> list[Summary]:
         kept = database.execute("SELECT folder, sha256, figures FROM readings")
         same = [
             folder
             for folder, sha256, figures in kept
-            if sha256 == digest or likeness.is_in(figures)
+            if sha256 == digest or any(each.is_in(figures) for each in series)
         ]
         return [
             run for each in same for run in summaries(database, archive, "folder = ?", [each, 1, 0])

@@ -15,7 +15,7 @@ from poverka.validation import Settings
 
 if TYPE_CHECKING:
     from poverka.bench.bench import Bench
-    from poverka.logged import LoggedFile
+    from poverka.logged import Blank, Logbook, LoggedFile
 
 P = TypeVar("P", bound=Passport, default=Passport)
 Options = TypeVar("Options", bound=Settings, default=Settings)
@@ -159,7 +159,11 @@ class Procedure(Generic[P, Options]):
     exercises: Callable[[P, Options], Sequence[Exercise]] | None = None
     #: Reads the file of `--readings` before the run. The fixture `logged` gives the result.
     readings: Callable[[P, "LoggedFile"], object] | None = None
-    #: Whether that file holds every measurement, so that no link is opened and the rest is typed.
+    #: Holds what `readings` gave against the station's options and register, before the run.
+    check_readings: Callable[[Any, Options, "Logbook"], None] | None = None
+    #: The sheets of the empty workbook that `poverka template` writes.
+    template: Callable[[P, Options], Sequence["Blank"]] | None = None
+    #: Whether the file holds every measurement, so that no link is opened and the rest is typed.
     readings_replace_links: bool = False
     #: Whether several units may be verified at once.
     batches: bool = False

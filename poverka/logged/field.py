@@ -36,6 +36,12 @@ class Field(Generic[V]):
         kind: type = self.channel.kind
         return kind if issubclass(kind, Quantity) else None
 
+    @property
+    def title(self) -> str:
+        """Its heading in a template, which any file may use."""
+        label = self.channel.label
+        return next(self.names())[0] if label.ru == label.en else f"{label.ru} / {label.en}"
+
     def names(self) -> Iterator[tuple[str, str]]:
         """Each accepted heading, with the unit that it fixes or ""."""
         for heading in self.headings:

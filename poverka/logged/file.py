@@ -1,11 +1,13 @@
 """The file behind `--readings`: its bytes, and which reader they need."""
 
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from poverka.errors import InputError
 from poverka.logged import limits
+from poverka.logged.blank import Blank
 from poverka.logged.field import Devices, Field
 from poverka.logged.row import LoggedRow
 from poverka.logged.sheet import Place, Sheet
@@ -21,6 +23,7 @@ class LoggedFile:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
+        self._part: list[Sheet] | None = None
         try:
             with self.path.open("rb") as stream:
                 self.content: bytes = stream.read(limits.FILE_BYTES + 1)
@@ -57,16 +60,31 @@ class LoggedFile:
             raise TypeError(f"{by.channel.name}: `by` is one of the fields, a Number or a text")
         return self._read(fields, by, devices)
 
+    def parts(self, blanks: Sequence[Blank]) -> dict[str, Self]:
+        """By its name, each sheet of a template that has something filled in, as a file of its own.
+
+        Rows that are still as the template had them are not in it. None at all is an `InputError`.
+        """
+        from poverka.logged.blank_sheets import filled_sheets
+
+        parts = {}
+        for name, sheets in filled_sheets(self.path, self._own_sheets(), blanks).items():
+            parts[name] = copy(self)
+            parts[name]._part = sheets
+        return parts
+
     def _read(
         self, fields: Sequence[Field[Any]], by: Field[Any] | None, devices: Devices | None
     ) -> list[LoggedRow]:
         from poverka.logged.table import read_table
 
+        return read_table(self.path, self._own_sheets(), fields, by, devices)
+
+    def _own_sheets(self) -> list[Sheet]:
         try:
-            sheets = self._sheets()
+            return self._sheets() if self._part is None else self._part
         except InputError as error:
             raise Place(self.path).error(error.message) from None
-        return read_table(self.path, sheets, fields, by, devices)
 
     def _sheets(self) -> list[Sheet]:
         # The extension often lies, so only the content counts.

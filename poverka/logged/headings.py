@@ -36,7 +36,7 @@ class Headings:
         self._seen: dict[str, list[Match]] = {}
         self._accepted: dict[str, list[tuple[Field[Any], str, str]]] = {}
         for field in fields:
-            for name, unit in field.names():
+            for name, unit in (*field.names(), (field.title, "")):
                 entry = (field, cased(name), unit)
                 self._accepted.setdefault(cased(name).casefold(), []).append(entry)
 

@@ -26,6 +26,8 @@ _NUMBER = re.compile(r"[-+−–(\s'=\"]*([.,]?\d(?:[\d.,'’\s]*\d)?)", re.ASCI
 _LEAST_COUNT = 100
 # The share of rows that may differ: a copy with a row mended, dropped or added is still a copy.
 _MAY_DIFFER = 0.1
+# Two good units may well show the same few round figures, but not so many rows of so fine ones.
+_TELLING, _FINE_DIGITS = 10, 4
 
 
 class NotedFile(LoggedFile):
@@ -39,17 +41,37 @@ class NotedFile(LoggedFile):
         self, fields: Sequence[Field[Any]], by: Field[Any] | None, devices: Devices | None
     ) -> list[LoggedRow]:
         rows = super()._read(fields, by, devices)
-        self.rows = self.rows or list(rows)
+        # Its parts share this list. A table that is read twice counts once.
+        if all(row._place != rows[0]._place for row in self.rows):
+            self.rows += rows
         return rows
 
     def measured(self) -> list[Figures]:
         """By line of the file. For a procedure that reads the bytes by itself, every number."""
-        lines: dict[int, set[str]] = defaultdict(set)
+        return _figures(self.rows) or written(self)
+
+    def measured_series(self) -> list[list[Figures]]:
+        """The whole, and each sheet or named series that chance could not repeat."""
+        groups: dict[tuple[str, ...], list[LoggedRow]] = defaultdict(list)
         for row in self.rows:
-            for field, value in row._values.items():
-                if isinstance(value, Quantity) and not _is_a_label(value):
-                    lines[row._row_of(field)].add(_figure(value.value))
-        return _filled(lines.values()) or written(self)
+            groups[row._place.sheet,].append(row)
+            if isinstance(name := next(iter(row._values.values())), str):
+                groups[row._place.sheet, name].append(row)
+        return [self.measured(), *filter(_is_telling, map(_figures, groups.values()))]
+
+
+def _figures(rows: Iterable[LoggedRow]) -> list[Figures]:
+    lines: dict[tuple[str, int], set[str]] = defaultdict(set)
+    for row in rows:
+        for field, value in row._values.items():
+            if isinstance(value, Quantity) and not _is_a_label(value):
+                lines[row._place.sheet, row._row_of(field)].add(_figure(value.value))
+    return _filled(lines.values())
+
+
+def _is_telling(rows: Sequence[Figures]) -> bool:
+    fine = {figure for row in rows for figure in row if len(figure) >= _FINE_DIGITS}
+    return len(rows) >= _TELLING and len(fine) >= _TELLING
 
 
 def _is_a_label(value: Quantity) -> bool:
