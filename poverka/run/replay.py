@@ -13,6 +13,7 @@ from poverka.bench.connection import Connection
 from poverka.bench.failures import Unfit, explain
 from poverka.bench.fixture_values import FixtureValues
 from poverka.bench.instrument import Instrument
+from poverka.bench.last_results import LastResults
 from poverka.bench.services import Services
 from poverka.bench.verification import Verification
 from poverka.clock import VirtualClock
@@ -98,7 +99,8 @@ class Replay:
         for role, channel, value in _found_before(self._history.events, clauses):
             if role in instruments:
                 instruments[role].found[channel] = value
-        bench, verification = Bench(services, instruments), Verification(record["kind"], services)
+        bench = Bench(services, instruments)
+        verification = Verification(record["kind"], services, LastResults(journal, self._history))
         self.fixtures = FixtureValues(
             bench, services.operator, verification, passport, logged, options
         )

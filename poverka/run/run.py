@@ -130,7 +130,9 @@ class Run:
 
     def _last_verification(self) -> Record | None:
         job, archive = self.job, archive_above(self.folder)
-        return archive and last_fit_record(
+        if archive is None:
+            return None
+        return last_fit_record(
             archive,
             job.procedure.name,
             job.passport.model,

@@ -124,3 +124,12 @@ def test_a_failure_halfway_leaves_no_folder(unfit_record, tmp_path, monkeypatch)
     with pytest.raises(OSError, match="no space left"):
         write_allure_results(unfit_record, tmp_path / "allure-results", "ru")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_operation_that_the_sweep_cut_short_is_no_bench_fault(unfit_record, tmp_path):
+    cut = unfit_record["operations"][0]
+    cut.update(status="not_run", reason={"ru": "рано", "en": "stopped early"})
+    result = written(unfit_record, tmp_path / "results", "en")[0]
+    assert result["status"] == "skipped"
+    assert result["statusDetails"]["message"] == "Not finished: stopped early"
+    assert len(result["steps"]) == len(cut["checks"])

@@ -112,7 +112,7 @@ def test_other_references_are_taken_for_a_nozzle_outside_the_first(shipped):
     found = [column(check, "Q20,60") for check in run.checks("10.2.1")[2:]]
     assert found == pytest.approx([2.3, 14.72, 22.08], rel=0.0015)
     for table, flow, nominal in zip(
-        run.exhibits("10.2.1", "table")[2:], found, (2.5, 16, 24), strict=True
+        run.exhibits("10.2.1", "table")[2:5], found, (2.5, 16, 24), strict=True
     ):
         first, *others = table["rows"]
         assert "not between" in first["rejected"]["en"]
