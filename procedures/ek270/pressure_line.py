@@ -55,6 +55,7 @@ class PressureLine:
         """
         self.source.do_afterwards(channels.VENT)
         self.source.do(channels.VENT)
+        self.hookup.set_others_aside()
         if self.barometer:
             self.standard.take_zero(channels.GAUGE_PRESSURE)
             atmosphere = self._read_barometer(self.barometer, self.passport.pressure_range[0])
@@ -64,7 +65,6 @@ class PressureLine:
                 channels.ABSOLUTE_PRESSURE, room_pressure, channels.ATMOSPHERIC_PRESSURE
             )
             atmosphere = self._vented.atmosphere
-        self.hookup.set_others_aside()
         self.hookup.operator.instruct(
             "connect_pressure",
             Text(

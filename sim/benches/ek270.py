@@ -228,6 +228,8 @@ class _Verifier(Person):
         self._bench.pressure_connected = "loose-hose" not in self._bench.faults
 
     def set_others_off_the_lines(self, serials: str) -> None:
+        bench = self._bench
+        bench.world.wait_until_still({0.1: (bench.pressure.line, bench.dp.line)})  # vented first
         for unit in self._units(serials):
             unit.pressure_connected = unit.dp_connected = False
 
@@ -258,7 +260,8 @@ class _Verifier(Person):
     def do_steady(self) -> None:
         bench = self._bench
         # With no sensor in it, the bath is only on its way to a later operation.
-        probes = [probe for probe in (bench.gas_probe, bench.ambient_probe) if probe.immersed]
+        everyones = (p for u in bench.units or [bench] for p in (u.gas_probe, u.ambient_probe))
+        probes = [probe for probe in everyones if probe.immersed]
         moving = [bench.bath.liquid, *(probe.element for probe in probes)] if probes else []
         bench.world.wait_until_still({0.1: (bench.pressure.line, bench.dp.line), 0.005: moving})
         bench.clock.sleep(25)  # for the corrector to measure once more

@@ -241,3 +241,32 @@ def test_the_operator_is_told_how_long_is_left(lab):
     )
     run.assert_verdict("fit")
     assert "min left; you are next needed in" in run.output
+
+
+def watch_the_cold(path):
+    from sim.benches.ek270 import Model
+
+    for_unit, coldest = Model.for_unit, {}
+
+    def watched(bench, passport, *rest):
+        unit = for_unit(bench, passport, *rest)
+
+        def step(seconds):
+            if (celsius := round(unit.gas_probe.element.value - 273.15)) < coldest.get(unit, 99):
+                coldest[unit] = celsius
+                path.write_text(json.dumps({u.passport.serial: t for u, t in coldest.items()}))
+
+        bench.world.add(step)
+        return unit
+
+    Model.for_unit = watched
+
+
+def test_the_one_sweep_takes_no_sensor_below_its_range(tmp_path):
+    units = [f"--unit=procedures/ek270/{name}.toml" for name in ("example", "example_1xx")]
+    probe, archive = partial(watch_the_cold, tmp_path / "cold.json"), tmp_path / "archive"
+    outcome = verify("ek270", *units, station="lab2", archive=archive, prepare=probe)
+    assert verdicts(archive) == ["fit"] * 2, outcome.output
+    assert json.loads((tmp_path / "cold.json").read_text()) == {"27000001": -40, "27000002": -20}
+    bath = [c["value"] for c in records(archive)[0]["commands"] if c["channel"] == "temperature"]
+    assert bath == [-40, -20, 20, 60, 20]
