@@ -64,7 +64,7 @@ function valuesForm(prompt) {
     sentForms.set(shape, values());
     sendAnswer(prompt, values().join("\t"));
   };
-  const onkeydown = (event) => event.key === "Enter" && event.target.tagName === "SELECT" && !event.repeat && onsubmit(event);
+  const onkeydown = (event) => { if (event.key === "Enter" && event.target.tagName === "SELECT" && !event.repeat) onsubmit(event); };
   const shared = sharedSource(fields);
   const cell = (field, i) => el("label", {}, el("span", {}, capital(say(field.text).slice(shared.length))),
     el("span.entry", {}, controls[i], el("span.unit", {}, say(field.unit))));
