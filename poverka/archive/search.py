@@ -103,20 +103,6 @@ def runs_of_the_unit(archive: Path, run: Summary) -> Found:
 
 
 def falling_due(
-    archive: Path,
-    register: Mapping[str, Entry],
-    *,
-    today: date,
-    until: date,
-    since: date | None = None,
-) -> tuple[list[Due], list[Text]]:
-    """What is valid no later than `until`, the soonest first; and what could not be read."""
-    _require_order(since, until)
-    found = search(archive, simulated=False, limit=None)
-    return due_among(found.runs, register, today=today, until=until, since=since), found.problems
-
-
-def due_among(
     runs: Sequence[Summary],
     register: Mapping[str, Entry],
     *,
@@ -124,11 +110,12 @@ def due_among(
     until: date,
     since: date | None = None,
 ) -> list[Due]:
-    """`runs` are the real ones, the newest first.
+    """What is valid no later than `until`, the soonest first. `runs` are all the real ones.
 
-    A unit goes by its last real verification that reached a verdict. A standard goes by the
-    register or, if it is not there, by the last real run that used it.
+    A unit goes by its last verification that reached a verdict. A standard goes by the register
+    or, if it is not there, by the last run that used it.
     """
+    _require_order(since, until)
     latest: dict[tuple[str, str, str], Due | None] = {}
 
     def take(kind: Literal["unit", "standard"], thing: Summary | UsedStandard, due: bool) -> Due:

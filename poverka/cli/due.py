@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive import listing
-from poverka.archive.search import DAYS_AHEAD, Due, falling_due
+from poverka.archive.search import DAYS_AHEAD, Due, falling_due, search
 from poverka.cli import searching
 from poverka.errors import InputError
+from poverka.export.kept_facts import as_certified
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry, load_register
 from poverka.text import Language, Text
@@ -49,7 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
     today = date.today()
     until = arguments.until or today + timedelta(arguments.within)
     register = _register(arguments.register, language)
-    rows, problems = falling_due(archive, register, today=today, until=until, since=arguments.since)
+    found = search(archive, simulated=False, limit=None)
+    runs, problems = as_certified(archive, found.runs), found.problems
+    rows = falling_due(runs, register, today=today, until=until, since=arguments.since)
     if arguments.format == "json":
         unread = [problem[language] for problem in problems]
         answer = {"until": until.isoformat(), "due": rows, "unreadable": unread}

@@ -229,7 +229,8 @@ def blanks(record: Record) -> Iterator[Blank]:
     for quantity in ("temperature", "pressure", "humidity"):
         names += [quantity] * (not any(channel.endswith(quantity) for channel in measured))
     names += [*["sticker", "valid_until"] * fit, "reduced_scope", "register_number"]
-    yield from each(names, Blank("", "run", "run", _numbered(unit), ("runs", record["id"])))
+    title = _numbered(unit) + Text(", протокол ", ", protocol ") + (record.get("number") or "—")
+    yield from each(names, Blank("", "run", "run", title, ("runs", record["id"])))
 
 
 def _numbered(thing: Mapping[str, Any]) -> Text:

@@ -5,9 +5,9 @@ register's number takes its own copy, so that no later answer changes a document
 """
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,11 @@ from pydantic import RootModel
 from poverka.archive.folders import PAPERWORK, archive_above
 from poverka.archive.locks import holding
 from poverka.archive.run_folder import keep_copy, require_writable
+from poverka.archive.summary import Summary
+from poverka.documents.validity import last_valid_day
 from poverka.errors import InputError, refusal
 from poverka.export.blanks import Blank, blank_of, blanks
-from poverka.export.supplement import Case, Supplement, supplemented
+from poverka.export.supplement import Case, RunFacts, Supplement, supplemented
 from poverka.files import read_toml
 from poverka.record_format import Record
 from poverka.validation import validate
@@ -55,6 +57,22 @@ class KeptFacts:
     def exported(self) -> str | None:
         """The day on which the panel last put the run into a file for the register."""
         return self._own[_RUN].get(_EXPORTED)
+
+    def valid_until(self, run: Summary) -> str | None:
+        """Of a fit run, by what it keeps for itself. It needs no journal, so a list can ask."""
+        given = {
+            name: text
+            for table in self._own.values()
+            for name, text in table.items()
+            if text and name in ("valid_until", "interval_months")
+        }
+        facts = validate(RunFacts, given, self._root)
+        if facts.valid_until:
+            return facts.valid_until.isoformat()
+        if run["valid_until"] or not facts.interval_months:
+            return run["valid_until"]
+        verified = datetime.fromisoformat(run["finished"]).date()
+        return last_valid_day(verified, facts.interval_months).isoformat()
 
     def text(self, blank: Blank) -> str:
         shared = self._shared.get(blank.subject, {}).get(blank.name, "")
@@ -102,8 +120,7 @@ class KeptFacts:
 
     def _require_unused(self, number: str) -> None:
         for path in self._root.glob("[0-9]*/*.toml"):
-            another = _original(path.stem) != _original(self._name)
-            if another and _read(path).get(_RUN, {}).get(_NUMBER) == number:
+            if _original(path.stem) != _original(self._name) and _has_number(path, number):
                 raise InputError(
                     "этот номер уже внесён для другой поверки: {run}",
                     "this number has been entered for another verification: {run}",
@@ -115,9 +132,8 @@ class KeptFacts:
         self._own = {_RUN: {}} | self._own_of(self._name)
 
     def _own_of(self, name: str) -> _Tables:
-        if (own := _read(self._shelf / f"{name}.toml")) or not (
-            found := _CORRECTION.fullmatch(name)
-        ):
+        own, found = _read(self._shelf / f"{name}.toml"), _CORRECTION.fullmatch(name)
+        if own or not found:
             return own
         count = int(found[2]) - 1
         before = self._own_of(f"{found[1]}.c{count}" if count > 0 else found[1]).get(_RUN, {})
@@ -141,6 +157,27 @@ def case_of(folder: Path, record: Record, supplement: Supplement | None = None) 
     """The record with its gaps filled from `supplement` first, and then from what is kept."""
     kept = KeptFacts.of(folder, record).supplement(record)
     return supplemented(record, supplement or Supplement(), kept)
+
+
+def as_certified(archive: Path, runs: Sequence[Summary]) -> list[Summary]:
+    """Real runs, each valid until the day that its certificate gives."""
+    known = {_original(path.stem) for path in (archive / PAPERWORK).glob("*/*.toml")}
+    dated = []
+    for run in runs:
+        last = run["valid_until"]
+        if run["verdict"] == "fit" and not run["mistaken"] and _original(run["id"]) in known:
+            with suppress(InputError):  # the run's own page names a damaged file
+                kept = KeptFacts(archive / run["folder"], run["id"], simulated=False)
+                last = kept.valid_until(run)
+        dated.append(run | {"valid_until": last})
+    return dated
+
+
+def _has_number(path: Path, number: str) -> bool:
+    """By its text, since parsing the files of many years would hold the lock too long."""
+    with suppress(OSError):
+        return f'{_NUMBER} = "{number}"'.encode() in path.read_bytes()
+    return False
 
 
 def _original(name: str) -> str:

@@ -70,10 +70,13 @@ def add_paperwork_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
 
         def work(_: Task) -> dict[str, Any]:
             runs, problems = of_the_period(since, until)
-            submission, rows = gather(runs, since=since, until=until), []
-            for folder, run in runs.items():
-                row = archived.listed(run)
-                if case := submission.cases.get(folder):
+            listed, rows = {folder: archived.listed(run) for folder, run in runs.items()}, []
+            unsent = [folder for folder, row in listed.items() if not row.get("register_number")]
+            submission = gather(unsent, since=since, until=until)
+            for folder, row in listed.items():
+                if row.get("register_number"):
+                    rows.append(row)
+                elif case := submission.cases.get(folder):
                     found = gaps(case, revision)
                     form = _form(folder, case, [gap.fact for gap in found])
                     asked = {blank.fact for blank in blanks(case.original)}
@@ -81,7 +84,7 @@ def add_paperwork_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
                     rows.append(row | {"blanks": form, "problems": rest})
                 elif problem := submission.problems.get(folder):
                     rows.append(row | {"problems": in_words([problem])})
-                elif reason := submission.left_out.get(run["id"]):
+                elif reason := submission.left_out.get(row["id"]):
                     rows.append(row | {"left_out": reason.words()})
             return {"runs": rows, "problems": problems}
 

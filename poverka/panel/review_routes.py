@@ -8,10 +8,11 @@ from flask import Flask, abort, request
 
 from poverka.archive.drift import drifts
 from poverka.archive.findings import examine
-from poverka.archive.search import DAYS_AHEAD, due_among, runs_of_the_unit
+from poverka.archive.search import DAYS_AHEAD, falling_due, runs_of_the_unit
 from poverka.archive.summary import read_record, standing, without_readings
 from poverka.documents.allure.generator import installed_generator
 from poverka.errors import InputError
+from poverka.export.kept_facts import as_certified
 from poverka.lab.register import load_register
 from poverka.panel.archived import Archived, asked_language, in_words
 from poverka.panel.server import field
@@ -50,7 +51,9 @@ def add_review_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
         laboratory, today = archived.laboratory, date.today()
         register = load_register(laboratory.root / laboratory.register)
         found, until = archived.search(simulated=False, limit=None), today + timedelta(days)
-        rows = due_among(found.runs, register, today=today, until=until)
+        rows = falling_due(
+            as_certified(archived.root, found.runs), register, today=today, until=until
+        )
         return {"until": until.isoformat(), "due": rows, "problems": in_words(found.problems)}
 
     @app.post("/api/allure")

@@ -205,7 +205,7 @@ def test_the_file_is_free_once_the_run_is_declared_mistaken(made, archive, folde
 
 def test_a_mistaken_run_stays_as_it_was_and_attests_nothing(made, archive, folder, poverka):
     def due():
-        rows, _ = falling_due(archive, {}, today=date.today(), until=date.max)
+        rows = falling_due(search(archive).runs, {}, today=date.today(), until=date.max)
         return [row["serial"] for row in rows if row["kind"] == "unit"]
 
     before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

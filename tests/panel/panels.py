@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
-from datetime import datetime, timedelta
 from urllib.parse import urlsplit
 
 from laboratories import Lab, environment
@@ -27,15 +26,6 @@ def until(look):
 def add_training_station(lab, original):
     text = (lab.root / "stations" / f"{original}.toml").read_text("utf-8")
     lab.write(f"stations/{original}-training.toml", "simulated_operator = false\n" + text)
-
-
-def right_answer(kind, remarks):
-    """What a trainee gives, from the hint."""
-    if hint := re.findall(r"(?:the bench shows|на стенде): (.*)\)", "\n".join(remarks)):
-        return hint[-1]
-    if kind == "time":
-        return f"{datetime.now() - timedelta(days=1):%d.%m.%Y %H:%M}"
-    return {"instruction": "", "yes_no": "yes", "choice": "2", "text": "Поверитель"}[kind]
 
 
 class Panel:

@@ -233,7 +233,7 @@ def test_a_number_makes_the_certificate_final_and_no_later_answer_changes_it(des
     assert f"И-АБ/{TODAY:%d-%m-%Y}/5" in desk.certificate("unfit")
     assert desk.blanks("first")["Laboratory", "sign_cipher"]["text"] == "АБ"
 
-    assert "123456789" in desk.review()["first"]["left_out"]["en"]
+    assert "blanks" not in desk.review()["first"]
     main(["export", "arshin", str(desk.archive), "--lang=en"])
     assert capsys.readouterr().err.count("already in Arshin") == 2
     assert desk.enter("first", "", "register_number", "") is None
@@ -253,7 +253,9 @@ def test_a_correction_is_signed_and_keeps_what_was_typed_but_the_number(desk):
     desk.fill_in("second")
     desk.enter("second", "", "register_number", "1")
     for values, why in (({"year": {"ru": "19"}}, "Year of manufacture"), ({}, "nothing to")):
-        assert why in desk.post("/api/correct", "second", values=values, **WHY).json["refusal"]["en"]
+        assert (
+            why in desk.post("/api/correct", "second", values=values, **WHY).json["refusal"]["en"]
+        )
     serial = desk.post("/api/correct", "second", values={"serial": {"ru": "8"}}, **WHY)
     assert serial.status_code == 400
     reply = desk.post("/api/correct", "second", values={"owner": {"ru": "<b>New"}}, **WHY).json
@@ -286,6 +288,12 @@ def test_what_falls_due(desk):
     assert due(30) == {"7": None}
     assert due(36500) == {"7": None, "1": "2099-12-31", "2": "2099-12-31"}
     assert desk.get("/api/due", days=10**9).status_code == 400
+    desk.fill_in("second")
+    desk.enter("second", "", "register_number", "1")
+    assert due(20) == {}
+    assert due(31) == {"7": desk.get("/api/paperwork", "second").json["valid_until"]}
+    desk.enter("second", "", "valid_until", str(TODAY + timedelta(5)))
+    assert due(20) == {"7": str(TODAY + timedelta(5))}
     shutil.rmtree(desk.archive)
     assert due(30) == {}
 

@@ -38,7 +38,7 @@ function outcomeCell(each) {
     each.register_number && el("small", {}, t("в «Аршине» № ", "in Arshin, No. "), each.register_number));
 }
 
-const runHeadings = () => [t("Дата", "Date"), t("Прибор", "Unit"), t("Номер протокола", "Protocol number"), t("Результат", "Verdict"), ""];
+const runHeadings = () => [t("Дата", "Date"), t("Прибор", "Unit"), t("Протокол", "Protocol"), t("Результат", "Verdict"), ""];
 
 function archiveRow(each) {
   return el("tr", {},

@@ -31,7 +31,7 @@ function arshinRow(each, ticked) {
     ticked();
   };
   return el("tr", {}, el("td", {}, tick), el("td", {}, dayText(each.finished), el("small", {}, each.number)),
-    el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, el(`span.${each.verdict}`, {}, verdictName(each.verdict)), ", ", say(each.owner))), state,
+    el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, el(`span.${each.verdict}`, {}, each.under_way ? t("Идёт", "Under way") : verdictName(each.verdict)), ", ", say(each.owner))), state,
     el("td.number", {}, (each.blanks || each.register_number) && blankField(number, numbered)), el("td", {}, papers));
 }
 
@@ -50,6 +50,7 @@ function blanksOfRuns(runs) {
 function openArshin(body) {
   const list = el("div.stack", { id: "arshin-runs" }), progress = el("div.stack"), form = el("div.stack"), outcome = el("div.stack", { id: "arshin-outcome" });
   const asked = () => ({ since: arshin.since, until: arshin.until, ...arshin.options });
+  const advice = el("span.quiet");
   let runs = [], reviews = 0;
   const spread = (kept) => {
     for (const each of runs) {
@@ -59,6 +60,8 @@ function openArshin(body) {
   const drawForm = () => {
     const chosen = runs.filter(isTicked), blanks = blanksOfRuns(chosen);
     make.disabled = !chosen.length;
+    fill(advice, chosen.some(lacksFacts) ? t("Сначала заполните форму под таблицей.", "First fill in the form below the table.")
+      : !chosen.length && runs.some(mayBeSent) && t("Чтобы выгрузить поверку ещё раз, отметьте её.", "To export a verification again, tick it."));
     make.textContent = t("Сохранить файл для «Аршина»", "Save the file for Arshin") + (chosen.length ? ` (${chosen.length})` : "");
     fill(form, blanks.length > 0 && el("section.card.stack", {},
       blanks.some((blank) => blank.lacking) && el("h2", {}, t("Чего не хватает", "What is missing")), blanksForm(blanks, spread)));
@@ -71,8 +74,13 @@ function openArshin(body) {
     if (mine !== reviews) return false;
     runs = found?.runs ?? [];
     const headings = ["", t("Дата, протокол", "Date, protocol"), t("Прибор", "Unit"), t("Состояние", "State"), t("Номер из «Аршина»", "Arshin's number"), ""];
-    fill(list, found && [leftOutNotices(found.problems), runs.length ? tableOf(headings, runs.map((each) => arshinRow(each, drawForm)))
-      : el("p.quiet", {}, t("За эти дни настоящих поверок нет. Имитацию в «Аршин» не передают.", "These days have no real verification. A simulated one never goes to Arshin."))]);
+    const table = (some) => tableOf(headings, some.map((each) => arshinRow(each, drawForm)));
+    const fold = (title, some) => some.length > 0 && el("details", {}, el("summary", {}, `${title}: ${some.length}`), table(some));
+    const unsent = runs.filter((each) => !each.register_number && !each.left_out);
+    fill(list, found && [leftOutNotices(found.problems),
+      unsent.length ? table(unsent) : el("p", {}, t("За эти дни передавать нечего. Имитацию в «Аршин» не передают.", "These days have nothing to report. A simulated run never goes to Arshin.")),
+      fold(t("Уже в «Аршине»", "In Arshin already"), runs.filter((each) => each.register_number)),
+      fold(t("Не передаются", "Not reported"), runs.filter((each) => each.left_out))]);
     drawForm();
     return !!found;
   };
@@ -81,7 +89,7 @@ function openArshin(body) {
     const folders = runs.filter(isTicked).map((each) => each.folder);
     if (runs.filter(isTicked).some(lacksFacts) && !await review()) return;
     if (runs.filter(isTicked).some(lacksFacts)) {
-      form.querySelector("input, select").focus();
+      form.querySelector("input, select")?.focus();
       return fill(outcome, badNotice(t("Заполните поля со звёздочкой.", "Fill in the fields that have a star.")));
     }
     const made = await awaitTask(outcome, t("Файл составляется", "Making the file"), "/api/arshin", { ...asked(), folders });
@@ -90,7 +98,7 @@ function openArshin(body) {
       t("\nЗагрузите это в «Аршин», затем впишите полученные номера в таблицу выше.", "\nUpload that to Arshin, then type the numbers that it gives into the table above.")));
     for (const folder of folders) arshin.ticks.delete(folder);
     await review();
-    outcome.scrollIntoView({ block: "nearest" });
+    scrollTo(0, 0);
   };
   const make = button("main", "", async () => { make.disabled = true; await makeFile(); make.disabled = !runs.some(isTicked); }, { id: "arshin-make" });
   const day = (name, label) => labelled(label, el("input", { type: "date", name, value: arshin[name],
@@ -103,7 +111,7 @@ function openArshin(body) {
     el("section.card.stack", {}, el("div.fields.period", {}, day("since", t("Поверки с даты", "Verifications from")), day("until", t("По дату", "To")),
       option("attach", t("Приложить протоколы", "Attach protocols"), [["standards", t("только эталонов", "of standards only")], ["all", t("все", "all")], ["none", t("никаких", "none")]]),
       option("revision", t("Формат файла", "The file's format"), [["2020", t("2020 года", "of 2020")], ["2022", t("2022 года, с наклейками", "of 2022, with stickers")]])),
-    list, progress), form, el("div.stack.footer", {}, outcome, el("div.row", {}, make)));
+    list, progress), form, el("div.stack.footer", {}, outcome, el("div.row", {}, make, advice)));
   drawForm();
   review();
 }

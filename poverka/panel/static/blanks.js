@@ -11,7 +11,9 @@ function blankField(blank, afterKeeping = () => {}) {
   const control = blank.choices.length
     ? el("select", {}, [["", "—"], ...blank.choices].map(([value, name]) => el("option", { value }, say(name))))
     : el("input", { type: blank.name === "valid_until" ? "date" : "text", maxLength: blank.longest, autocomplete: "off" });
-  const field = labelled([say(blank.label), blank.lacking && el("em", {}, " *")], control, note);
+  const isAlternative = blank.lacking && blank.scope === "standard" && blank.name === "type_approval";
+  const label = isAlternative ? t("…или ", "…or its ") + say(blank.label).toLowerCase() : [say(blank.label), blank.lacking && el("em", {}, " *")];
+  const field = labelled(label, control, note);
   const keep = async () => {
     const text = control.value, { folder, subject, name } = blank;
     if (text === blank.text && !field.matches(".faulty")) return;
@@ -59,7 +61,7 @@ function blanksForm(blanks, afterKeeping) {
   return el("div.stack.blanks", {},
     blankGroups(blanks.filter((blank) => blank.lacking), afterKeeping),
     fold(t("Введено ранее, можно изменить", "Entered earlier, and can be changed"), others.filter((blank) => blank.text)),
-    fold(t("Необязательные сведения", "Optional details"), others.filter((blank) => !blank.text)));
+    fold(t("Прочие сведения", "Other details"), others.filter((blank) => !blank.text)));
 }
 
 // False if a field on the page holds an answer that was refused.
