@@ -71,7 +71,7 @@ def made_whole(
         "other_versions": agreed.other_versions,
         "started_from": carried.started_from,
     }
-    is_plain = not any(origins.values())
+    is_plain = data == written and not agreed.other_versions
     return PassportFile(passport, data, None if is_plain else origins, carried.to_check)
 
 

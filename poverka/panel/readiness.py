@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -80,9 +81,10 @@ class Readiness:
         limit.start()
 
     def view(self, station: str, simulate: bool) -> dict[str, Any]:
-        """It never waits."""
+        """It never waits. Yesterday's finding is none."""
         visit = self._visits.get((station, simulate))
-        return visit.view() if visit else {"state": "idle"}
+        is_fresh = visit and date.fromtimestamp(visit.began) == date.today()
+        return visit.view() if visit and is_fresh else {"state": "idle"}
 
     @contextmanager
     def aside(self) -> Iterator[None]:

@@ -28,9 +28,7 @@ from poverka.run.returning import changeable_fields, last_visit, to_check_in
 from poverka.spelling import respelt
 from poverka.text import LANGUAGES, Language, Text, Words
 
-_NOT_CHECKED = Text(
-    "осталось от прошлого раза: сверьте и отметьте", "left from last time: check it, and tick it"
-)
+_NOT_CHECKED = Text("сверьте и отметьте", "check it, and tick it")
 
 
 def _language() -> Language:

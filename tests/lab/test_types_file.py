@@ -1,6 +1,7 @@
 """Passports that draw on the laboratory's file of types."""
 
 import hashlib
+import tomllib
 from dataclasses import replace
 from datetime import date
 
@@ -164,3 +165,13 @@ def test_a_run_is_resumed_and_rechecked_after_the_types_have_changed(toy):
     assert first.record["provenance"]["passport"]["sha256"] == hashlib.sha256(kept).hexdigest()
     lab.write("instruments/types.toml", "not TOML")
     assert lab.poverka("recheck", first.folder).code == 0
+
+
+def test_the_kept_copy_is_a_plain_passport(laboratory, tmp_path):
+    whole = {"type_approval": "5-5", "software_version": "2.09", "software_checksum": "9"}
+    job = draft(
+        laboratory, load_station(SHIPPED, "sim"), EK270, unit(tmp_path, to_check=[], **whole)
+    )
+    assert (
+        EK270.passport.model_validate(tomllib.loads(job.passport_content.decode())) == job.passport
+    )

@@ -4,7 +4,7 @@
 const blankOf = (node) => (node.kind === "group" ? {} : "");
 
 function textControl(node, holder, key, sample, changed) {
-  const example = !sample || sample.unit ? "" : `${t("например,", "such as")} ${say(sample)}`;
+  const example = !sample ? "" : sample.unit ? t("число и единица", "a number and its unit") : `${t("например,", "such as")} ${say(sample)}`;
   return el("input", {
     value: say(holder[key]), autocomplete: "off",
     placeholder: node.kind === "day" ? "31.12.2027" : example,
@@ -53,7 +53,7 @@ function listControl(node, holder, key, path, sample, form) {
   const name = (i) => (node.length === 2 ? [t("от", "from"), t("до", "to")][i] : `${i + 1}`);
   return [
     items.map((_, i) => el(`div.item.${node.length ? "" : "wide"}`, {},
-      formField({ ...node.item, required: true, label: name(i) }, items, i, `${path}.${i}`, sample?.[i] ?? sample?.[0], form),
+      passportField({ ...node.item, required: true, label: name(i) }, items, i, `${path}.${i}`, sample?.[i] ?? sample?.[0], form),
       !node.length && button("plain.small", t("Убрать", "Remove"), () => { items.splice(i, 1); form.reshaped(); }))),
     !node.length && button("plain.small", t("+ Добавить", "+ Add"), () => { items.push(blankOf(node.item)); form.reshaped(); })];
 }
@@ -67,10 +67,10 @@ function formFields(node, values, path, sample, form) {
   return [...fields, ...strays.map((name) => ({ kind: "text", name, label: name }))]
     .filter((field) => !form.hidden?.includes(path ? `${path}.${field.name}` : field.name))
     .sort((a, b) => rank(a) - rank(b))
-    .map((field) => formField(field, values, field.name, path ? `${path}.${field.name}` : field.name, sample?.[field.name], form));
+    .map((field) => passportField(field, values, field.name, path ? `${path}.${field.name}` : field.name, sample?.[field.name], form));
 }
 
-function formField(node, holder, key, path, sample, form) {
+function passportField(node, holder, key, path, sample, form) {
   const cause = form.faults[path];
   const fault = cause && el("strong.fault", { role: "alert" }, capital(say(cause)));
   const label = [say(node.label), node.required && typeof key === "string" && el("em", {}, " *")];

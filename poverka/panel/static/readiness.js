@@ -30,10 +30,10 @@ function drawReadiness(box = $("readiness")) {
       state !== "checking" && button("plain.small", state === "idle" ? t("Проверить стенд", "Check the bench") : t("Проверить снова", "Check again"),
         () => askReadiness(readiness.bench, true), { id: "check-bench" })),
     lines(faults.slice(0, FIRST)),
-    rest.length > 0 && el("details", {}, el("summary", {}, t(`Остальные строки проверки: ${rest.length}`, `The rest of the check: ${rest.length} lines`)), lines(rest)));
+    rest.length > 0 && el("details", {}, el("summary", {}, faults.length > FIRST ? t("Остальные ошибки и подробности", "The other faults, and the details") : t("Подробности", "Details")), lines(rest)));
 }
 
-// A real bench is checked as soon as it is chosen, unless this panel has checked it before.
+// A real bench is checked as soon as it is chosen, unless this panel has checked it today.
 function readinessBox({ name, simulated }, simulate) {
   if (readiness.bench?.name !== name || readiness.bench.simulate !== simulate) {
     Object.assign(readiness, { bench: { name, simulate, real: !simulate && !simulated }, view: { state: "idle" } });

@@ -40,7 +40,7 @@ function offerLastVisit(unit, place, take) {
     const day = new Date(run.started).toLocaleDateString(language), outcome = verdictName(run.verdict).toLowerCase();
     fill(place, el("div.row", { id: "returning", role: "status" },
       el("span.grow", {}, el("b", {}, t(`${unitName(run)} уже поверяли`, `${unitName(run)} has been here before`)),
-        `: ${day}, ${t("протокол №", "protocol No.")} ${run.number ?? "—"}, ${outcome}. ${say(run.owner)}`),
+        `: ${day}, ${t("протокол №", "protocol No.")} ${run.number ?? "—"}, ${outcome}`),
       button("main.small", t("Взять его паспорт", "Take its passport"), () => take(passport), { id: "take-last" })));
   }, TYPING_MILLISECONDS);
 }

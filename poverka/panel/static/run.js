@@ -45,9 +45,8 @@ function drawTitle(run) {
   const { station, verifier, number } = run.units[shownUnit] ?? {};
   const facts = [[t("Стенд", "Bench"), station], [t("Поверитель", "Verifier"), say(verifier)], [t("Протокол №", "Protocol No."), number]];
   draw("title", [name, run.phase, facts], () => [
-    el("div.grow", {}, el("h1", {}, name), el("span.quiet", {}, first?.methodology),
-      first?.simulated && el("span.tag", {}, t("ИМИТАЦИЯ, не поверка", "SIMULATED, not a verification")),
-      el("p.quiet", { id: "run-facts" }, facts.map(([label, value]) => value && el("span", {}, `${label} `, el("b", {}, value))))),
+    el("div.grow", {}, el("h1", {}, name, first?.simulated && el("span.tag", {}, t("ИМИТАЦИЯ, не поверка", "SIMULATED, not a verification"))),
+      el("p.quiet", { id: "run-facts" }, el("span", {}, first?.methodology), facts.map(([label, value]) => value && el("span", {}, `${label} `, el("b", {}, value))))),
     el("div.row", { id: "outlook" }),
     run.phase === "running" && button("danger", [t("Остановить", "Stop"), el("kbd", {}, "Esc")], askToStop, { id: "stop" })]);
   draw("outlook", outlook, () => outlook.map(([label, value]) => el("div.figure", {}, el("span", {}, label), el("b", {}, value))));

@@ -16,6 +16,7 @@ async function openStart() {
   const reply = await api("/api/laboratory");
   if (!reply.ok) return fill($("start"), el("p.notice.bad", {}, say(refusalOf(reply))));
   start.laboratory = reply.data;
+  readiness.bench = null;
   const real = reply.data.stations.filter((each) => !each.simulated && !each.fault);
   if (!draft.station && real.length === 1) draft.station = real[0].name;
   await loadForm();
@@ -72,8 +73,6 @@ async function begin(event, simulated) {
     delete start.files.readings;
     for (const unit of unitsOfDraft()) unit.filled_for = unit.serial;
     remember("draft", draft);
-    // The run has stopped the doctor, if it was at work.
-    readiness.bench = null;
     return refresh();
   }
   if (reply.data.faults) start.shown = start.faults.findIndex((faults) => Object.keys(faults).length);
@@ -152,7 +151,7 @@ function passportCard(procedure, { form, passports, sample, types, changeable })
   const type = typeOf(unit, types), hidden = [...NO_FIELDS, ...type ? pathsGivenBy(type, unit, types) : []];
   const fields = el("div.fields", {}, formFields(form, unit, "", sample,
     { faults, changed, reshaped, hidden, first: ["serial", "model", "owner"], setAside: start.setAside.get(unit) }));
-  fields.querySelector("[data-path=owner]")?.after(lastVisit);
+  fields.insertBefore(lastVisit, fields.children[3] ?? null);
   const byHand = !start.files.table;
   const card = el("section.card", {}, el("h2", {}, t("3. Паспорт прибора", "3. The unit's passport")),
     el("div.row", {},
@@ -173,6 +172,13 @@ const readingsCard = (procedure) => el("section.card", {}, el("h2", {}, t("4. П
   el("div.row", {},
     procedure.has_template && !start.files.table && button("plain.small", t("Скачать пустую таблицу", "Download the empty workbook"), saveTemplate, { id: "template" }),
     fileControl("readings", t("Файл показаний…", "A file of readings…"), "")));
+
+// A real passport may go into a rehearsal, but nothing comes back from one.
+function simulateIt(yes) {
+  const real = unitsOfDraft();
+  draft.simulate = yes;
+  if (yes && real[0].serial && !unitsOfDraft()[0].serial) draft.units[formKey()] = structuredClone(real);
+}
 
 function lackNotice({ name }, roles) {
   const listed = roles.map(say).join("; ");
@@ -213,7 +219,7 @@ function drawStart() {
       station && !station.fault && [readinessBox(station, draft.simulate), dueNotice(station.due)],
       el("div.row", {},
         station && (!station.simulated || draft.simulate) && el("label.tick", {}, el("input", { type: "checkbox", id: "simulate", checked: draft.simulate,
-          onchange: (event) => { draft.simulate = event.target.checked; anotherChoice(); } }), t("Только имитация", "Simulate it")),
+          onchange: (event) => { simulateIt(event.target.checked); anotherChoice(); } }), t("Только имитация", "Simulate it")),
         simulated && el("label.tick", {}, t("Скорость имитации", "Speed of the simulation"),
           el("select.small", { id: "speed", onchange: (event) => { draft.speed = Number(event.target.value); remember("draft", draft); } },
             speeds.map(([value, name]) => el("option", { value, selected: value === draft.speed }, name)))))),

@@ -36,12 +36,12 @@ function versionControl(unit, type, types, faults, reshaped) {
     markChecked(unit, path);
     reshaped();
   };
-  const cause = valueAt(unit, path) === "" && faults[path];
-  return el(`label.field.${cause ? "faulty" : ""}`, chosen || valueAt(unit, path) === "" ? { "data-path": path } : {},
+  const blank = valueAt(unit, path) === "", cause = (chosen || blank) && faults[path];
+  return el(`label.field.${cause ? "faulty" : ""}`, chosen || blank ? { "data-path": path } : {},
     el("span", {}, t("Версия ПО и её контрольная сумма", "Software version and its checksum"), el("em", {}, " *")),
     el("select", { id: "version", onchange }, el("option", { disabled: true, selected: !chosen }, "—"),
       type.software.map((each) => el("option", { selected: each === chosen }, each.version + (each.checksum ? ` (${each.checksum})` : "")))),
-    cause && el("strong.fault", { role: "alert" }, t("Выберите версию этого прибора", "Choose this unit's version")));
+    cause && el("strong.fault", { role: "alert" }, chosen ? capital(say(cause)) : t("Выберите версию этого прибора", "Choose this unit's version")));
 }
 
 function typeFields(unit, types, faults, reshaped) {
@@ -93,8 +93,8 @@ function typeDialog(unit, types, old, reshaped) {
   };
   const redraw = (refusal) => fill(dialog,
     el("h2", {}, t("Описание типа", "The type description")),
-    el("p.quiet", {}, t("Переписывайте с описания типа, а не с дисплея прибора. Эти данные получат все приборы типа; что у них различается, оставьте пустым.",
-      "Copy from the type description, never from a unit's display. Every unit of the type gets these; leave blank what differs between them.")),
+    el("p.quiet", {}, t("Переписывайте с описания типа, а не с дисплея прибора. Эти данные получат все приборы типа на всех стендах; что у них различается, оставьте пустым.",
+      "Copy from the type description, never from a unit's display. Every unit of the type gets these, on every bench; leave blank what differs between them.")),
     refusal && el("p.notice.bad", { role: "alert" }, capital(say(refusal))),
     el("div.fields", {}, formFields(types.form, type, "", undefined, form)),
     el("div.row", {}, button("main", t("Сохранить тип", "Save the type"), save, { id: "save-type" }), button("plain", t("Отмена", "Cancel"), () => dialog.close())));
