@@ -29,6 +29,11 @@ class Match:
     indexed: bool = False
 
 
+def _names(field: Field[Any]) -> list[tuple[str, str]]:
+    names = list(field.names())
+    return names if field.title in dict(names) else [*names, (field.title, "")]
+
+
 class Headings:
     def __init__(self, fields: Sequence[Field[Any]], by: Field[Any] | None = None) -> None:
         self.fields, self.by = fields, by
@@ -36,7 +41,7 @@ class Headings:
         self._seen: dict[str, list[Match]] = {}
         self._accepted: dict[str, list[tuple[Field[Any], str, str]]] = {}
         for field in fields:
-            for name, unit in (*field.names(), (field.title, "")):
+            for name, unit in _names(field):
                 entry = (field, cased(name), unit)
                 self._accepted.setdefault(cased(name).casefold(), []).append(entry)
 

@@ -2,12 +2,14 @@
 
 import io
 import re
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.page import PageMargins
 
 from poverka.errors import InputError
 from poverka.logged.blank import Blank
@@ -24,11 +26,14 @@ _HOW = Text(
     "Fill the yellow cells with the readings as shown: the program applies the corrections.",
 )
 _TO_FILL, _UNUSED = (PatternFill("solid", fgColor=colour) for colour in ("FFF9DB", "E7E7E7"))
-_LINE = Side(style="thin", color="999999")
+_LINE = Side(style="thin", color="FF999999")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
+_CENTRED = Alignment(horizontal="center")
 # Widths are in characters, and heights in points.
-_NARROWEST, _WIDEST, _NOTES_WIDTH, _LINE_HEIGHT = 11, 30, 110, 15
+_NARROWEST, _WIDEST, _NOTES_WIDTH, _LINE_HEIGHT = 11, 30, 130, 15
+# A bold Cyrillic letter is this much wider than the digit that widths are counted in.
+_LETTER, _HEADING_LINES = 1.45, 4
 
 
 def file_name(procedure: "Procedure[Any, Any]", passport: "Passport") -> str:
@@ -67,18 +72,19 @@ def _write(sheet: Any, blank: Blank, title: str, language: Language) -> None:
         cell = _put(sheet, top, column, heading)
         cell.font, cell.alignment, cell.border = Font(bold=True), _WRAPPED, _BOX
         sheet.column_dimensions[get_column_letter(column)].width = width
-    tallest = max(len(h) // (w - 3) + 2 for h, w in zip(headings, widths, strict=True))
+    tallest = max(_lines(each, width) for each, width in zip(headings, widths, strict=True))
     sheet.row_dimensions[top].height = tallest * _LINE_HEIGHT
     for number, (row, values) in enumerate(zip(blank.rows, rows, strict=True), top + 1):
         for column, (field, value) in enumerate(zip(blank.fields, values, strict=True), 1):
             cell = _put(sheet, number, column, value)
-            cell.border = _BOX
+            cell.border, cell.alignment = _BOX, _CENTRED
             if value is None:
                 cell.fill = _TO_FILL if field in row else _UNUSED
             if not field.quantity:
                 cell.number_format = "@"  # or Excel would make a date of "1-2"
     sheet.print_title_rows = f"{top}:{top}"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_margins = PageMargins(0.4, 0.4, 0.4, 0.4, 0, 0)
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
@@ -89,7 +95,7 @@ def _write_notes(sheet: Any, lines: list[str], widths: list[int]) -> None:
     for number, line in enumerate(lines, 1):
         _put(sheet, number, 1, line).alignment = _WRAPPED
         sheet.merge_cells(start_row=number, start_column=1, end_row=number, end_column=last)
-        sheet.row_dimensions[number].height = (len(line) // (_NOTES_WIDTH - 10) + 1) * _LINE_HEIGHT
+        sheet.row_dimensions[number].height = _lines(line, _NOTES_WIDTH) * _LINE_HEIGHT
     sheet["A1"].font = Font(bold=True)
 
 
@@ -105,12 +111,18 @@ def _value(
 ) -> float | str | None:
     if isinstance(value, Quantity):
         return value.to(field.channel.unit)
-    return field.channel.choices[value][language] if value in field.channel.choices else value
+    choice = field.channel.choices.get(value or "")
+    return choice[language] if choice else value
 
 
 def _width(heading: str, values: list[float | str | None]) -> int:
     words = [*heading.split(), *(value for value in values if isinstance(value, str))]
-    return min(max(_NARROWEST, *(len(word) + 3 for word in words)), _WIDEST)
+    longest = max(len(heading) // _HEADING_LINES, *map(len, words))
+    return min(max(_NARROWEST, round(longest * _LETTER) + 2), _WIDEST)
+
+
+def _lines(text: str, width: int) -> int:
+    return len(textwrap.wrap(text, int(width / _LETTER)))
 
 
 def _put(sheet: Any, row: int, column: int, value: float | str | None) -> Any:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, TypeVar, cast
 
 from instruments.channel_lists import proving as channels
-from poverka import Channel, InputError, Number, Quantity, Temperature, Text
-from poverka.logged import Devices, Field, LoggedFile, LoggedRow
+from poverka import Channel, Flow, InputError, Number, Quantity, Temperature, Text
+from poverka.logged import Blank, Devices, Field, LoggedFile, LoggedRow
 from procedures.daniel import limits
 from procedures.daniel.liquid import Fluid
 from procedures.daniel.measurement import Measurement, Spot
@@ -151,6 +152,25 @@ _WHICH_MASTER = Devices(
         for k, (pulses, columns) in _MASTERS.items()
     },
 )
+# A template has these two for the verifier. The flows that count are calculated.
+_RUN = _field(Channel("run", Number, Text.of("№")), "№")
+_SET_FLOW = _field(Channel("set_flow", Flow, Text("задать расход", "flow to set"), "m³/h"), "Q")
+_ROWS = Text(
+    "Одна строка — одно измерение. Давления избыточные.", "One row is one run. Pressures are gauge."
+)
+_PROVER_ROWS = _ROWS + Text(
+    " Детекторы указывают, если у ПУ несколько объёмов, а температуру планки — для КП.",
+    " Name the detectors if the prover has several volumes; give the bar's temperature if compact.",
+)
+_NOTES = {
+    "weighing": _ROWS,
+    "prover": _PROVER_ROWS,
+    "masters": _PROVER_ROWS
+    + Text(
+        " Строки и ячейки ТПР, который при этом расходе не работал, оставьте пустыми.",
+        " Leave empty the rows and cells of a master meter that did not serve at that flow.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -239,11 +259,61 @@ def _fields(passport: DanielPassport) -> list[Field[Any]]:
     return fields + [_WATER] * (liquid.kind != "water")
 
 
+def blank(passport: DanielPassport, masters: int = 1) -> Blank:
+    """The runs that 6.3 asks for. Each of the bench's master meters has its own at each point."""
+    liquid = passport.liquid
+
+    def at(place: _Columns) -> list[Field[Any]]:
+        return place.all if liquid.kind == "hydrocarbon" else [place.temperature, place.pressure]
+
+    meter: list[Field[Any]] = [_PULSES, *at(_METER)]
+    prover: list[Field[Any]] = [DETECTORS, BAR, *at(_PROVER)]
+    each_master: list[list[Field[Any]]] = [
+        [_MASTERS[k][0], *at(_MASTERS[k][1])] for k in range(1, masters + 1)
+    ]
+    always: list[Field[Any]] = [_TIME]
+    if liquid.density_in_line:
+        always += [_DENSITY, _DENSITOMETER.temperature, _DENSITOMETER.pressure]
+    always += [_WATER] * liquid.water_in_line
+    runs = limits.WORKING_RUNS if passport.use == "working" else limits.CONTROL_RUNS
+    flows = passport.flows
+    if passport.evaluation == "comparison":
+        flows, runs = passport.comparison_flows, limits.COMPARISON_RUNS
+
+    def runs_at(flow: Flow) -> list[list[Field[Any]]]:
+        if (method := passport.method_at(flow)) == "weighing":
+            return [[*meter, _VOLUME, _TANK, _DENSITY]] * runs
+        if method == "prover":
+            return [[*meter, *prover]] * runs
+        proving = [[*prover, *own] for own in each_master for _ in range(limits.MASTER_RUNS)]
+        return proving + [[*meter, *chain(*each_master)]] * runs
+
+    rows: list[dict[Field[Any], Any]] = [
+        {POINT: Number(point), _RUN: Number(run), _SET_FLOW: flow, **dict.fromkeys([*always, *own])}
+        for point, flow in enumerate(flows, 1)
+        for run, own in enumerate(runs_at(flow), 1)
+    ]
+    order: list[Field[Any]] = [
+        POINT,
+        _RUN,
+        _SET_FLOW,
+        _TIME,
+        *meter,
+        *prover,
+        *chain(*each_master),
+        _VOLUME,
+        _TANK,
+    ]
+    used = [f for f in dict.fromkeys([*order, *always, _DENSITY]) if any(f in row for row in rows)]
+    return Blank("Daniel", used, rows, [_NOTES[passport.method]])
+
+
 def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
     log = RunLog(passport, {})
     runs = []
     masters = _WHICH_MASTER if passport.method == "masters" else None
-    for row in file.series(_fields(passport), by=POINT, devices=masters):
+    (table,) = file.parts([blank(passport)]).values()
+    for row in table.series(_fields(passport), by=POINT, devices=masters):
         number = row[POINT].value
         if number < 1 or number % 1:
             raise row.error(POINT, Text("нужен номер: 1, 2, 3…", "expected a number: 1, 2, 3…"))

@@ -20,7 +20,7 @@ from poverka import (
     Text,
 )
 from procedures.daniel import limits
-from procedures.daniel.logged import MOST_MASTERS, read_run_log
+from procedures.daniel.logged import MOST_MASTERS, blank, read_run_log
 from procedures.daniel.passport import DanielPassport
 from procedures.daniel.standards import Computer, FlowStandard, Master, Prover
 
@@ -147,5 +147,6 @@ DANIEL = Procedure(
     roles=_roles,
     rehearse=True,
     readings=read_run_log,
+    template=lambda passport, options: [blank(passport, options.master_meters)],
     readings_replace_links=True,
 )

@@ -9,6 +9,7 @@ from poverka import (
     BenchError,
     Channel,
     Duration,
+    Flow,
     Number,
     Quantity,
     Temperature,
@@ -17,10 +18,13 @@ from poverka import (
 from procedures.irvis_upg import formulas, limits
 from procedures.irvis_upg.passport import IrvisPassport
 from procedures.nozzle_rigs.flow_setting import NOZZLES
-from procedures.nozzle_rigs.passport import Nozzle, listed, total_flow
+from procedures.nozzle_rigs.passport import FAR_FROM_NOMINAL, Nozzle, listed, total_flow
 from procedures.nozzle_rigs.rig import Rig, require_possible
 from procedures.nozzle_rigs.room import COLDEST, HOTTEST
+from procedures.nozzle_rigs.selection import is_near
 
+# A typed flow this far from the one before it is more likely a slip than a reading.
+LIKELY_SPREAD = 0.002
 RECEIVER = Text("Pр", "P receiver")
 Q = TypeVar("Q", bound=Quantity)
 
@@ -60,8 +64,15 @@ def check_throttling(rig: Rig, passport: IrvisPassport, nozzles: Sequence[Nozzle
 def receiver(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
     """The air in the receiver, which must be as 5.2 says."""
     low, high = limits.AIR_PRESSURES
-    pressure = rig.display.read(channels.INLET_PRESSURE, plausible=lambda p: low <= p <= high)
-    air = rig.display.read(channels.TEMPERATURE, plausible=lambda t: COLDEST <= t <= HOTTEST)
+    with rig.bench.together({rig.display: [channels.INLET_PRESSURE, channels.TEMPERATURE]}):
+        pressure = rig.display.read(channels.INLET_PRESSURE, plausible=lambda p: low <= p <= high)
+        air = rig.display.read(channels.TEMPERATURE, plausible=lambda t: COLDEST <= t <= HOTTEST)
+    require_usual_air(pressure, air)
+    return pressure.in_unit("kPa"), air.in_unit("°C")
+
+
+def require_usual_air(pressure: AbsolutePressure, air: Temperature) -> None:
+    low, high = limits.AIR_PRESSURES
     if not (low <= pressure <= high and COLDEST <= air <= HOTTEST):
         raise BenchError(
             "воздух в ресивере, {p} и {t}, вне условий п. 5.2",
@@ -69,7 +80,21 @@ def receiver(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
             p=pressure,
             t=air,
         )
-    return pressure.in_unit("kPa"), air.in_unit("°C")
+
+
+def require_the_point(point: Flow, nozzles: Sequence[Nozzle], shown: Flow) -> None:
+    """The nozzles' sum is near the point, though the air may carry the flow just beyond."""
+    opened = total_flow(nozzles)
+    if not (is_near(shown, point) or abs(shown - opened) <= opened * FAR_FROM_NOMINAL):
+        raise BenchError(
+            "расход {shown} — не точка {point}: заданные сопла дают {opened}; проверьте, какие "
+            "открыты",
+            "a flow of {shown} is not the point {point}: the nozzles named give {opened}; see "
+            "which are open",
+            shown=shown,
+            point=point,
+            opened=opened,
+        )
 
 
 def several(

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from instruments.channel_lists import rig as channels
 from poverka import Channel, Duration, InputError, Quantity, Temperature, Text
-from poverka.logged import Field, LoggedFile, LoggedRow
+from poverka.logged import Blank, Field, LoggedFile, LoggedRow
 from procedures.irvis_upg import limits
 from procedures.irvis_upg.passport import IrvisPassport
+from procedures.nozzle_rigs.rig_log import ALL_OR_NOTHING
 from procedures.nozzle_rigs.room import COLDEST, HOTTEST
 
 BLOCK = Field(Channel("block", str, Text("блок", "block")), ["block", "блок"], required=False)
@@ -22,6 +23,7 @@ PRESSURE = Field(
     ["p_pa|Pa", "p_kpa|kPa", "P", "pressure", "давление", "абсолютное давление"],
 )
 TEMPERATURE = Field(channels.TEMPERATURE, ["t_c|°C", "t_k|K", "T", "temperature", "температура"])
+SHEET = "7.3"
 # A logger's clock may jitter by this share of a step.
 _JITTER = 0.5
 # From one second to the next; more is a dropout or a slip, and no leak.
@@ -30,6 +32,20 @@ _SERIES = limits.LEAK_STEP * limits.LEAK_SAMPLES
 
 Q = TypeVar("Q", bound=Quantity)
 LeakLog = dict[str, list[LoggedRow]]
+
+
+def blank(passport: IrvisPassport) -> Blank:
+    low, high = limits.LEAK_PRESSURES[passport.leak_test]
+    note = Text(
+        "Герметичность: отсчёты ИРВИС-ТП раз в секунду, после выдержки {t}, от {low} до {high}.",
+        "The leak test: the samples of ИРВИС-ТП, one a second, after {t} at {low} to {high}.",
+    ).format(t=limits.LEAK_SETTLING, low=low, high=high)
+    rows: list[dict[Field[Any], Any]] = [
+        {BLOCK: block.name, TIME: limits.LEAK_STEP * n, PRESSURE: None, TEMPERATURE: None}
+        for block in passport.blocks
+        for n in range(limits.LEAK_SAMPLES)
+    ]
+    return Blank(SHEET, [BLOCK, TIME, PRESSURE, TEMPERATURE], rows, [note, ALL_OR_NOTHING])
 
 
 def read_leak_log(passport: IrvisPassport, file: LoggedFile) -> LeakLog:

@@ -8,9 +8,9 @@ from instruments.channel_lists import bench as channels
 from instruments.channel_lists import rig as rig_channels
 from poverka import Channel, Duration, Exercise, Need, Positive, Procedure, Role, Settings, Text
 from procedures import exercises
-from procedures.irvis_upg import limits
-from procedures.irvis_upg.leak_log import read_leak_log
+from procedures.irvis_upg import limits, sheets
 from procedures.irvis_upg.passport import IrvisPassport
+from procedures.nozzle_rigs.rig_log import check_log
 from procedures.nozzle_rigs.room import HOURLY_DRIFT, room
 from procedures.nozzle_rigs.standards import rig_role
 from procedures.nozzle_rigs.sweep import pressure_roles
@@ -85,5 +85,7 @@ IRVIS_UPG = Procedure(
     roles=_roles,
     exercises=_exercises,
     rehearse=True,
-    readings=read_leak_log,
+    readings=sheets.read_log,
+    check_readings=check_log,
+    template=sheets.template,
 )

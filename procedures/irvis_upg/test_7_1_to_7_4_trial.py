@@ -16,6 +16,7 @@ from procedures.nozzle_rigs.selection import Target
 @IRVIS_UPG.operation("7.1.1", ru="Проверка документации", en="Documents")
 def test_documents(rig: Rig, passport: IrvisPassport) -> None:
     confirm_configuration(rig.operator, passport)
+    rig.log.confirm(rig.operator)
     nozzles = Text(
         "Есть сертификаты калибровки всех эталонных преобразователей расхода",
         "Every nozzle has its calibration certificate",

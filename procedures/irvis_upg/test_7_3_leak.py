@@ -2,10 +2,11 @@
 
 from poverka import BenchError, Curve, Duration, Number, Percent, Quantity, Text, Unit
 from poverka.metrology.statistics import least_squares
-from procedures.irvis_upg import leak_log, leak_samples
+from procedures.irvis_upg import leak_samples
 from procedures.irvis_upg.leak_samples import Sample
 from procedures.irvis_upg.methodology import IRVIS_UPG
 from procedures.irvis_upg.passport import Block, IrvisPassport
+from procedures.irvis_upg.sheets import IrvisLog
 from procedures.nozzle_rigs import leak
 from procedures.nozzle_rigs.rig import Rig
 
@@ -15,10 +16,10 @@ class Rate(Quantity):
 
 
 @IRVIS_UPG.operation("7.3", ru="Проверка герметичности", en="Leak test")
-def test_leak(rig: Rig, passport: IrvisPassport, logged: leak_log.LeakLog | None) -> None:
+def test_leak(rig: Rig, passport: IrvisPassport, logged: IrvisLog | None) -> None:
     for block in passport.blocks:
-        if logged and block.name in logged:
-            samples = leak_samples.from_log(rig, block, logged[block.name])
+        if logged and block.name in logged.leaks:
+            samples = leak_samples.from_log(rig, block, logged.leaks[block.name])
         else:
             samples = leak_samples.measure(rig, passport, block)
         _judge(rig, block, samples)

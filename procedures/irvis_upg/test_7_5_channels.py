@@ -28,6 +28,7 @@ from procedures.irvis_upg import limits
 from procedures.irvis_upg.flowing import numbered, several
 from procedures.irvis_upg.methodology import IRVIS_UPG, IrvisOptions
 from procedures.irvis_upg.passport import IrvisPassport
+from procedures.irvis_upg.sheets import CURRENT_SHEET, FREQUENCY_SHEET, drop_sheet
 from procedures.nozzle_rigs.inspection import check_certificate
 from procedures.nozzle_rigs.passport import Certified
 from procedures.nozzle_rigs.rig import Rig
@@ -52,12 +53,15 @@ class _Standard(Generic[Q]):
     columns: Cells
 
 
-def _average(
-    rig: Rig, channel: Channel[Q], standard: _Standard[Q], limit: ErrorLimit, interval: Duration
-) -> Pair[Q]:
+def _screen(
+    rig: Rig, channel: Channel[Q], reference: Q, limit: ErrorLimit, interval: Duration
+) -> list[Q]:
+    plausible = partial(limit.permits, reference=reference)
+    return several(rig, channel, limits.READINGS, plausible, interval)
+
+
+def _average(standard: _Standard[Q], shown: Sequence[Q], limit: ErrorLimit) -> Pair[Q]:
     """This methodology holds the mean of several readings against the standard."""
-    plausible = partial(limit.permits, reference=standard.value)
-    shown = several(rig, channel, limits.READINGS, plausible, interval)
     columns = {**standard.columns, **numbered(shown), MEAN: mean(shown)}
     return Pair(limit, standard.value, mean(shown), columns, standard.errors)
 
@@ -98,17 +102,24 @@ def test_idd(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
     top = passport.dp_sensor.upper_limit.in_unit("kPa")
     limit, found = ErrorLimit.reduced(limits.DP_LIMIT, top), [passport.dp_sensor.error]
     sweep = Sweep(rig, "dp", bench_channels.DIFFERENTIAL_PRESSURE)
-    sweep.connect(
-        Text(
-            "Подключите вход «плюс» ИРВИС-ИДД к эталону ({standard}), «минус» — к атмосфере",
-            "Connect the plus port of ИРВИС-ИДД to the standard ({standard}); leave the minus open",
+    sheet = drop_sheet(passport)
+    if sheet.name not in rig.log:
+        sweep.connect(
+            Text(
+                "Подключите вход «плюс» ИРВИС-ИДД к эталону ({standard}), «минус» — к атмосфере",
+                "Connect the plus port of ИРВИС-ИДД to the standard ({standard}); leave the minus "
+                "open",
+            )
         )
-    )
-    for point in (sweep.at(top * share, limit.at(top)) for share in limits.DP_SHARES):
-        reference = sweep.reach(point, limit.at(top) * options.steadiness)
+    for index, share in enumerate(limits.DP_SHARES):
+        point = sweep.at(top * share, limit.at(top))
+        if sheet.name in rig.log:
+            reference, *shown = rig.logged_at(sheet, index)
+        else:
+            reference = sweep.reach(point, limit.at(top) * options.steadiness)
+            shown = _screen(rig, channels.DP, reference, limit, options.between_readings)
         columns = {POINT: point.point, STANDARD: reference}
-        standard = _Standard(reference, point.errors(reference), columns)
-        pair = _average(rig, channels.DP, standard, limit, options.between_readings)
+        pair = _average(_Standard(reference, point.errors(reference), columns), shown, limit)
         rig.verification.check_pair("γΔP", pair, formula="10", decimals={MEAN: 4})
         found.append(cast(Percent, abs(pair.error)))
     # (21) takes the documents' figure, which must not flatter a sensor that was found worse.
@@ -145,20 +156,26 @@ def test_frequency(
         "Подключите генератор ко входу ИРВИС-ВИ и к частотомеру",
         "Connect the generator to the input of ИРВИС-ВИ and to the counter",
     )
-    _connect(rig, signal_generator, "connect_generator", wiring)
+    is_logged = FREQUENCY_SHEET.name in rig.log
+    if not is_logged:
+        _connect(rig, signal_generator, "connect_generator", wiring)
     limit = ErrorLimit.relative(limits.FREQUENCY_LIMIT)
     interval = max(limits.COUNTING * 1.1, options.between_readings)
-    for point in limits.FREQUENCIES:
-        signal_generator.set(bench_channels.FREQUENCY, point)
-        signal_generator.do(bench_channels.OUTPUT_ON)
-        standard = _counted(counter, point)
-        pulses = Number(round(standard.value.to("Hz") * limits.COUNTING.to("s")))  # (13)
-        rig.operator.instruct("pulses", _SET_PULSES.format(n=pulses), about=pulses)
-        pair = _average(rig, channels.FREQUENCY, standard, limit, interval)
-        rig.verification.check_pair("δF", pair, formula="14")
+    for index, point in enumerate(limits.FREQUENCIES):
+        if is_logged:
+            period, *shown = rig.logged_at(FREQUENCY_SHEET, index)
+            standard = _counted(counter, point, period)
+        else:
+            signal_generator.set(bench_channels.FREQUENCY, point)
+            signal_generator.do(bench_channels.OUTPUT_ON)
+            standard = _counted(counter, point, _period(counter, point))
+            pulses = Number(round(standard.value.to("Hz") * limits.COUNTING.to("s")))  # (13)
+            rig.operator.instruct("pulses", _SET_PULSES.format(n=pulses), about=pulses)
+            shown = _screen(rig, channels.FREQUENCY, standard.value, limit, interval)
+        rig.verification.check_pair("δF", _average(standard, shown, limit), formula="14")
 
 
-def _counted(counter: Instrument, point: Frequency) -> _Standard[Frequency]:
+def _period(counter: Instrument, point: Frequency) -> Duration:
     def is_near(period: Duration) -> bool:
         return abs(period.to("s") * point.to("Hz") - 1) <= limits.GENERATOR_ERROR
 
@@ -170,6 +187,10 @@ def _counted(counter: Instrument, point: Frequency) -> _Standard[Frequency]:
             t=period,
             f=point,
         )
+    return period
+
+
+def _counted(counter: Instrument, point: Frequency, period: Duration) -> _Standard[Frequency]:
     value = Frequency.calculated(1 / period.to("s"), "Hz", period)  # (12)
     share = share_of(stated_error(counter, bench_channels.PERIOD, period), period)
     error = share and ErrorLimit.relative(share).at(value)
@@ -184,12 +205,19 @@ def test_current(rig: Rig, current_source: Instrument, options: IrvisOptions) ->
         "Подключите калибратор к токовому входу; откройте «Сервис» — «Измерение тока»",
         "Connect the calibrator to the current input, and open 'Сервис', 'Измерение тока'",
     )
-    _connect(rig, current_source, "connect_current", wiring)
+    is_logged = CURRENT_SHEET.name in rig.log
+    if not is_logged:
+        _connect(rig, current_source, "connect_current", wiring)
     limit = ErrorLimit.relative(limits.CURRENT_LIMIT)
-    for point in limits.CURRENTS:
-        current_source.set(bench_channels.CURRENT, point)
-        current_source.do(bench_channels.OUTPUT_ON)
+    for index, point in enumerate(limits.CURRENTS):
+        columns: Cells = {POINT: point}
+        if is_logged:
+            given, *shown = rig.logged_at(CURRENT_SHEET, index)
+            columns = {POINT: point, STANDARD: given}
+        else:
+            current_source.set(bench_channels.CURRENT, given := point)
+            current_source.do(bench_channels.OUTPUT_ON)
+            shown = _screen(rig, channels.CURRENT, point, limit, options.between_readings)
         error = stated_error(current_source, bench_channels.CURRENT, point)
-        standard = _Standard(point, [error], {POINT: point})
-        pair = _average(rig, channels.CURRENT, standard, limit, options.between_readings)
+        pair = _average(_Standard(given, [error], columns), shown, limit)
         rig.verification.check_pair("δI", pair, formula="16", decimals={MEAN: 5})

@@ -7,7 +7,6 @@ from typing import cast
 from instruments.channel_lists import rig as channels
 from poverka import (
     AbsolutePressure,
-    BenchError,
     Cells,
     DifferentialPressure,
     Flow,
@@ -25,6 +24,7 @@ from procedures.irvis_upg import flowing, limits
 from procedures.irvis_upg.formulas import FlowState
 from procedures.irvis_upg.methodology import IRVIS_UPG, IrvisOptions
 from procedures.irvis_upg.passport import IrvisPassport
+from procedures.irvis_upg.sheets import repeatability_sheet
 from procedures.nozzle_rigs import budget, trial
 from procedures.nozzle_rigs.flow_setting import (
     BY_PASSPORT,
@@ -34,13 +34,10 @@ from procedures.nozzle_rigs.flow_setting import (
     reach,
     rule_out_other_nozzles,
 )
-from procedures.nozzle_rigs.passport import FAR_FROM_NOMINAL, Nozzle, listed, total_flow
+from procedures.nozzle_rigs.passport import Nozzle, listed, total_flow
 from procedures.nozzle_rigs.rig import Rig, require_in_range
-from procedures.nozzle_rigs.selection import is_near
 from procedures.nozzle_rigs.sweep import POINT
 
-# A typed flow this far from the one before it is more likely a slip than a reading.
-_LIKELY_SPREAD = 0.002
 BUDGET = Text("Бюджет погрешности при {flow}", "Budget of the error at {flow}")
 
 
@@ -50,25 +47,10 @@ def _flows(rig: Rig, options: IrvisOptions, count: int) -> list[Flow]:
         rig,
         channels.FLOW,
         count - 1,
-        lambda flow: abs(flow - first) <= abs(first) * _LIKELY_SPREAD,
+        lambda flow: abs(flow - first) <= abs(first) * flowing.LIKELY_SPREAD,
         options.between_readings,
     )
     return [first, *others]
-
-
-def _require_the_point(point: Flow, nozzles: Sequence[Nozzle], shown: Flow) -> None:
-    """The nozzles' sum is near the point, though the air may carry the flow just beyond."""
-    opened = total_flow(nozzles)
-    if not (is_near(shown, point) or abs(shown - opened) <= opened * FAR_FROM_NOMINAL):
-        raise BenchError(
-            "расход {shown} — не точка {point}: заданные сопла дают {opened}; проверьте, какие "
-            "открыты",
-            "a flow of {shown} is not the point {point}: the nozzles named give {opened}; see "
-            "which are open",
-            shown=shown,
-            point=point,
-            opened=opened,
-        )
 
 
 @dataclass(frozen=True)
@@ -141,7 +123,7 @@ def test_working_error(rig: Rig, verification: Verification, passport: IrvisPass
             drop = rig.read_in_range(channels.DP, "dp_sensor.upper_limit", span)
             verification.keep(f"drop {number}", drop.in_unit("kPa"))
             flow = rig.flow()
-            _require_the_point(point, nozzles, flow)
+            flowing.require_the_point(point, nozzles, flow)
             expected = _expected(nozzles, pressure, air, drop)
             rule_out_other_nozzles(rig, Observation(nozzles, flow, expected))
             verification.keep(f"flow {number}", flow)
@@ -190,13 +172,18 @@ def test_standard_error(verification: Verification, passport: IrvisPassport) -> 
 
 @IRVIS_UPG.operation("7.5.10", ru="Повторяемость расхода", en="Repeatability of flow")
 def test_repeatability(rig: Rig, passport: IrvisPassport, options: IrvisOptions) -> None:
-    flowing.use_widest_line(rig)
-    for point, nozzles in passport.flow_points:
+    sheet = repeatability_sheet(passport)
+    if sheet.name not in rig.log:
+        flowing.use_widest_line(rig)
+    for index, (point, nozzles) in enumerate(passport.flow_points):
         with rig.bench.point(point.text()):
-            rig.run(total_flow(nozzles), nozzles)
-            flowing.receiver(rig)  # 5.2
-            shown = _flows(rig, options, limits.REPEATS)
-            _require_the_point(point, nozzles, mean(shown))
+            if sheet.name in rig.log:
+                shown = rig.logged_at(sheet, index)[-limits.REPEATS :]
+            else:
+                rig.run(total_flow(nozzles), nozzles)
+                flowing.receiver(rig)  # 5.2
+                shown = _flows(rig, options, limits.REPEATS)
+                flowing.require_the_point(point, nozzles, mean(shown))
             rig.verification.check(
                 "S",
                 relative_deviation(shown),

@@ -7,11 +7,13 @@ from poverka import BenchError, Cells, Flow, GaugePressure, Number, Percent, Tex
 from poverka.metrology.nozzles import type_a
 from poverka.metrology.statistics import mean
 from poverka.metrology.uncertainty import Term, combined, expanded
-from procedures.nozzle_rigs.comparator import Comparison
+from procedures.nozzle_rigs import comparator_sheet, piston_sheet
+from procedures.nozzle_rigs.comparator import Comparison, Cycles
 from procedures.nozzle_rigs.humidity import Humidity
+from procedures.nozzle_rigs.nozzle_sheets import key_of
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
-from procedures.nozzle_rigs.piston import PistonMeasurement
+from procedures.nozzle_rigs.piston import PistonMeasurement, Strokes
 from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.selection import rounded
 from procedures.nozzle_rigs.standards import place_for
@@ -42,22 +44,7 @@ class Calibration:
         standard = rig.bench.role(place.role)
         title = Text("Сопло № {serial}, {flow}: {place}", "Nozzle No. {serial}, {flow}: {place}")
         title = title.format(serial=nozzle.serial, flow=nozzle.flow, place=place)
-        stop = Text(
-            "Выключите насос {eu}, выровняйте давление с атмосферой и верните сопла на место",
-            "Stop the pump of {eu}, vent it, and put the nozzles back into the rig",
-        ).format(eu=place.standard)
-        rig.bench.afterwards(stop, lambda: rig.operator.instruct("stop_standard", stop))
-        mount = title + Text(
-            ". Установите сопло и соберите схему. Оставьте линию сброшенной, без расхода",
-            ". Mount the nozzle and set up. Leave the line vented, with no flow",
-        )
-        rig.operator.instruct("mount", mount, about=nozzle.serial)
-        if place.cell:
-            flows = PistonMeasurement(
-                rig, standard, place.cell, nozzle, self.options, self.humidity, self.least_vacuum
-            ).measure(title)
-        else:
-            flows = Comparison(rig, standard, nozzle, self.options).measure(title)
+        flows = self._flows(nozzle, title)
         self._rule_out_another_nozzle(nozzle, mean(flows))
         rated = standard.error_at(channels.FLOW, nozzle.flow) / nozzle.flow
         scatter = Term("uA", title, type_a(flows), "combined")
@@ -80,6 +67,41 @@ class Calibration:
             decimals=dict.fromkeys(_PARTS, 4),
         )
         return flow, uncertainty
+
+    def _flows(self, nozzle: Nozzle, title: Text) -> list[Flow]:
+        """By each stroke or cycle that counts."""
+        rig, place, key = self.rig, place_for(nozzle.flow), key_of(nozzle)
+        standard, logbook = rig.bench.role(place.role), rig.bench.logbook
+        if key in rig.log:
+            rig.log.cite(key, rig.verification)
+        else:
+            self._mount(nozzle, title)
+        strokes = Strokes(nozzle, self.options, self.humidity.factor)
+        cycles = Cycles(nozzle, self.options)
+        try:
+            if key in rig.log and place.cell:
+                return piston_sheet.take(logbook, rig.log.rows(key), strokes, self.least_vacuum)
+            if key in rig.log:
+                return comparator_sheet.take(logbook, rig.log.rows(key), cycles)
+            if place.cell:
+                piston = PistonMeasurement(rig, standard, place.cell, nozzle, self.least_vacuum)
+                return piston.measure(strokes)
+            return Comparison(rig, standard, nozzle).measure(cycles)
+        finally:
+            (strokes if place.cell else cycles).show(rig.verification, title)
+
+    def _mount(self, nozzle: Nozzle, title: Text) -> None:
+        rig = self.rig
+        stop = Text(
+            "Выключите насос {eu}, выровняйте давление с атмосферой и верните сопла на место",
+            "Stop the pump of {eu}, vent it, and put the nozzles back into the rig",
+        ).format(eu=place_for(nozzle.flow).standard)
+        rig.bench.afterwards(stop, lambda: rig.operator.instruct("stop_standard", stop))
+        mount = title + Text(
+            ". Установите сопло и соберите схему. Оставьте линию сброшенной, без расхода",
+            ". Mount the nozzle and set up. Leave the line vented, with no flow",
+        )
+        rig.operator.instruct("mount", mount, about=nozzle.serial)
 
     def _rule_out_another_nozzle(self, nozzle: Nozzle, flow: Flow) -> None:
         """Only the scatter has a limit, and any steady flow would meet it."""

@@ -1,6 +1,6 @@
 """A nozzle against two reference nozzles on ЭУ-2 or ЭУ-3: SPU-5 10.4.2, UPRA 10.2.1.1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import cast
 
 from instruments.channel_lists import bench as channels
@@ -14,6 +14,7 @@ from poverka import (
     Rejected,
     Temperature,
     Text,
+    Verification,
 )
 from poverka.metrology.nozzles import compared_flow
 from poverka.metrology.statistics import mean
@@ -24,11 +25,11 @@ from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.selection import rounded
 from procedures.nozzle_rigs.standards import ReferenceNozzles
 
-_WARMING = Duration(5, "min")
-_FIRST_STAGE_WAIT, _LATER_STAGE_WAIT = Duration(60, "s"), Duration(30, "s")
-_SAMPLES, _SAMPLING = 11, Duration(30, "s")
+WARMING = Duration(5, "min")
+FIRST_STAGE_WAIT, LATER_STAGE_WAIT = Duration(60, "s"), Duration(30, "s")
+SAMPLES, SAMPLING = 11, Duration(30, "s")
 # A typed drop this far from the first of its stage is more likely a slip than a sample.
-_LIKELY_SPREAD = 0.01
+LIKELY_SPREAD = 0.01
 _DISTINCT = 0.0005
 _DROPS = (Text.of("ΔP"), Text.of("ΔP1"), Text.of("ΔP2"))
 
@@ -37,7 +38,7 @@ References = tuple[str, Flow]
 
 
 @dataclass(frozen=True)
-class _Cycle:
+class Cycle:
     lower: References
     upper: References
     air: tuple[Temperature, Temperature]
@@ -81,14 +82,47 @@ class _Cycle:
 
 
 @dataclass(frozen=True)
+class Cycles:
+    """Those of one nozzle, whether they come from the bench or from a file."""
+
+    nozzle: Nozzle
+    options: CalibrationOptions
+    #: By each cycle that counts.
+    flows: list[Flow] = field(default_factory=list)
+    _temperatures: list[Temperature] = field(default_factory=list)
+    _rows: list[Cells | Rejected] = field(default_factory=list)
+
+    def add(self, cycle: Cycle) -> Text | None:
+        """Returns why it is annulled, if it is."""
+        flow, cells = cycle.flow, cycle.cells(len(self._rows) + 1)
+        reason = annulment(cycle.air) if cycle.is_bracketed else cycle.why_unbracketed()
+        self._rows.append(Rejected(cells, reason) if reason else cells)
+        if flow and not reason:
+            self.flows.append(flow)
+            self._temperatures.extend(cycle.air)
+        elif reason and len(self._rows) - len(self.flows) > self.options.most_annulled:
+            raise given_up(self.nozzle.serial, reason)
+        return reason
+
+    def show(self, verification: Verification, title: Text) -> None:
+        """The protocol gets the annulled ones too."""
+        if self._rows:
+            verification.table(title, self._rows, decimals=dict.fromkeys(_DROPS, 2), detail=True)
+        if len(self.flows) >= self.options.cycles and (change := annulment(self._temperatures)):
+            text = Text(
+                "Сопло {nozzle}: в каждом зачтённом цикле температура держалась, но за все вместе ",
+                "Nozzle {nozzle}: the air held in each cycle that counts, but over them all ",
+            )
+            verification.note(text.format(nozzle=self.nozzle.text()) + change + ".")
+
+
+@dataclass(frozen=True)
 class Comparison:
     rig: Rig
     standard: Instrument
     nozzle: Nozzle
-    options: CalibrationOptions
 
-    def measure(self, title: Text) -> list[Flow]:
-        """The flow by each cycle that counts. The protocol gets the annulled ones too."""
+    def measure(self, cycles: Cycles) -> list[Flow]:
         bank = self.standard.constants(ReferenceNozzles)
         lower, upper = (cast(References, bank.nearest(self.nozzle.flow, s)) for s in (-1, 1))
         self.standard.take_zero(channels.DIFFERENTIAL_PRESSURE)
@@ -99,44 +133,22 @@ class Comparison:
             "the references {lower} and {upper}; press Enter as you begin",
         )
         self.rig.operator.instruct("warm", warm.format(lower=lower[0], upper=upper[0]))
-        self.rig.bench.wait(_WARMING, Text("выравнивание температуры", "the temperature evens out"))
-        flows: list[Flow] = []
-        temperatures: list[Temperature] = []
-        rows: list[Cells | Rejected] = []
-        try:
-            while len(flows) < self.options.cycles:
-                cycle = self._cycle(lower, upper)
-                flow, cells = cycle.flow, cycle.cells(len(rows) + 1)
-                reason = annulment(cycle.air) if cycle.is_bracketed else cycle.why_unbracketed()
-                rows.append(Rejected(cells, reason) if reason else cells)
-                if flow and not reason:
-                    flows.append(flow)
-                    temperatures += cycle.air
-                elif reason and len(rows) - len(flows) > self.options.most_annulled:
-                    raise given_up(self.nozzle.serial, reason)
-                elif flow and not cycle.is_bracketed:
-                    below, above = (bank.nearest(self.nozzle.flow, s, flow) for s in (-1, 1))
-                    if below and above:
-                        lower, upper = below, above
-        finally:
-            if rows:
-                decimals = dict.fromkeys(_DROPS, 2)
-                self.rig.verification.table(title, rows, decimals=decimals, detail=True)
-        if change := annulment(temperatures):
-            text = Text(
-                "Сопло {nozzle}: в каждом зачтённом цикле температура держалась, но за все вместе ",
-                "Nozzle {nozzle}: the air held in each cycle that counts, but over them all ",
-            )
-            self.rig.verification.note(text.format(nozzle=self.nozzle.text()) + change + ".")
-        return flows
+        self.rig.bench.wait(WARMING, Text("выравнивание температуры", "the temperature evens out"))
+        while len(cycles.flows) < cycles.options.cycles:
+            cycles.add(cycle := self._cycle(lower, upper))
+            if (flow := cycle.flow) and not cycle.is_bracketed:
+                below, above = (bank.nearest(self.nozzle.flow, s, flow) for s in (-1, 1))
+                if below and above:
+                    lower, upper = below, above
+        return cycles.flows
 
-    def _cycle(self, lower: References, upper: References) -> _Cycle:
+    def _cycle(self, lower: References, upper: References) -> Cycle:
         only_tested = Text(
             "Этап 1: оставьте открытыми только компаратор и проверяемое сопло",
             "Stage 1: leave only the comparator and the nozzle under test open",
         )
         self.rig.operator.instruct("open_tested", only_tested)
-        self._await_comparator(_FIRST_STAGE_WAIT)
+        self._await_comparator(FIRST_STAGE_WAIT)
         before = self.standard.read(channels.TEMPERATURE)
         drops = [self._drop()]
         for stage, (names, total) in enumerate((lower, upper), start=2):
@@ -145,10 +157,10 @@ class Comparison:
                 "Stage {n}: leave only the comparator and the reference nozzles {names} open",
             )
             self.rig.operator.instruct("references", text.format(n=stage, names=names), about=total)
-            self._await_comparator(_LATER_STAGE_WAIT)
+            self._await_comparator(LATER_STAGE_WAIT)
             drops.append(self._drop())
         after = self.standard.read(channels.TEMPERATURE)
-        return _Cycle(lower, upper, (before, after), *drops)
+        return Cycle(lower, upper, (before, after), *drops)
 
     def _await_comparator(self, duration: Duration) -> None:
         self.rig.bench.wait(duration, Text("компаратор стабилизируется", "the comparator settles"))
@@ -156,12 +168,12 @@ class Comparison:
     def _drop(self) -> DifferentialPressure:
         first = self.standard.read(channels.DIFFERENTIAL_PRESSURE, twice=True)
         samples = [first]
-        while len(samples) < _SAMPLES:
-            self.rig.bench.wait(_SAMPLING.divided(_SAMPLES - 1), Text("отсчёты", "sampling"))
+        while len(samples) < SAMPLES:
+            self.rig.bench.wait(SAMPLING.divided(SAMPLES - 1), Text("отсчёты", "sampling"))
             samples.append(
                 self.standard.read(
                     channels.DIFFERENTIAL_PRESSURE,
-                    plausible=lambda drop: abs(drop - first) <= abs(first) * _LIKELY_SPREAD,
+                    plausible=lambda drop: abs(drop - first) <= abs(first) * LIKELY_SPREAD,
                 )
             )
         return mean(samples).in_unit("Pa")

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from instruments.channel_lists import bench as channels
-from poverka import Bench, Number, Percent, Temperature, Text, Verification
+from poverka import Number, Percent, Temperature, Text, Verification
 from poverka.metrology.humidity import SUSPECT_CELL, SUSPECT_CELL_CORRECTED, Cell, HumidityTable
+from procedures.nozzle_rigs.nozzle_sheets import key_of
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
+from procedures.nozzle_rigs.rig import Rig
 from procedures.nozzle_rigs.standards import place_for
 
 _AS_PRINTED = Text(
@@ -39,9 +41,10 @@ class Humidity:
         self._remark: Text | None = _CORRECTED if corrected else _AS_PRINTED
         self._verification = verification
 
-    def foresee(self, bench: Bench, to_calibrate: Sequence[Nozzle]) -> None:
+    def foresee(self, rig: Rig, to_calibrate: Sequence[Nozzle]) -> None:
         """The room may be drier than the table goes. Better to learn that before the leak test."""
-        if any(place_for(nozzle.flow).cell for nozzle in to_calibrate):
+        bench = rig.bench
+        if any(place_for(n.flow).cell and key_of(n) not in rig.log for n in to_calibrate):
             air = bench.role("room_temperature").read(channels.AIR_TEMPERATURE)
             self.table.weights(air, bench.role("room_humidity").read(channels.HUMIDITY))
 

@@ -1,7 +1,8 @@
 """A nozzle on the piston calibrator of ЭУ-5: SPU-5 10.4.2, UPRA 10.2.1.2."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 
 from instruments.channel_lists import bench as channels
 from poverka import (
@@ -12,13 +13,14 @@ from poverka import (
     GaugePressure,
     Instrument,
     Number,
+    Percent,
     Rejected,
     Temperature,
     Text,
+    Verification,
 )
 from poverka.metrology.nozzles import piston_flow
 from procedures.nozzle_rigs.annulment import annulment, given_up
-from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.options import CalibrationOptions
 from procedures.nozzle_rigs.passport import Nozzle
 from procedures.nozzle_rigs.rig import Rig
@@ -32,7 +34,7 @@ _MOST_WARMING_STROKES = 30
 _LIKELY_OFFSET = 0.1
 _FACTOR = Text.of("K(t, φ)")
 
-Stroke = tuple[Flow, Temperature, AbsolutePressure]
+_Shown = tuple[Flow, Temperature, AbsolutePressure]
 
 
 def _cell_numbers(names: str) -> list[str]:
@@ -41,34 +43,104 @@ def _cell_numbers(names: str) -> list[str]:
     return [number for cell in cells for number in re.findall(r"\d+", cell)[-1:]]
 
 
+def require_cell(used: str, cell: str | None) -> None:
+    if _cell_numbers(used) != [cell]:
+        raise BenchError(
+            "по таблице 6 нужна ячейка {cell}, а измерила «{used}»; выберите её на калибраторе",
+            "table 6 asks for the cell {cell}, and '{used}' measured; "
+            "select the right one on the calibrator",
+            cell=cell,
+            used=str(used),
+        )
+
+
+def require_vacuum(gauge: GaugePressure, least_vacuum: GaugePressure) -> None:
+    if gauge > -least_vacuum:
+        raise BenchError(
+            "избыточное давление за соплом {gauge}, а нужно не выше {most}",
+            "the gauge pressure after the nozzle is {gauge}, and must be at most {most}",
+            gauge=gauge,
+            most=-least_vacuum,
+        )
+
+
+def is_likely(flow: Flow, nozzle: Nozzle) -> bool:
+    return abs(flow - nozzle.flow) <= nozzle.flow * _LIKELY_OFFSET
+
+
+@dataclass(frozen=True)
+class Stroke:
+    flow: Flow
+    temperature: Temperature
+    pressure: AbsolutePressure
+    at_nozzle: AbsolutePressure
+    humidity: Percent
+
+
+@dataclass
+class Strokes:
+    """The series of one nozzle, whether they come from the bench or from a file."""
+
+    nozzle: Nozzle
+    options: CalibrationOptions
+    humidity_factor: Callable[[Temperature, Percent], Number]
+    #: By each stroke of the series that counts.
+    flows: list[Flow] = field(default_factory=list)
+    _annulled: int = 0
+    _rows: list[Cells | Rejected] = field(default_factory=list)
+
+    def add(self, series: Iterable[Stroke]) -> Text | None:
+        """Returns why it is annulled, if it is."""
+        flows, temperatures = [], []
+        rows: list[Cells] = []
+        for number, each in enumerate(series, 1):
+            factor = self.humidity_factor(each.temperature, each.humidity)
+            flows.append(
+                piston_flow(each.flow, each.temperature, each.pressure, each.at_nozzle, factor)
+            )
+            temperatures.append(each.temperature)
+            rows.append(
+                {
+                    Text("№", "No."): Number(number),
+                    Text.of("Qv"): each.flow.in_unit("m³/h"),
+                    Text("tк", "t"): each.temperature.in_unit("°C"),
+                    Text("Pк", "P"): each.pressure.in_unit("kPa"),
+                    Text("Pск", "P nozzle"): each.at_nozzle.in_unit("kPa"),
+                    Text.of("φ"): each.humidity,
+                    _FACTOR: factor,
+                    Text.of("Q20,60"): flows[-1],
+                }
+            )
+        if not (reason := annulment(temperatures)):
+            self._rows += rows
+            self.flows = flows
+            return None
+        self._rows += [Rejected(cells, reason) for cells in rows]
+        self._annulled += 1
+        if self._annulled > self.options.most_annulled:
+            raise given_up(self.nozzle.serial, reason)
+        return reason
+
+    def show(self, verification: Verification, title: Text) -> None:
+        if self._rows:
+            verification.table(title, self._rows, decimals={_FACTOR: 5}, detail=True)
+
+
 @dataclass(frozen=True)
 class PistonMeasurement:
     rig: Rig
     calibrator: Instrument
     cell: str
     nozzle: Nozzle
-    options: CalibrationOptions
-    humidity: Humidity
     least_vacuum: GaugePressure
 
-    def measure(self, title: Text) -> list[Flow]:
-        """The flow by each stroke of the series that counts."""
+    def measure(self, strokes: Strokes) -> list[Flow]:
         among_others = len(self._fitted_cells()) > 1
         self._set_up()
         self._warm_up(among_others)
-        rows: list[Cells | Rejected] = []
-        try:
-            for _ in range(self.options.most_annulled + 1):
-                flows, series, reason = self._series(among_others)
-                if not reason:
-                    rows += series
-                    return flows
-                rows += [Rejected(cells, reason) for cells in series]
-                last = reason
-            raise given_up(self.nozzle.serial, last)
-        finally:
-            if rows:
-                self.rig.verification.table(title, rows, decimals={_FACTOR: 5}, detail=True)
+        while not strokes.flows:
+            strokes.add(self._series(strokes.options.strokes, among_others))
+        return strokes.flows
 
     def _fitted_cells(self) -> list[str]:
         fitted = self.calibrator.read(channels.CELL)
@@ -80,17 +152,6 @@ class PistonMeasurement:
                 fitted=str(fitted),
             )
         return cells
-
-    def _require_own_cell(self, *, settling: bool) -> None:
-        used = self.calibrator.read(channels.MEASURING_CELL, settling=settling)
-        if _cell_numbers(used) != [self.cell]:
-            raise BenchError(
-                "по таблице 6 нужна ячейка {cell}, а измерила «{used}»; выберите её на калибраторе",
-                "table 6 asks for the cell {cell}, and '{used}' measured; "
-                "select the right one on the calibrator",
-                cell=self.cell,
-                used=str(used),
-            )
 
     def _set_up(self) -> None:
         for channel in (channels.GAUGE_PRESSURE, channels.ABSOLUTE_PRESSURE):
@@ -109,26 +170,22 @@ class PistonMeasurement:
         most = -self.least_vacuum
         line = self.rig.bench.role("eu5_line")
         gauge = line.read(channels.GAUGE_PRESSURE, plausible=lambda gauge: gauge <= most)
-        if gauge > most:
-            raise BenchError(
-                "избыточное давление за соплом {gauge}, а нужно не выше {most}",
-                "the gauge pressure after the nozzle is {gauge}, and must be at most {most}",
-                gauge=gauge,
-                most=most,
-            )
+        require_vacuum(gauge, self.least_vacuum)
 
-    def _stroke(self, among_others: bool, *, settling: bool) -> Stroke:
-        nominal, read = self.nozzle.flow, self.calibrator.read
+    def _stroke(self, among_others: bool, *, settling: bool) -> _Shown:
+        read = self.calibrator.read
         self.calibrator.do(channels.MEASURE)
         if among_others:
-            self._require_own_cell(settling=settling)
-        flow = read(
-            channels.FLOW,
-            plausible=lambda flow: abs(flow - nominal) <= nominal * _LIKELY_OFFSET,
-            settling=settling,
-        )
-        temperature = read(channels.TEMPERATURE, settling=settling)
-        return flow, temperature, read(channels.ABSOLUTE_PRESSURE, settling=settling)
+            require_cell(read(channels.MEASURING_CELL, settling=settling), self.cell)
+        shown = (channels.FLOW, channels.TEMPERATURE, channels.ABSOLUTE_PRESSURE)
+        with self.rig.bench.together({self.calibrator: shown}):
+            flow = read(
+                channels.FLOW,
+                plausible=lambda flow: is_likely(flow, self.nozzle),
+                settling=settling,
+            )
+            temperature = read(channels.TEMPERATURE, settling=settling)
+            return flow, temperature, read(channels.ABSOLUTE_PRESSURE, settling=settling)
 
     def _warm_up(self, among_others: bool) -> None:
         strokes = [self._stroke(among_others, settling=True) for _ in range(2)]
@@ -145,27 +202,10 @@ class PistonMeasurement:
             serial=self.nozzle.serial,
         )
 
-    def _series(self, among_others: bool) -> tuple[list[Flow], list[Cells], Text | None]:
+    def _series(self, count: int, among_others: bool) -> Iterator[Stroke]:
         humidity = self.rig.bench.role("room_humidity").read(channels.HUMIDITY)
-        flows, temperatures = [], []
-        rows: list[Cells] = []
-        for number in range(1, self.options.strokes + 1):
-            flow, temperature, pressure = self._stroke(among_others, settling=False)
+        for _ in range(count):
+            shown = self._stroke(among_others, settling=False)
             at_nozzle = self.rig.bench.role("eu5_line").read(channels.ABSOLUTE_PRESSURE)
-            factor = self.humidity.factor(temperature, humidity)
-            flows.append(piston_flow(flow, temperature, pressure, at_nozzle, factor))
-            temperatures.append(temperature)
-            rows.append(
-                {
-                    Text("№", "No."): Number(number),
-                    Text.of("Qv"): flow.in_unit("m³/h"),
-                    Text("tк", "t"): temperature.in_unit("°C"),
-                    Text("Pк", "P"): pressure.in_unit("kPa"),
-                    Text("Pск", "P nozzle"): at_nozzle.in_unit("kPa"),
-                    Text.of("φ"): humidity,
-                    _FACTOR: factor,
-                    Text.of("Q20,60"): flows[-1],
-                }
-            )
+            yield Stroke(*shown, at_nozzle, humidity)
         self._require_vacuum()
-        return flows, rows, annulment(temperatures)

@@ -1,8 +1,8 @@
 """A rig on the bench. Its software has no published interface, so its valves are worked by hand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from instruments.channel_lists import rig as channels
 from poverka import (
@@ -19,6 +19,8 @@ from poverka import (
     Verification,
 )
 from procedures.nozzle_rigs.passport import Nozzle, listed
+from procedures.nozzle_rigs.point_sheet import PointSheet
+from procedures.nozzle_rigs.rig_log import RigLog
 
 # IRVIS-UPG-M asks for it. The other two say nothing, and get the same.
 _FLOW_SETTLING = Duration(1, "min")
@@ -47,12 +49,24 @@ def require_possible(outlet: AbsolutePressure) -> None:
         )
 
 
+def require_flow(flow: Flow) -> None:
+    if flow.value <= 0:
+        raise BenchError("расхода нет: {flow}", "there is no flow: {flow}", flow=flow)
+
+
 @dataclass(frozen=True)
 class Rig:
     display: Instrument
     bench: Bench
     operator: Operator
     verification: Verification
+    log: RigLog = field(default_factory=RigLog)
+
+    def logged_at(self, sheet: PointSheet, index: int) -> list[Any]:
+        """The values of that point of the file."""
+        if index == 0:
+            self.log.cite(sheet.name, self.verification)
+        return sheet.take(self.bench.logbook, self.log.rows(sheet.name), index)
 
     def stop_afterwards(self) -> None:
         stop = Text(
@@ -72,8 +86,7 @@ class Rig:
     def flow(self) -> Flow:
         """The flow on the screen. With nozzles open there must be one."""
         flow = self.display.read(channels.FLOW, plausible=lambda q: q.value > 0, twice=True)
-        if flow.value <= 0:
-            raise BenchError("расхода нет: {flow}", "there is no flow: {flow}", flow=flow)
+        require_flow(flow)
         return flow.in_unit("m³/h")
 
     def run(self, flow: Flow, nozzles: Sequence[Nozzle]) -> None:

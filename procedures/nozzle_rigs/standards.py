@@ -93,8 +93,31 @@ class ReferenceNozzles(Settings):
         ]
         if not options:
             return None
-        first, *others = chosen = sorted(min(options, key=rank)[1])
-        return " + ".join(names[i] for i in chosen), sum((flows[i] for i in others), flows[first])
+        return self._together([names[i] for i in sorted(min(options, key=rank)[1])])
+
+    def named(self, written: str, flow: Flow) -> tuple[str, Flow]:
+        """Those that a file says were open. They too must be within 10 % of the flow."""
+        given = [name.strip().casefold() for name in written.split("+")]
+        chosen = [name for name in self.nozzles if name.casefold() in given]
+        if len(chosen) != len(given):
+            raise InputError(
+                "нужны имена из реестра, каждое один раз, через «+»: {all}",
+                "needs names of the register, each once, joined by '+': {all}",
+                all=", ".join(self.nozzles),
+            )
+        names, total = self._together(chosen)
+        if round(abs(total / flow - 1), 9) > _WIDEST_BRACKET:
+            raise InputError(
+                "они дают {total}, а нужно в пределах 10 % от {flow}",
+                "they give {total}, which must be within 10 % of {flow}",
+                total=total,
+                flow=flow,
+            )
+        return names, total
+
+    def _together(self, names: Sequence[str]) -> tuple[str, Flow]:
+        first, *others = (self.nozzles[name] for name in names)
+        return " + ".join(names), sum(others, first)
 
 
 def rig_role(name: str, shown: Sequence[Channel[Any]]) -> Role:

@@ -1,5 +1,6 @@
 """Putting a rig's pressure transducers on a pressure standard: SPU-5 10.1, IRVIS-UPG-M 7.5.3.1."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -9,9 +10,12 @@ from poverka import (
     Bench,
     Channel,
     Duration,
+    ErrorLimit,
     Instrument,
     Need,
+    Pair,
     Quantity,
+    Reference,
     Role,
     SetPoint,
     Text,
@@ -33,6 +37,17 @@ def check_vented(bench: Bench, standard: Instrument, channel: Channel[Any]) -> N
         standard.compare_vented(channel, barometer, channels.ATMOSPHERIC_PRESSURE)
     else:
         standard.take_zero(channel)
+
+
+def pairs_of(
+    reference: Reference[Q], value: Q, shown: Sequence[Q], limit: ErrorLimit
+) -> list[Pair[Q]]:
+    """What `bench.compare` gives, for readings that come from a file."""
+    point, errors = reference.point, reference.errors(value)
+    return [
+        Pair(limit, value, each, {POINT: point, STANDARD: value, RIG: each}, errors)
+        for each in shown
+    ]
 
 
 @dataclass(frozen=True)

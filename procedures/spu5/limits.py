@@ -48,6 +48,8 @@ TEMPERATURE_POINTS = [
 
 # 10.3
 INTERVALS = (Duration(100, "s"), Duration(3600, "s"))
+#: It gives them no tolerance. Beyond this share it is another interval.
+INTERVAL_TOLERANCE = 0.01
 
 # 10.4.1, formulas (20) and (23)
 COMPRESSIBILITY_ERROR = Percent(0.0029, "%")

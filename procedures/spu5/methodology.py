@@ -22,10 +22,11 @@ from poverka import (
 )
 from procedures import exercises
 from procedures.nozzle_rigs.options import CalibrationOptions
+from procedures.nozzle_rigs.rig_log import check_log
 from procedures.nozzle_rigs.room import room
 from procedures.nozzle_rigs.standards import calibration_roles, rig_role
 from procedures.nozzle_rigs.sweep import pressure_roles
-from procedures.spu5 import limits
+from procedures.spu5 import limits, sheets
 from procedures.spu5.passport import Spu5Passport
 
 # Table 3
@@ -116,4 +117,7 @@ SPU5 = Procedure(
     roles=_roles,
     exercises=_exercises,
     rehearse=True,
+    readings=sheets.read_log,
+    check_readings=check_log,
+    template=sheets.template,
 )

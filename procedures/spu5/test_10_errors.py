@@ -25,16 +25,16 @@ from procedures.nozzle_rigs.calibration import (
 )
 from procedures.nozzle_rigs.humidity import Humidity
 from procedures.nozzle_rigs.rig import Rig
-from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD
+from procedures.nozzle_rigs.sweep import POINT, RIG, STANDARD, pairs_of
 from procedures.spu5 import budget, limits
 from procedures.spu5.methodology import SPU5, Spu5Options
 from procedures.spu5.passport import Spu5Passport
+from procedures.spu5.sheets import TIME_SHEET, temperature_sheet
 
 # 10.2 asks for stability and names no time.
 _STEADY_FOR = Duration(1, "min")
 _BATH_AT_REST = Temperature(20, "°C")
-# 10.3 gives its intervals no tolerance. Beyond this share it is another interval.
-_INTERVAL_TOLERANCE = 0.01
+_TIME_LIMIT = ErrorLimit.relative(limits.TIME_LIMIT)
 
 
 @SPU5.operation(
@@ -50,19 +50,29 @@ def test_temperature_channels(
     options: Spu5Options,
 ) -> None:
     transducers = channels.numbered(channels.TEMPERATURE, passport.temperature_transducers)
-    _immerse_transducers(rig)
-    for point, within in limits.TEMPERATURE_POINTS:
+    limit, sheet = (
+        ErrorLimit.absolute(limits.TEMPERATURE_LIMIT.in_unit("°C")),
+        temperature_sheet(passport),
+    )
+    if sheet.name not in rig.log:
+        _immerse_transducers(rig)
+    for index, (point, within) in enumerate(limits.TEMPERATURE_POINTS):
         with rig.bench.point(point.text()):
-            bath.set_afterwards(bench_channels.TEMPERATURE, _BATH_AT_REST, until="run")
-            pairs = rig.bench.compare(
-                SetPoint(point, bath, thermometer, bench_channels.TEMPERATURE, within),
-                rig.display,
-                *transducers,
-                limit=ErrorLimit.absolute(limits.TEMPERATURE_LIMIT.in_unit("°C")),
-                hold=_STEADY_FOR,
-                timeout=options.bath_timeout,
-                steadiness=options.steadiness,
-            )
+            reference = SetPoint(point, bath, thermometer, bench_channels.TEMPERATURE, within)
+            if sheet.name in rig.log:
+                standard, *shown = rig.logged_at(sheet, index)
+                pairs = pairs_of(reference, standard, shown, limit)
+            else:
+                bath.set_afterwards(bench_channels.TEMPERATURE, _BATH_AT_REST, until="run")
+                pairs = rig.bench.compare(
+                    reference,
+                    rig.display,
+                    *transducers,
+                    limit=limit,
+                    hold=_STEADY_FOR,
+                    timeout=options.bath_timeout,
+                    steadiness=options.steadiness,
+                )
             for transducer, pair in zip(transducers, pairs, strict=True):
                 rig.verification.check_pair("ΔT", pair, formula="3", series=transducer.label)
 
@@ -88,20 +98,28 @@ def _immerse_transducers(rig: Rig) -> None:
     en="Relative error of integration over time",
 )
 def test_time_integration(rig: Rig, interval_timer: Instrument) -> None:
-    rig.operator.instruct(
-        "connect_timer",
-        Text(
+    is_logged = TIME_SHEET.name in rig.log
+    if not is_logged:
+        wiring = Text(
             "Подключите блок синхронизации к импульсному входу установки, а секундомер — к нему",
             "Connect the synchronising unit to the rig's pulse input, and the timer to that unit",
-        ),
-    )
-    for interval in limits.INTERVALS:
-        rig.verification.check_pair("δτ", _time(rig, interval_timer, interval), formula="4")
+        )
+        rig.operator.instruct("connect_timer", wiring)
+    for index, interval in enumerate(limits.INTERVALS):
+        reference, shown = (
+            rig.logged_at(TIME_SHEET, index) if is_logged else _time(rig, interval_timer, interval)
+        )
+        columns = {POINT: interval, STANDARD: reference, RIG: shown.in_unit("s")}
+        stated = stated_error(interval_timer, bench_channels.ELAPSED, reference)
+        pair = Pair(_TIME_LIMIT, reference, shown, columns, [stated])
+        rig.verification.check_pair("δτ", pair, formula="4")
 
 
-def _time(rig: Rig, timer: Instrument, interval: Duration) -> Pair[Duration]:
+def _time(rig: Rig, timer: Instrument, interval: Duration) -> list[Duration]:
+    """By the timer, and by the rig."""
+
     def is_near(time: Duration) -> bool:
-        return abs(time - interval) <= interval * _INTERVAL_TOLERANCE
+        return abs(time - interval) <= interval * limits.INTERVAL_TOLERANCE
 
     text = Text(
         "Сбросьте секундомер. Задайте блоку синхронизации интервал {t} и запустите его",
@@ -117,11 +135,10 @@ def _time(rig: Rig, timer: Instrument, interval: Duration) -> Pair[Duration]:
             t=reference,
             wanted=interval,
         )
-    limit = ErrorLimit.relative(limits.TIME_LIMIT)
-    shown = rig.display.read(channels.INTERVAL, plausible=lambda t: limit.permits(t, reference))
-    columns = {POINT: interval, STANDARD: reference, RIG: shown.in_unit("s")}
-    stated = stated_error(timer, bench_channels.ELAPSED, reference)
-    return Pair(limit, reference, shown, columns, [stated])
+    shown = rig.display.read(
+        channels.INTERVAL, plausible=lambda t: _TIME_LIMIT.permits(t, reference)
+    )
+    return [reference, shown]
 
 
 @SPU5.operation("10.4.2", ru="Расходная характеристика сопел", en="Characteristic of the nozzles")

@@ -12,11 +12,13 @@ from procedures.nozzle_rigs.rig import Rig
 from procedures.spu5 import limits
 from procedures.spu5.methodology import DEEPEST_VACUUM, SPU5, Spu5Options
 from procedures.spu5.passport import Spu5Passport
+from procedures.spu5.sheets import VACUUM_SHEET
 
 
 @SPU5.operation("7.1.1", ru="Проверка документации", en="Documents")
 def test_documents(rig: Rig, passport: Spu5Passport) -> None:
     confirm_configuration(rig.operator, passport)
+    rig.log.confirm(rig.operator)
     hygrometer = Text(
         "Есть сведения о действующей поверке измерителя влажности и температуры",
         "The humidity and temperature meter has a record of a valid verification",
@@ -29,14 +31,14 @@ def test_inspection(
     rig: Rig, humidity: Humidity, room_pressure: Instrument, passport: Spu5Passport
 ) -> None:
     atmosphere = room_pressure.read(bench_channels.ATMOSPHERIC_PRESSURE)
-    if atmosphere.to("kPa") <= DEEPEST_VACUUM.to("kPa"):
+    if atmosphere.to("kPa") <= DEEPEST_VACUUM.to("kPa") and VACUUM_SHEET not in rig.log:
         raise BenchError(
             "при атмосферном давлении {p} разрежение {top} по п. 10.1 недостижимо",
             "with the atmosphere at {p}, the vacuum of {top} in 10.1 cannot be reached",
             p=atmosphere,
             top=DEEPEST_VACUUM,
         )
-    humidity.foresee(rig.bench, passport.to_calibrate)
+    humidity.foresee(rig, passport.to_calibrate)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 

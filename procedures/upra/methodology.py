@@ -7,8 +7,10 @@ from pydantic import Field
 from instruments.channel_lists import rig as channels
 from poverka import Channel, DifferentialPressure, Positive, Procedure, Role, Text
 from procedures.nozzle_rigs.options import CalibrationOptions
+from procedures.nozzle_rigs.rig_log import check_log
 from procedures.nozzle_rigs.room import HOURLY_DRIFT, room
 from procedures.nozzle_rigs.standards import calibration_roles, rig_role
+from procedures.upra import sheets
 from procedures.upra.passport import UpraPassport
 
 
@@ -41,6 +43,9 @@ UPRA = Procedure(
     room=room((96, 104), drift=HOURLY_DRIFT),
     roles=_roles,
     rehearse=True,
+    readings=sheets.read_log,
+    check_readings=check_log,
+    template=sheets.template,
 )
 
 

@@ -26,12 +26,13 @@ _LEAST_OF_SPAN = 0.6
 @UPRA.operation("7.1.1", ru="Проверка документации", en="Documents")
 def test_documents(rig: Rig, passport: UpraPassport) -> None:
     confirm_configuration(rig.operator, passport)
+    rig.log.confirm(rig.operator)
     inspection.check_documents(rig.verification, {"parts_verified": inspection.PARTS_VERIFIED})
 
 
 @UPRA.operation("7.1.2", ru="Внешний осмотр средства измерений", en="External inspection")
 def test_inspection(rig: Rig, humidity: Humidity, passport: UpraPassport) -> None:
-    humidity.foresee(rig.bench, passport.nozzles)
+    humidity.foresee(rig, passport.nozzles)
     inspection.inspect_and_prepare(rig, inspection.COMPLETE)
 
 
