@@ -90,6 +90,8 @@ class Bench:
 
         if self._services.tape.call(f"once {key}", is_new):
             self._made[place] = make()
+        else:  # what this test does to it cannot be undone
+            self._services.back.forbid_a_rerun()
         return cast(Made, self._made[place])
 
     def must_arrange(self, part: str, state: Quantity | str) -> bool:

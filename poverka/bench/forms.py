@@ -61,7 +61,13 @@ class Forms:
     def of(
         self, fields: Iterable[tuple[Source, Channel[Any]]], *, of_a_hold: bool = False
     ) -> Iterator[None]:
-        self._open.append(_Form([_Field(*field) for field in fields], of_a_hold))
+        """One that lies wholly within the form that is open adds nothing."""
+        form, outer = _Form([_Field(*field) for field in fields], of_a_hold), self._open[-1]
+        is_within = all(outer.find(each.source.wired.id, each.channel) for each in form.fields)
+        if is_within and not of_a_hold:
+            yield
+            return
+        self._open.append(form)
         try:
             yield
         finally:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from poverka.bench.instrument import Instrument
 from poverka.bench.services import Services
+from poverka.driver import Channel
 from poverka.errors import BenchError
 from poverka.lab.procedure import RoomLimit
 from poverka.quantity import Quantity
@@ -67,7 +68,8 @@ class Room:
 
     def _read(self, limit: RoomLimit) -> Quantity:
         instrument = self._instruments[limit.role]
-        return instrument.read(limit.channel, plausible=lambda v: not self._breach(limit, v))
+        channel: Channel[Quantity] = limit.channel
+        return instrument.read(channel, plausible=lambda v: not self._breach(limit, v))
 
     def _judge(self, limit: RoomLimit, value: Quantity) -> tuple[Quantity, Text | None]:
         unit = limit.low.unit

@@ -26,9 +26,9 @@ WAITED = Text(
 )
 FAILED = Text("непройденную проверку отменить нельзя", "a failed check is never undone")
 ENDED = Text("эта часть поверки уже закончена", "that part of the verification is over")
-KEEPS_STATE = Text(
-    "эту операцию нельзя повторить с середины: у неё есть общая с другими фикстура",
-    "this operation cannot be repeated midway: it shares a fixture with others",
+_KEEPS_STATE = Text(
+    "эту точку нельзя повторить с середины: её подготовка общая с другими",
+    "this point cannot be repeated midway: it shares its set-up with others",
 )
 _BEGUN = Text("поверка уже начата", "the run has begun")
 _CHECKED = Text("прошлый ответ уже вошёл в проверку", "a check has used the last answer")
@@ -115,6 +115,10 @@ class TakingBack:
         """A procedure may catch a failure and go on asking."""
         self.bar(FAILED, holds_too=True)
         self.no_rerun = FAILED
+
+    def forbid_a_rerun(self) -> None:
+        """The test uses something that outlives it, and would leave its mark there twice."""
+        self.no_rerun = self.no_rerun or _KEEPS_STATE
 
     def _call(self, name: str, place: int, live: Callable[[], T]) -> T:
         return self.step(live, place, hold=name == "settle")

@@ -126,6 +126,14 @@ class Progress:
                 self._moved_on = True
             case "reading" if data["unit"] and not isinstance(data["value"], str | bool):
                 self._read(data, seconds)
+            case "rejected":
+                self._forget(data["reading"])
+
+    def _forget(self, number: int) -> None:
+        self._latest = {key: each for key, each in self._latest.items() if each["id"] != number}
+        for curve in self._curves.values():
+            if curve and curve[-1][1]["id"] == number:
+                curve.pop()
 
     def _read(self, reading: Any, seconds: float) -> None:
         key = reading["instrument"], reading["channel"]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from poverka.bench.fixture_values import FixtureValues
-from poverka.bench.taking_back import ENDED, KEEPS_STATE
+from poverka.bench.taking_back import ENDED
 from poverka.plugin.side_by_side import set_up_anew, shares_a_fixture
 
 
@@ -23,9 +23,9 @@ class Rerun:
         self._kept = dict(self._verification._kept)
         self._tape.mark()
         self._back.bar(ENDED)
-        # What the first go has put into such a fixture would be there twice.
-        shares = shares_a_fixture(self._item, self._procedures)
-        self._back.no_rerun = KEEPS_STATE if shares else None
+        self._back.no_rerun = None
+        if shares_a_fixture(self._item, self._procedures):
+            self._back.forbid_a_rerun()
 
     def phase(self, *, is_the_call: bool) -> Generator[None, None, None]:
         """Wraps pytest's own set-up or call."""

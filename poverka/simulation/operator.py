@@ -55,23 +55,34 @@ class Trainee:
         self._simulated, self._person, self._display = simulated, person, display
         #: What they were told of the values of a form that are still to come.
         self._told: list[tuple[Text, str]] = []
+        #: What comes from a log or a table is the same when it is asked for again.
+        self._on_paper: dict[Text, str] = {}
 
     def answer(self, prompt: Prompt) -> str:
         told, self._told = self._told, []
         if prompt.kind == "instruction":
-            answer = self._person.answer(prompt)
-            return answer if is_back(answer) else self._simulated.answer(prompt)
+            if is_back(answer := self._person.answer(prompt)):
+                return answer
+            self._on_paper.clear()
+            return self._simulated.answer(prompt)
         if not prompt.instrument and prompt.key in _STOCK_ANSWERS:
             return self._person.answer(prompt)
         fields = [prompt, *prompt.following]
         if [text for text, _ in told] != [field.text for field in fields]:
-            told = [(field.text, self._simulated.answer(field)) for field in fields]
+            told = [(field.text, self._shown(field)) for field in fields]
         shown = (f.choices.get(shows, shows) for f, (_, shows) in zip(fields, told, strict=True))
         hint = Text("(на стенде: {shows})", "(the bench shows: {shows})")
         self._display.say(hint.format(shows=Text.join("; ", shown)))
         answer = self._person.answer(prompt)
         self._told = [] if is_back(answer) or is_a_row(answer) else told[1:]
         return answer
+
+    def _shown(self, prompt: Prompt) -> str:
+        if prompt.instrument or prompt.kind != "value":
+            return self._simulated.answer(prompt)
+        if prompt.text not in self._on_paper:
+            self._on_paper[prompt.text] = self._simulated.answer(prompt)
+        return self._on_paper[prompt.text]
 
 
 def _as_typed(value: object, unit: str) -> str:

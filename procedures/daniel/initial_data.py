@@ -13,10 +13,11 @@ def show_initial_data(loop: Loop) -> None:
     title = Form(loop.verification, loop.calculator).title("data")
     _note_owners(loop)
     if prover is None:
-        air = {
-            each.label.capitalised(): loop.bench.role(role).read(each).in_unit(each.unit)
-            for role, each in AIR.items()
-        }
+        with loop.bench.together({loop.bench.role(role): [each] for role, each in AIR.items()}):
+            air = {
+                each.label.capitalised(): loop.bench.role(role).read(each).in_unit(each.unit)
+                for role, each in AIR.items()
+            }
         loop.verification.table(title, [{**air, Text("θ ВУ", "θ rig"): loop.standard.error}])
         return
     places = {"ПУ": channels.PROVER, "УПР": channels.METER} | (

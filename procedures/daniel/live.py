@@ -194,12 +194,12 @@ class FlowComputer:
         computer = self.loop.computer
         if not (computer.is_by_hand(action) and computer.is_typed(channels.RUN_COUNT)):
             self._launch(action)
-            return [self._result(channel) for channel in wanted]
+            return self._results(wanted)
         # Only the verifier says that it has ended. A result read twice would narrow the scatter.
         computer.do(action)
         last = self.loop.last_results
         for _ in range(_MOST_LOOKS):
-            results = {channel.name: self._result(channel) for channel in wanted}
+            results = dict(zip((c.name for c in wanted), self._results(wanted), strict=True))
             same = [last[name] == value for name, value in results.items() if name in last]
             if not (same and all(same)) or self.loop.operator.confirm("new_run", _IS_IT_NEW):
                 last.update(results)
@@ -231,6 +231,10 @@ class FlowComputer:
             "the measurement did not end in {t}; find where the piston is before another launch",
             t=self.loop.options.run_timeout,
         )
+
+    def _results(self, wanted: Sequence[Channel[Any]]) -> list[Any]:
+        with self.loop.bench.together({self.loop.computer: wanted}):
+            return [self._result(channel) for channel in wanted]
 
     def _result(self, channel: Channel[Q]) -> Q:
         return self.loop.computer.read(channel, plausible=lambda value: value.value > 0)
@@ -268,8 +272,10 @@ class FlowComputer:
 
     def _sample(self, states: States) -> States:
         """6.3.1: at the start and at the end of a pass; the means count."""
-        for place, samples in states.items():
-            samples.append((self._temperature(place.temperature), self._pressure(place)))
+        sensors = [each for place in states for each in (place.temperature, place.pressure)]
+        with self.loop.bench.together({self.loop.computer: sensors}):
+            for place, samples in states.items():
+                samples.append((self._temperature(place.temperature), self._pressure(place)))
         return states
 
     def _spot(self, states: States, place: channels.Place) -> Spot:
@@ -303,8 +309,13 @@ class FlowComputer:
         measurement = Measurement(
             Duration(0, "s"), change=max(max(ts) - min(ts) for ts in temperatures)
         )
-        if liquid.density_in_line:
-            place = channels.DENSITOMETER
-            spot = Spot(self._temperature(place.temperature), self._pressure(place))
-            measurement = replace(measurement, density=read(channels.DENSITY), densitometer=spot)
-        return replace(measurement, water=read(channels.WATER) if liquid.water_in_line else None)
+        place = channels.DENSITOMETER
+        sensors: list[Channel[Any]] = [place.temperature, place.pressure, channels.DENSITY]
+        sensors = sensors * liquid.density_in_line + [channels.WATER] * liquid.water_in_line
+        with self.loop.bench.together({self.loop.computer: sensors}):
+            if liquid.density_in_line:
+                spot = Spot(self._temperature(place.temperature), self._pressure(place))
+                density = read(channels.DENSITY)
+                measurement = replace(measurement, density=density, densitometer=spot)
+            water = read(channels.WATER) if liquid.water_in_line else None
+        return replace(measurement, water=water)

@@ -115,7 +115,8 @@ def _is_typed(rig: Rig) -> bool:
 
 
 def _state(rig: Rig) -> tuple[AbsolutePressure, Temperature]:
-    return rig.display.read(channels.INLET_PRESSURE), rig.display.read(channels.TEMPERATURE)
+    with rig.bench.together({rig.display: [channels.INLET_PRESSURE, channels.TEMPERATURE]}):
+        return rig.display.read(channels.INLET_PRESSURE), rig.display.read(channels.TEMPERATURE)
 
 
 def _close_off(rig: Rig, passport: IrvisPassport, block: Block) -> leak.Settling:

@@ -30,6 +30,7 @@ from procedures.nozzle_rigs.sweep import check_vented
 # their flows no longer run one way, or lie closer than this share.
 _STEADY_FLOW, _STEADY_PRESSURE = 0.0005, AbsolutePressure(30, "Pa")
 _MOST_WARMING_STROKES = 30
+_SHOWN = (channels.FLOW, channels.TEMPERATURE, channels.ABSOLUTE_PRESSURE)
 # A flow this far from the nominal one is more likely a slip than a measurement.
 _LIKELY_OFFSET = 0.1
 _FACTOR = Text.of("K(t, φ)")
@@ -177,8 +178,7 @@ class PistonMeasurement:
         self.calibrator.do(channels.MEASURE)
         if among_others:
             require_cell(read(channels.MEASURING_CELL, settling=settling), self.cell)
-        shown = (channels.FLOW, channels.TEMPERATURE, channels.ABSOLUTE_PRESSURE)
-        with self.rig.bench.together({self.calibrator: shown}):
+        with self.rig.bench.together({self.calibrator: _SHOWN}):
             flow = read(
                 channels.FLOW,
                 plausible=lambda flow: is_likely(flow, self.nozzle),
@@ -204,8 +204,11 @@ class PistonMeasurement:
 
     def _series(self, count: int, among_others: bool) -> Iterator[Stroke]:
         humidity = self.rig.bench.role("room_humidity").read(channels.HUMIDITY)
+        line = self.rig.bench.role("eu5_line")
+        cycle = {self.calibrator: _SHOWN, line: (channels.ABSOLUTE_PRESSURE,)}
         for _ in range(count):
-            shown = self._stroke(among_others, settling=False)
-            at_nozzle = self.rig.bench.role("eu5_line").read(channels.ABSOLUTE_PRESSURE)
+            with self.rig.bench.together(cycle):
+                shown = self._stroke(among_others, settling=False)
+                at_nozzle = line.read(channels.ABSOLUTE_PRESSURE)
             yield Stroke(*shown, at_nozzle, humidity)
         self._require_vacuum()

@@ -88,7 +88,8 @@ def run_to_end(
         if pressures.outlet is not None:
             require_possible(pressures.outlet)
         flow = rig.flow()
-        air = rig.display.read(channels.TEMPERATURE), rig.display.read(channels.HUMIDITY)
+        with rig.bench.together({rig.display: [channels.TEMPERATURE, channels.HUMIDITY]}):
+            air = rig.display.read(channels.TEMPERATURE), rig.display.read(channels.HUMIDITY)
         is_in_table = humidity.table.covers(*air)
         expected = rig_flow(
             [nozzle.flow for nozzle in chosen],

@@ -58,8 +58,11 @@ def test_leak(
     rig: Rig, room_pressure: Instrument, passport: Spu5Passport, options: Spu5Options
 ) -> None:
     def sample(twice: bool) -> Sample:
-        atmosphere, inside = _pressures(rig, passport, room_pressure, twice=twice)
-        time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
+        dp = [channels.DP] if passport.dp_transducers else []
+        shown = (channels.ABSOLUTE_PRESSURE, *dp, channels.TEMPERATURE)
+        with rig.bench.together({rig.display: shown}):
+            atmosphere, inside = _pressures(rig, passport, room_pressure, twice=twice)
+            time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
         drop = DifferentialPressure((atmosphere - inside).to("kPa"), "kPa")
         return Sample(time, inside, temperature, drop)
 

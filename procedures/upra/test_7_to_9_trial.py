@@ -46,15 +46,18 @@ def _drop(rig: Rig, passport: UpraPassport) -> DifferentialPressure:
 
 
 def _under_vacuum(rig: Rig, passport: UpraPassport, twice: bool) -> Sample:
-    pressure = rig.display.read(channels.INLET_PRESSURE, twice=twice)
-    time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
-    return Sample(time, pressure, temperature, _drop(rig, passport))
+    shown = (channels.INLET_PRESSURE, channels.TEMPERATURE, channels.DP)
+    with rig.bench.together({rig.display: shown}):
+        pressure = rig.display.read(channels.INLET_PRESSURE, twice=twice)
+        time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
+        return Sample(time, pressure, temperature, _drop(rig, passport))
 
 
 def _under_pressure(rig: Rig, line: OverpressureLine, twice: bool) -> Sample:
     field, top = "overpressure.sensor.upper_limit", line.sensor.upper_limit
-    pressure = rig.read_in_range(channels.INLET_PRESSURE, field, top, twice=twice)
-    time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
+    with rig.bench.together({rig.display: [channels.INLET_PRESSURE, channels.TEMPERATURE]}):
+        pressure = rig.read_in_range(channels.INLET_PRESSURE, field, top, twice=twice)
+        time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)
     return Sample(time, pressure, temperature, pressure)
 
 

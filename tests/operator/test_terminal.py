@@ -166,3 +166,23 @@ def test_a_question_that_nobody_can_see_is_not_waited_on(toy):
         run = screen.finish()
     run.assert_stopped_at("2", "incomplete")
     assert "no answer to the question" in run.reasons
+
+
+def test_a_form_on_one_line_and_the_word_that_goes_back(toy):
+    trial = """
+    with bench.together({bath: [channels.TEMPERATURE], gauge: [channels.TEMPERATURE]}):
+        true, shown = bath.read(channels.TEMPERATURE), gauge.read(channels.TEMPERATURE)
+    verification.inspect("whole", Text("Цел", "Whole"))
+    verification.check("Δt", shown - true, limit=ONE)
+    """
+    with terminal(toy.trial(trial).make_real(), "--unit=unit.toml", "--lang=ru") as screen:
+        reach_the_trial(screen)
+        screen.answer("2) Прибор: температура [°C]", "10\t15")
+        screen.answer("«назад» — к прошлому ответу", "Назад")
+        screen.answer("Ответ отменён", "10; 10,5")
+        screen.answer("Цел?", "да")
+        screen.answer("влажность", "45,5")
+        run = screen.finish()
+    run.assert_verdict("fit")
+    assert run.checks("2")[-1]["value"] == 0.5
+    assert [r["value"] for r in run.record["readings"] if r["rejected"]] == [10, 15]

@@ -1,7 +1,9 @@
 """What the verifier is asked, and what each "no" leads to."""
 
+from contextlib import nullcontext
 from functools import partial
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from daniel_harness import FEWEST_POINTS, cheaply, edited, said
@@ -96,14 +98,16 @@ def by_hand(counts, answers):
     """The pulses of two launches by hand with no `run_count`, and how many launches there were."""
     shown = iter(each for count in counts for each in (Duration(72, "s"), Number(count)))
     launches, answers = [], list(answers)
-    computer = SimpleNamespace(
+    computer = Mock(
         is_by_hand=lambda action: True,
         is_typed=lambda channel: True,
         do=launches.append,
         read=lambda channel, plausible: next(shown),
     )
     operator = SimpleNamespace(confirm=lambda key, question: answers.pop(0))
-    run = FlowComputer(SimpleNamespace(computer=computer, operator=operator, last_results={}))._run
+    loop = SimpleNamespace(computer=computer, operator=operator, last_results={})
+    loop.bench = SimpleNamespace(together=nullcontext)
+    run = FlowComputer(loop)._run
     results = [run(channels.START_PROVER, [channels.RUN_TIME, channels.PULSES]) for _ in range(2)]
     assert not answers
     return [pulses.value for _, pulses in results], len(launches)
