@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from poverka.errors import InputError, refusal
 from poverka.files import read_toml
@@ -28,6 +28,12 @@ class ApprovedSoftware(Settings):
     version: str
     checksum: str | None = None
     algorithm: str | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _with_plain_spaces(cls, text: str | None) -> str | None:
+        """One that was pasted from a PDF would look like the display's, and differ from it."""
+        return text and " ".join(text.split())
 
 
 class ApprovedAsStandard(Settings):
@@ -70,7 +76,8 @@ def software_fields(model: type[Passport]) -> dict[str, str]:
     """Where a passport holds each part of a version: `software.version`, or `software_version`."""
     model.model_rebuild()
     fields = model.model_fields
-    table = fields["software"].annotation if "software" in fields else None
+    software = fields.get("software")
+    table = software.annotation if software else None
     if isinstance(table, type) and issubclass(table, BaseModel):
         inner = table.model_fields
         return {part: f"software.{part}" for part in ApprovedSoftware.model_fields if part in inner}

@@ -16,7 +16,7 @@ from poverka.scaffold.manifest import MANIFEST, Manifest, fingerprint, read_mani
 
 OFFERED = ".poverka/new"
 _NOT_A_FILE = "not a file"
-_OWN = ("instruments/register.toml", "instruments/types.toml")
+_TYPES = "instruments/types.toml"
 _FORMER_PLACE = {file_of(new): file_of(old) for old, new in NEW_NAME.items()}
 
 
@@ -149,7 +149,7 @@ def _release(version: str) -> list[int]:
 
 def _is_own(name: str) -> bool:
     """They describe the real bench even if never edited, so no release may change them."""
-    return name.startswith("stations/") or name in _OWN
+    return name.startswith("stations/") or name in ("instruments/register.toml", _TYPES)
 
 
 def _found(folder: Path, name: str) -> str | None:
@@ -164,7 +164,8 @@ def _bring(folder: Path, name: str, content: bytes, manifest: Manifest) -> Fate 
     if found == new:
         manifest.files[name] = new
         return None
-    if _is_own(name):
+    # The starter's file of types has only comments, so a laboratory that has none may get it.
+    if _is_own(name) and (found or given or name != _TYPES):
         return None if new == given else Fate.OWN
     if found is None and given:
         return Fate.DELETED

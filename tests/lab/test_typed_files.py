@@ -17,7 +17,7 @@ from poverka import Duration, Flow, Temperature, Volume
 from poverka.archive.run_folder import new_folder
 from poverka.errors import InputError
 from poverka.files import read_toml
-from poverka.lab import register, station
+from poverka.lab import passport_file, register, station
 from poverka.lab.laboratory import find_laboratory
 from poverka.run import preparation
 from poverka.streams import tolerate_any_output
@@ -190,7 +190,7 @@ def prepared():
 
     def prepared(name, files):
         with pytest.MonkeyPatch.context() as patch:
-            for module in (station, register, preparation):
+            for module in (station, register, passport_file):
                 patch.setattr(module, "read_toml", lambda path: files.get(path) or SHIPPED[path])
             loaded = station.load_station(LAB, "sim")
             return preparation.prepare(LAB, loaded, PROCEDURES[name], None, date(2027, 1, 1))

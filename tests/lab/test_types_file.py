@@ -48,8 +48,9 @@ def unit(folder, name="ek270", **fields):
 
 @pytest.mark.parametrize("name", ["spu5", "upra", "irvis_upg", "daniel"])
 def test_the_only_version_is_taken_whole(laboratory, tmp_path, name):
-    software = {"name": "N", "identifier": "I", "version": "7", "checksum": "F", "algorithm": "A"}
-    approved = {"interval_months": 36, "mark_place": "both", "software": [software]}
+    software = {"name": "N 1", "identifier": "I", "version": "7", "checksum": "F", "algorithm": "A"}
+    pasted = software | {"name": "N\u00a01"}
+    approved = {"interval_months": 36, "mark_place": "both", "software": [pasted]}
     (tmp_path / "types.toml").write_text(tomli_w.dumps({name: {"41000-13": approved}}))
     passport = read_passport(laboratory, PROCEDURES[name], unit(tmp_path, name)).passport
     assert passport.software.model_dump() == software

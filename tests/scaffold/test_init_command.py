@@ -189,3 +189,10 @@ def test_wheel_check_finds_missing_and_stray_files():
         "missing from the wheel: poverka/a.js",
         "stray in the wheel: sim/a.py",
     ]
+
+
+def test_an_update_adds_the_file_of_types_and_never_replaces_it(folder):
+    types = "instruments/types.toml"
+    assert update(folder, OLD | {types: b"# 1\n"}, "1.1") == {types: Fate.ADDED}
+    assert update(folder, OLD | {types: b"# 2\n"}, "1.2") == {types: Fate.OWN}
+    assert (folder / types).read_bytes() == b"# 1\n"
