@@ -234,4 +234,6 @@ def blanks(record: Record) -> Iterator[Blank]:
 
 
 def _numbered(thing: Mapping[str, Any]) -> Text:
-    return Text.of(thing["model"]) + Text(" № ", " No. ") + thing["serial"]
+    return Text("{model} № {serial}", "{model} No. {serial}").format(
+        model=thing["model"], serial=thing["serial"]
+    )

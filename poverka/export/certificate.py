@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from poverka.documents.pdf import render_pdf
 from poverka.documents.typography import Typesetter, verbatim
 from poverka.documents.validity import verified_on
 from poverka.errors import InputError, refusal
@@ -47,6 +46,8 @@ def render_certificate(
     case: Case, templates: Path, language: Language, number: str | None = None
 ) -> bytes:
     """From `certificate-<procedure>.typ`, or else `certificate.typ`. A draft without `number`."""
+    from poverka.documents.pdf import render_pdf  # the panel must start even if typst is broken
+
     require_complete(case.record)
     if number is not None:
         _require_final(case, number)

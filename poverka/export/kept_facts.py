@@ -37,6 +37,9 @@ _CORRECTION = re.compile(r"(.*)\.c(\d+)")
 class KeptFacts:
     """Of one run. A simulated one shares nothing, so that practice reaches no real document."""
 
+    _shared: _Tables
+    _own: _Tables
+
     def __init__(self, folder: Path, run_id: str, *, simulated: bool) -> None:
         folder = folder.resolve()
         self._root = (archive_above(folder) or folder.parent) / PAPERWORK

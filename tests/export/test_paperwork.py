@@ -24,9 +24,11 @@ from poverka.documents import protocol
 from poverka.documents.validity import last_valid_day, valid_until
 from poverka.errors import InputError
 from poverka.export import dcc
-from poverka.export.arshin import NAMESPACE, batches
+from poverka.export.arshin import NAMESPACE, batches, gaps
+from poverka.export.blanks import blanks
 from poverka.export.certificate import render_certificate
 from poverka.export.destination import write_new
+from poverka.export.kept_facts import KeptFacts, case_of
 from poverka.export.supplement import Supplement, supplemented
 from poverka.export.xlsx import workbook
 from poverka.files import read_toml
@@ -231,6 +233,41 @@ def test_every_gap_is_named_at_once_and_can_be_supplied(real):
     entry = arshin(case(record, supply, as_standard=use, **facts))
     assert texts(entry, "g:uve/g:number") == ["3.2"]
     assert record == before
+
+
+def test_the_form_has_a_field_for_every_gap_of_a_standard(real, tmp_path):
+    record = real("spu5", conditions=[], methodology="М" * 129)
+    record["laboratory"]["sign_cipher"] = None
+    unit, folder = record["unit"], tmp_path / "2026" / "run"
+    unit.update(dict.fromkeys(("type_approval", "year", "interval_months", "mark_place")))
+    unit.update(as_standard=dict.fromkeys(unit["as_standard"]), owner=both("я" * 513))
+    record["standards"][0].update(standard_number=None, type_approval=None)
+    typed = {"sign_cipher": "АБ", "year": "2020", "mark_place": "both", "sticker": "1" * 11}
+    typed |= {"as_standard.own": "false", "as_standard.rank": "1"}
+    lacking = {gap.fact for gap in gaps(case_of(folder, record), "2022")}
+    for blank in (each for each in blanks(record) if each.fact in lacking):
+        text = typed.get(blank.name, "24")
+        KeptFacts.of(folder, record).keep(record, blank.subject, blank.name, text)
+    entry = arshin(case_of(folder, record), revision="2022")
+    assert texts(entry, "g:isOwner") + texts(entry, "g:rank") == ["false", "1Р"]
+    schema("arshin/import.2022-12-21.xsd").assertValid(entry)
+
+
+def test_what_is_typed_for_a_type_reaches_no_other_type_and_practice_reaches_none(real, tmp_path):
+    def of(name, simulated=False, **unit):
+        record = real("daniel", id=name, simulated=simulated)
+        record["unit"].update(interval_months=None, **unit)
+        return tmp_path / ("simulated" if simulated else "2026") / name, record
+
+    def enter(folder, record, months):
+        blank = next(each for each in blanks(record) if each.name == "interval_months")
+        KeptFacts.of(folder, record).keep(record, blank.subject, blank.name, months)
+
+    enter(*of("first"), "12")
+    enter(*of("practice", simulated=True), "99")
+    runs = [of("next"), of("a", model="Other"), of("b", type_approval="1-25"), of("c", True)]
+    months = [case_of(*run).record["unit"]["interval_months"] for run in runs]
+    assert months == [12, None, None, None]
 
 
 def test_a_record_with_no_means_is_refused(real):

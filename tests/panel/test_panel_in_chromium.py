@@ -48,7 +48,7 @@ def lab(tmp_path_factory):
 
 @pytest.fixture
 def page(browser):
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page, faults = browser.new_page(viewport={"width": 640, "height": 400}), []
     page.set_default_timeout(PATIENCE * 1000)
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("dialog", lambda dialog: faults.append(dialog.message))
@@ -154,6 +154,7 @@ def make_the_file_for_arshin(page):
 
 
 def test_a_day_from_an_empty_archive_to_a_numbered_certificate(page, lab, tmp_path):
+    page.set_viewport_size({"width": 1366, "height": 768})
     with started(lab, tmp_path, "poverka", "panel", "--no-browser") as panel:
         page.goto(panel.url)
         page.click("#to-archive")
@@ -175,6 +176,13 @@ def test_a_day_from_an_empty_archive_to_a_numbered_certificate(page, lab, tmp_pa
         expected = {"manufactureYear": "2025", "mitypeNumber": "12345-20", "signCipher": "АБ"}
         expected |= {"miOwner": MARKUP, "signPass": "true", "pressure": "99 кПа"}
         assert {name: sent[name] for name in expected} == expected
+        page.fill("#arshin-runs [name=register_number]", "4123")
+        page.reload()
+        page.wait_for_selector(".result")
+        page.click("#to-archive")
+        page.click("#archive-arshin")
+        expect(page.locator("#arshin-runs .fault")).to_contain_text("Не сохранено")
+        expect(page.locator("#arshin-runs [name=register_number]")).to_have_value("4123")
         page.fill("#arshin-runs [name=register_number]", "412345678")
         page.click("#arshin-runs .papers")
         certificate = printed(page, panel, "#certificate")

@@ -44,7 +44,7 @@ function archiveRow(each) {
   return el("tr", {},
     el("td", {}, dayText(each.finished), el("small", {}, each.finished.slice(11, 16))),
     el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, say(each.owner))),
-    el("td", {}, each.number ?? "—", each.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
+    el("td", {}, el("span.whole", {}, each.number ?? "—"), each.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
     outcomeCell(each),
     el("td", {}, !each.under_way && el("div.row.actions", {},
       resumeButton("main.small", each),
@@ -94,7 +94,7 @@ function openArchive() {
     warnings.map(badNotice), body);
   const pages = { list: openRunList, papers: openPapers, history: openHistory, correct: openCorrection,
     mistaken: openMistaken, arshin: openArshin, due: openDue, audit: openAudit };
-  pages[name](body, folder);
+  blanksBeingKept.finally(() => body.isConnected && pages[name](body, folder));
 }
 
 // The data, or nothing after the refusal has been shown in `place`.

@@ -18,7 +18,7 @@ function arshinState(each) {
 
 function arshinRow(each, ticked) {
   const tick = el("input", { type: "checkbox", checked: isTicked(each), disabled: !mayBeSent(each), "aria-label": unitName(each),
-    onchange: () => { arshin.ticks.set(each.folder, tick.checked); ticked(); } });
+    onchange: async () => { arshin.ticks.set(each.folder, tick.checked); await blanksBeingKept; ticked(); } });
   const state = el("td.wraps", {}, arshinState(each));
   const papers = button("plain.small.papers", t("Документы", "Documents"), async () => await allBlanksKept() && goToArchive("papers", each.folder));
   const number = { folder: each.folder, subject: "run", name: "register_number", text: each.register_number ?? "",

@@ -34,8 +34,13 @@ function blankField(blank, afterKeeping = () => {}) {
       remember("unkept", unkeptTexts);
     },
     onchange: () => { blanksBeingKept = blanksBeingKept.then(keep, keep); },
+    onkeydown: (event) => { if (event.key === "Enter") control.onchange(); },
   });
-  if (key in unkeptTexts) control.onchange();
+  // It may be half typed, so it is kept only on the verifier's word.
+  if (control.value !== blank.text) {
+    field.classList.add("faulty");
+    Object.assign(note, { className: "fault", textContent: t("Не сохранено: проверьте и нажмите Enter", "Not saved: check it and press Enter") });
+  }
   return field;
 }
 
