@@ -1,6 +1,7 @@
 """A nozzle's cycles on the comparator, from `--readings`: a row for each of a cycle's stages."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from instruments.channel_lists import bench as channels
@@ -19,12 +20,11 @@ _CYCLE, _STAGE = counter("cycle", "цикл", "cycle"), counter("stage", "эта
 _REFERENCES = column(
     Channel("references", str, Text.of("")), "эталонные сопла", "references", required=False
 )
-_ZERO = column(channels.DIFFERENTIAL_PRESSURE, "нуль", "zero", required=False)
+# The formula of both methodologies has pascals.
+_DROP = replace(channels.DIFFERENTIAL_PRESSURE, unit="Pa")
+_ZERO = column(_DROP, "нуль", "zero", required=False)
 _AIR = column(channels.TEMPERATURE, "температура", "temperature", required=False)
-_DROPS = [
-    column(channels.DIFFERENTIAL_PRESSURE, f"ΔP {n}", f"ΔP {n}")
-    for n in range(1, comparator.SAMPLES + 1)
-]
+_DROPS = [column(_DROP, f"ΔP {n}", f"ΔP {n}") for n in range(1, comparator.SAMPLES + 1)]
 _SAMPLING = rig_log.recorded_time("sampling", "время отсчётов", "time of sampling")
 _LABELS: list[Field[Any]] = [NOZZLE, _CYCLE, _STAGE]
 FIELDS: list[Field[Any]] = [*_LABELS, _REFERENCES, _ZERO, _AIR, *_DROPS, HOLD, _SAMPLING]

@@ -197,7 +197,7 @@ def test_a_slip_is_shown_before_it_condemns_with_the_zero_behind_it(tmp_path):
 
 def test_what_no_file_shows_is_confirmed_before_any_work(tmp_path):
     table = Table(UPRA, COMPARATOR)
-    table.add(1, "ΔP 7", 0.03)
+    table.add(1, "ΔP 7", 30)
     option = f"--readings={table.save(tmp_path)}"
     denied = run(UPRA, tmp_path, option, prepare=_answering_no("log_is_right"))
     denied.assert_stopped_at("7.1.1", "incomplete")
@@ -230,13 +230,13 @@ def test_what_no_file_shows_is_confirmed_before_any_work(tmp_path):
         (SPU5, PISTON, 12, "flow", 1.1, "outside its range in the register"),
         (SPU5, PISTON, 4, "stroke", 6, "5 is expected"),
         (SPU5, PISTON, 4, "calibrator's temperature", 23, "add the series that repeats it"),
-        (SPU5, COMPARATOR, 0, "zero", 2.5, "then zero it"),
+        (SPU5, COMPARATOR, 0, "zero", 2500, "then zero it"),
         (SPU5, COMPARATOR, 1, "references", "Э99", "names of the register"),
         (SPU5, COMPARATOR, 1, "references", "Э6 + Э6", "each once"),
         (SPU5, COMPARATOR, 1, "references", "Э7", "within 10 %"),
         (SPU5, COMPARATOR, 1, "references", "Э7 + Э5 + Э4", "stage 3 must give more"),
         (SPU5, COMPARATOR, 2, "temperature", 23, "4 cycles count, and 5 are needed"),
-        (SPU5, COMPARATOR, 0, "ΔP 3", 2, "is not between"),
+        (SPU5, COMPARATOR, 0, "ΔP 3", 2000, "is not between"),
         (SPU5, COMPARATOR, 0, "ΔP 11", None, "missing"),
         (SPU5, COMPARATOR, 0, "hold", 45, "at least 60 s"),
         (SPU5, COMPARATOR, 1, "time of sampling", 20, "at least 30 s"),
