@@ -1,8 +1,10 @@
 """Sections 7 to 9: inspection, leak test, trial and software."""
 
+from typing import Any
+
 from instruments.channel_lists import bench as bench_channels
 from instruments.channel_lists import rig as channels
-from poverka import AbsolutePressure, BenchError, DifferentialPressure, Instrument, Text
+from poverka import AbsolutePressure, BenchError, Channel, DifferentialPressure, Instrument, Text
 from poverka.metrology.nozzles import permitted_leak
 from procedures.formalities import confirm_configuration
 from procedures.nozzle_rigs import inspection, trial
@@ -58,8 +60,9 @@ def test_leak(
     rig: Rig, room_pressure: Instrument, passport: Spu5Passport, options: Spu5Options
 ) -> None:
     def sample(twice: bool) -> Sample:
-        dp = [channels.DP] if passport.dp_transducers else []
-        shown = (channels.ABSOLUTE_PRESSURE, *dp, channels.TEMPERATURE)
+        shown: list[Channel[Any]] = [channels.ABSOLUTE_PRESSURE, channels.DP, channels.TEMPERATURE]
+        if not passport.dp_transducers:
+            shown.remove(channels.DP)
         with rig.bench.together({rig.display: shown}):
             atmosphere, inside = _pressures(rig, passport, room_pressure, twice=twice)
             time, temperature = rig.bench.now(), rig.display.read(channels.TEMPERATURE, twice=twice)

@@ -132,6 +132,21 @@ for name in ("first", "second"):
     assert_rechecks(toy, killed.folder)
 
 
+def test_a_step_that_is_broken_off_says_why(toy):
+    trial = """
+import allure
+with allure.step("pair"):
+    allure.attach("once", "remark")
+    check(gauge.read(A), gauge.read(B))
+"""
+    run = play(toy, trial, "a 70 | b back | a 1 | b 2")
+    run.assert_verdict("fit")
+    annotations = run.operation("2")["annotations"]
+    first, second = annotations["steps"]
+    assert first["reason"]["en"] == "the verifier took an answer back"
+    assert (second["status"], len(annotations["attachments"])) == ("passed", 1)
+
+
 def test_what_has_happened_since_bars_the_way(toy):
     between = [
         "bath.set(channels.TEMPERATURE, TEN)",
