@@ -9,19 +9,15 @@ import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from poverka.archive.folders import PAPERWORK
 from poverka.archive.mistakes import SUFFIX
-from poverka.archive.run_folder import READINGS, kept_copy
-from poverka.archive.summary import folded, read_record, senseless, summary_of
+from poverka.archive.search_rows import RunRow, SearchRows, rows_of
 from poverka.errors import InputError, PoverkaError
 from poverka.journal.events import JOURNAL
 from poverka.journal.record import RECORD
-from poverka.record_format import Record
 from poverka.text import Text
 from poverka.version import VERSION
 
@@ -29,19 +25,19 @@ INDEX = "index.sqlite"
 
 _Answer = TypeVar("_Answer")
 # Another release may read a journal otherwise, so it starts afresh. So does a change of the tables.
-_VERSION = f"2 {VERSION}"
+_VERSION = f"3 {VERSION}"
 _TABLES = (
     "meta(version)",
     "shelves(shelf PRIMARY KEY, modified)",
     "folders(folder PRIMARY KEY, stamp, final) WITHOUT ROWID",
-    "runs(folder PRIMARY KEY, id, number, procedure, verdict, simulated, first_day, last_day,"
-    " moment, serial, owner, replaces)",
-    "summaries(folder PRIMARY KEY, summary)",
-    "standards(folder, name, PRIMARY KEY (folder, name)) WITHOUT ROWID",
-    "readings(folder PRIMARY KEY, sha256, figures)",
-    "declarations(folder PRIMARY KEY) WITHOUT ROWID",
+    f"runs(key PRIMARY KEY, bench, {', '.join(RunRow._fields)})",
+    "summaries(key PRIMARY KEY, summary)",
+    "standards(name, kit, PRIMARY KEY (name, kit)) WITHOUT ROWID",
+    "readings(key PRIMARY KEY, sha256, figures)",
+    # The reason is read from the folder each time, so that damage to it is seen.
+    "declarations(folder PRIMARY KEY, why) WITHOUT ROWID",
 )
-_KEYS = ("runs(moment, folder)", "runs(replaces)", "standards(name)")
+_KEYS = ("runs(moment, folder)", "runs(replaces)", "runs(unit)", "runs(kit, moment)")
 _PATIENCE_SECONDS = 1
 _DEPTH = 5
 _NOT_RUNS = {"numbers", PAPERWORK}
@@ -120,25 +116,12 @@ def _prepare(database: sqlite3.Connection, afresh: bool) -> None:
     database.execute("COMMIT")
 
 
-@dataclass(frozen=True)
-class _Rows:
-    """What the index holds of one run."""
-
-    stamp: str
-    final: bool
-    run: tuple[object, ...]
-    summary: str
-    standards: set[str]
-    #: For a real run with a file of readings, its SHA-256 and the numbers of its lines.
-    readings: tuple[str, str] | None
-
-
 def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
     """A shelf is a folder of runs. While it is unchanged, its finished runs are not looked into."""
     known = {row[0]: row for row in database.execute("SELECT folder, stamp, final FROM folders")}
     shelves = dict(database.execute("SELECT shelf, modified FROM shelves"))
     now_shelves: dict[str, int] = {}
-    fresh: dict[str, _Rows] = {}
+    fresh: dict[str, tuple[str, SearchRows]] = {}
     problems: list[Text] = []
     declared: set[str] = set()
     gone, waiting = set(known), [""]
@@ -172,7 +155,7 @@ def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
             elif stamp := _stamp(path := f"{archive}/{folder}"):
                 try:
                     if not row or row[1] != stamp:
-                        fresh[folder] = _rows(Path(path), stamp)
+                        fresh[folder] = stamp, rows_of(Path(path), folder)
                     gone.discard(folder)
                 except PoverkaError as error:
                     problems.append(error.message)
@@ -200,78 +183,29 @@ def _stamp(path: str) -> str:
     return " ".join(marks)
 
 
-def _rows(folder: Path, stamp: str) -> _Rows:
-    record = read_record(folder)
-    try:
-        return _rows_of(record, stamp, _readings(folder, record))
-    except PoverkaError as error:
-        raise InputError("{path}: {cause}", "{path}: {cause}", path=folder, cause=error) from None
-    except (LookupError, TypeError, ValueError, AttributeError):
-        raise senseless(folder) from None
-
-
-def _readings(folder: Path, record: Record) -> tuple[str, str] | None:
-    if record["simulated"] or "readings" not in record.get("provenance", {}):
-        return None
-    from poverka.logged import LoggedFile
-    from poverka.logged.likeness import packed, written
-
-    figures = ""
-    with suppress(InputError):  # a copy that is lost is still known by its hash
-        if copy := kept_copy(folder, READINGS):
-            figures = packed(written(LoggedFile(copy)))
-    return record["provenance"]["readings"]["sha256"], figures
-
-
-def _rows_of(record: Record, stamp: str, readings: tuple[str, str] | None) -> _Rows:
-    unit, summary = record["unit"], summary_of(record)
-    standards: list[Any] = record["standards"]
-    started, finished = map(datetime.fromisoformat, (record["started"], record["finished"]))
-    run = (
-        record["id"],
-        record.get("number"),
-        folded(record["procedure"]),
-        record["verdict"],
-        record["simulated"],
-        started.date().isoformat(),
-        finished.date().isoformat(),
-        finished.timestamp(),
-        folded(unit["serial"]),
-        f"{folded(unit['owner']['ru'])}\n{folded(unit['owner']['en'])}",
-        summary["replaces"],
-    )
-    names = ("id", "model", "serial", "standard_number", "certificate")
-    return _Rows(
-        stamp=stamp,
-        final=record["verdict"] != "incomplete" and RECORD in stamp,
-        run=run,
-        summary=json.dumps(summary),
-        standards={folded(each[key]) for each in standards for key in names if each[key]},
-        readings=readings,
-    )
-
-
 def _store(
     database: sqlite3.Connection,
-    fresh: dict[str, _Rows],
+    fresh: dict[str, tuple[str, SearchRows]],
     gone: set[str],
     shelves: dict[str, int],
     declared: set[str],
 ) -> None:
     """The folders were read beforehand, so that the lock is short."""
     database.execute("BEGIN IMMEDIATE")
-    for table in ("folders", "runs", "summaries", "standards", "readings"):
-        database.executemany(f"DELETE FROM {table} WHERE folder = ?", zip({*gone, *fresh}))
-    for folder, rows in fresh.items():
-        database.execute("INSERT INTO folders VALUES (?, ?, ?)", (folder, rows.stamp, rows.final))
-        database.execute(f"INSERT INTO runs VALUES (?{', ?' * len(rows.run)})", (folder, *rows.run))
+    database.executemany("DELETE FROM folders WHERE folder = ?", zip({*gone, *fresh}))
+    for table in ("runs", "summaries", "readings"):
+        database.executemany(f"DELETE FROM {table} WHERE key = ?", zip({*gone, *fresh}))
+    for folder, (stamp, rows) in fresh.items():
+        run, final = rows.run, rows.run.verdict != "incomplete" and RECORD in stamp
+        database.execute("INSERT INTO folders VALUES (?, ?, ?)", (folder, stamp, final))
+        database.execute(f"INSERT INTO runs VALUES (?, NULL{', ?' * len(run)})", (folder, *run))
         database.execute("INSERT INTO summaries VALUES (?, ?)", (folder, rows.summary))
-        used = [(folder, name) for name in rows.standards]
-        database.executemany("INSERT INTO standards VALUES (?, ?)", used)
+        used = [(name, run.kit) for name in rows.standards]
+        database.executemany("INSERT OR IGNORE INTO standards VALUES (?, ?)", used)
         if rows.readings:
             database.execute("INSERT INTO readings VALUES (?, ?, ?)", (folder, *rows.readings))
     database.execute("DELETE FROM declarations")
-    database.executemany("INSERT INTO declarations VALUES (?)", zip(declared))
+    database.executemany("INSERT INTO declarations VALUES (?, '')", zip(declared))
     database.execute("DELETE FROM shelves")
     database.executemany("INSERT INTO shelves VALUES (?, ?)", shelves.items())
     database.execute("COMMIT")

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -51,6 +51,8 @@ class Summary(TypedDict):
     #: Whether some process is making it now. Its verdict is `incomplete` until then.
     under_way: bool
     standards: list[UsedStandard]
+    #: Where it was made. Only the server says.
+    bench: NotRequired[str]
 
 
 def read_record(folder: Path) -> Record:
@@ -119,7 +121,12 @@ def unit_of(run: Summary) -> tuple[str, str, bool]:
     return folded(run["model"]), folded(run["serial"]), run["simulated"]
 
 
+def storable(text: str) -> str:
+    """No database takes half a surrogate pair, and PostgreSQL takes no NUL."""
+    return text.encode(errors="replace").decode().replace("\0", "\ufffd")
+
+
 def folded(text: str) -> str:
     """As it is compared. SQLite itself knows the case of Latin letters only."""
-    text = unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
+    text = unicodedata.normalize("NFKC", storable(text))
     return " ".join(text.casefold().replace("ё", "е").split())

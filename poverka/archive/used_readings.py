@@ -1,12 +1,12 @@
 """One file of readings serves one unit."""
 
 import hashlib
-import sqlite3
 from pathlib import Path
 
-from poverka.archive.index import ask
+from poverka.archive.local_store import LocalStore
 from poverka.archive.mistakes import declaration_on
 from poverka.archive.search import summaries
+from poverka.archive.store import Tables
 from poverka.archive.summary import Summary, folded
 from poverka.errors import refusal
 from poverka.logged.likeness import Likeness, NotedFile
@@ -33,20 +33,18 @@ def require_unused(archive: Path, file: NotedFile, model: str, serial: str) -> l
     if not archive.exists():
         return []
     digest = hashlib.sha256(file.content).hexdigest()
-    series = [Likeness(each) for each in file.measured_series()]
+    measured = file.measured_series()
+    series = [Likeness(each) for each in measured]
 
-    def question(database: sqlite3.Connection) -> list[Summary]:
-        kept = database.execute("SELECT folder, sha256, figures FROM readings")
+    def question(tables: Tables) -> list[Summary]:
         same = [
-            folder
-            for folder, sha256, figures in kept
+            key
+            for key, sha256, figures in tables.readings_near(digest, set().union(*measured))
             if sha256 == digest or any(each.is_in(figures) for each in series)
         ]
-        return [
-            run for each in same for run in summaries(database, archive, "folder = ?", [each, 1, 0])
-        ]
+        return [run for key in same for run in summaries(tables, "key = ?", [key])]
 
-    holders, problems = ask(archive, question)
+    holders, problems = LocalStore(archive).ask(question)
     others = [
         run
         for run in holders

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive import listing
-from poverka.archive.search import DAYS_AHEAD, Due, falling_due, search
+from poverka.archive.due import DAYS_AHEAD, Due, deciding_runs, falling_due
 from poverka.cli import searching
 from poverka.errors import InputError
-from poverka.export.kept_facts import as_certified
+from poverka.export.kept_facts import as_certified, runs_with_facts
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry, load_register
 from poverka.text import Language, Text
@@ -50,7 +50,8 @@ def run(arguments: argparse.Namespace) -> int:
     today = date.today()
     until = arguments.until or today + timedelta(arguments.within)
     register = _register(arguments.register, language)
-    found = search(archive, simulated=False, limit=None)
+    redated = runs_with_facts(archive)
+    found = deciding_runs(archive, until=until, since=arguments.since, redated=redated)
     runs, problems = as_certified(archive, found.runs), found.problems
     rows = falling_due(runs, register, today=today, until=until, since=arguments.since)
     if arguments.format == "json":
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         answer = {"until": until.isoformat(), "due": rows, "unreadable": unread}
         searching.emit(searching.as_json(answer))
     elif arguments.format == "csv":
-        fields = list(Due.__annotations__)
+        fields = [field for field in Due.__annotations__ if field != "bench"]
         each: list[Any] = rows
         cells = ([row[field] for field in fields] for row in each)
         searching.emit(listing.csv_table([fields, *cells], language))

@@ -8,8 +8,9 @@ from pathlib import Path
 from poverka.archive import listing
 from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX
+from poverka.archive.local_store import mark_if_mistaken
 from poverka.archive.locks import is_under_way
-from poverka.archive.search import Found, mark_if_mistaken, search
+from poverka.archive.search import Found, search
 from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
 from poverka.errors import InputError

@@ -162,10 +162,14 @@ def case_of(folder: Path, record: Record, supplement: Supplement | None = None) 
     return supplemented(record, supplement or Supplement(), kept)
 
 
+def runs_with_facts(archive: Path) -> set[str]:
+    """Their ids, without the suffix of a correction."""
+    return {_original(path.stem) for path in (archive / PAPERWORK).glob("*/*.toml")}
+
+
 def as_certified(archive: Path, runs: Sequence[Summary]) -> list[Summary]:
     """Real runs, each valid until the day that its certificate gives."""
-    known = {_original(path.stem) for path in (archive / PAPERWORK).glob("*/*.toml")}
-    dated = []
+    known, dated = runs_with_facts(archive), []
     for run in runs:
         last = run["valid_until"]
         if run["verdict"] == "fit" and not run["mistaken"] and _original(run["id"]) in known:

@@ -7,8 +7,9 @@ from typing import Any
 from flask import Flask, abort, request
 
 from poverka.archive.drift import drifts
+from poverka.archive.due import DAYS_AHEAD, falling_due
 from poverka.archive.findings import examine
-from poverka.archive.search import DAYS_AHEAD, falling_due, runs_of_the_unit
+from poverka.archive.search import runs_of_the_unit
 from poverka.archive.summary import read_record, standing, without_readings
 from poverka.documents.allure.generator import installed_generator
 from poverka.errors import InputError

@@ -13,7 +13,8 @@ from laboratories import ROOT, Lab
 from toy import Toy
 
 from poverka import Channel, Duration, GaugePressure, Number, Temperature, Text
-from poverka.archive.search import falling_due, search
+from poverka.archive.due import falling_due
+from poverka.archive.search import search
 from poverka.archive.signing import make_key
 from poverka.archive.used_readings import require_unused
 from poverka.cli import main
