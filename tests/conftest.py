@@ -1,9 +1,15 @@
+import os
+
 import pytest
 
 pytest.register_assert_rewrite("laboratories")
 
 from laboratories import ROOT, Lab  # noqa: E402
+from postgres import database, empty_database, postgres  # noqa: E402, F401
 from toy import Toy  # noqa: E402
+
+# No test may reach the server of the laboratory that it is run in.
+os.environ.pop("POVERKA_SERVER", None)
 
 
 @pytest.fixture(scope="session")

@@ -90,13 +90,20 @@ def read_seal(folder: Path) -> Seal | None:
         return None
     try:
         content = path.read_bytes()
+    except OSError:
+        content = b""
+    return parse_seal(content, path)
+
+
+def parse_seal(content: bytes, path: Path | str) -> Seal:
+    try:
         fields = json.loads(content)
         signature, _ = fields.pop("signature"), fields.pop("sha256")
         seal = Seal(**fields)
         whole = seal.file(signature) == content and isinstance(seal.files, dict)
         if seal.signer is not None or signature is not None:
             whole = whole and is_signed(seal.content(), seal.signer or "", signature)
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         whole = False
     if not whole:
         raise InputError(

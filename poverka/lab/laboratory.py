@@ -3,7 +3,7 @@
 import importlib
 import runpy
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -26,6 +26,8 @@ class Laboratory:
     procedures: str
     benches: str
     emulators: str
+    #: `postgresql://…`, with no password. The variable `POVERKA_SERVER` comes before it.
+    server: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         keep_released_imports()  # an edited `instruments/__init__.py` was not updated to do it
