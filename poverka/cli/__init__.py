@@ -30,6 +30,9 @@ _COMMANDS = {
     "mistaken": "объявить поверку ошибочной / declare that a run was a mistake, with the reason",
     "verify": "проверить целость / find any change to a run or an archive",
     "recheck": "пересчитать по отсчётам / run the procedure again on the archived readings",
+    "server": "подготовить сервер лаборатории / prepare a laboratory's PostgreSQL server",
+    "sync": "отправить поверки на сервер / send the server the sealed runs that it lacks",
+    "pull": "забрать поверку с сервера / fetch a run's folder from the server",
     "keygen": "создать ключ подписи / make a key with which a station signs its runs",
 }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import typed_text
 from poverka.cli import NO_RUN, add_folder, add_language
+from poverka.cli.sync import sync_later
 from poverka.journal.record import record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
@@ -65,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     for failure in failures:
         print(failure[arguments.lang or record_of(new)["language"]], file=sys.stderr)
     print(new)
+    sync_later(arguments, new)
     return NO_RUN if failures else 0
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from poverka.archive.mistakes import declare_mistaken
 from poverka.cli import add_folder, add_language
 from poverka.cli.correct import add_station, add_text, given_text
+from poverka.cli.sync import sync_later
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.station import load_station
 from poverka.text import Text
@@ -23,5 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     given, name = vars(arguments), arguments.station
     by, reason = given_text(given, "by"), given_text(given, "reason")
     station = load_station(find_laboratory(Path.cwd()), name) if name else None
-    print(declare_mistaken(arguments.folder, by=by, reason=reason, station=station))
+    place = declare_mistaken(arguments.folder, by=by, reason=reason, station=station)
+    print(place)
+    sync_later(arguments, place)
     return 0

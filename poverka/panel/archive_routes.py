@@ -9,6 +9,7 @@ from flask import Flask, Response, abort, request
 from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import declare_mistaken, typed_text
 from poverka.archive.protocols import find_protocol
+from poverka.archive.server.background import sync_in_background
 from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
@@ -23,6 +24,7 @@ from poverka.run.resuming import resumable
 from poverka.text import Text
 
 _REASON = Text("Причина", "Reason")
+_AMENDING = ("/api/correct", "/api/mistaken", "/api/paperwork")
 
 
 def add_archive_routes(
@@ -31,6 +33,12 @@ def add_archive_routes(
     archived, tasks = Archived(laboratory, archive), Tasks(app)
     add_paperwork_routes(app, archived, tasks)
     add_review_routes(app, archived, tasks)
+
+    @app.after_request
+    def tell_the_server(response: Response) -> Response:
+        if request.method == "POST" and request.path in _AMENDING and response.status_code == 200:
+            sync_in_background(laboratory, archive)
+        return response
 
     @app.get("/api/archive")
     def find() -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pytest
 
 from poverka.archive.rescue import rescue
 from poverka.archive.results import write_results
+from poverka.archive.server.background import sync_in_background
 from poverka.batch.unit_dialogue import numbered
 from poverka.errors import InputError
 from poverka.operator.prompt import Display
@@ -61,8 +62,13 @@ class Publisher:
         return list(verdicts.values())
 
     def confirm(self) -> bool:
-        """After the sealing: whether all that was published is still there."""
+        """After the sealing: whether all that was published is still there, for the server too."""
         gone = [run for run in self._published if not run.journal_copy.is_needless()]
+        real = [run for run in self._published if run not in gone and not run.job.simulated]
+        if real and (
+            behind := sync_in_background(real[0].job.laboratory, real[0].folder.parents[1])
+        ):
+            self._display.warn(behind)
         self._published = []
         self._rescue({run: [] for run in gone})
         return not gone

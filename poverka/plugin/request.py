@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from poverka.archive.run_folder import require_writable
+from poverka.archive.server.address import server_address
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, load_station
@@ -62,6 +63,7 @@ def understand(
     selection: Selection,
     scratch: Path,
 ) -> Request:
+    server_address(laboratory)  # a run keeps a copy of conftest.py, so no password may be in it
     option = config.option
     remarks: list[Text] = []
     runs = unfinished(Path(option.resume).resolve(), remarks.append) if option.resume else []

@@ -132,7 +132,12 @@ def usage_on(page):
         command, *flags = line.split(" --")
         found |= {command, *(f"{command} --{flag}" for flag in [*flags, "lang"])}
     # These only lead to further commands, or are not ours.
-    return found - {"pytest", "poverka calc --lang", "poverka export --lang"}
+    return found - {
+        "pytest",
+        "poverka calc --lang",
+        "poverka export --lang",
+        "poverka server --lang",
+    }
 
 
 def statements(node):

@@ -37,6 +37,7 @@ class StoredRun:
     folder: str
     version: int
     number: str | None
+    verdict: str | None
     seal: bytes
 
     @property
@@ -52,7 +53,7 @@ class StoredRun:
 def stored_runs(connection: Connection, where: str, values: list[object]) -> list[StoredRun]:
     """`where` is our own SQL, never a user's."""
     rows = connection.execute(
-        "SELECT runs.id, bench, login, folder, version, number, seal"
+        "SELECT runs.id, bench, login, folder, version, number, verdict, seal"
         f" FROM runs JOIN benches ON benches.id = bench WHERE {where} ORDER BY version, runs.id",
         values,
     )
