@@ -165,3 +165,11 @@ def database(postgres):
 def empty_database(postgres):
     with postgres.database("template0") as database:
         yield database
+
+
+def until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result

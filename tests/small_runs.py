@@ -1,11 +1,11 @@
-"""Small sealed runs with a true journal and record, made in milliseconds, for the server's tests."""
+"""Small sealed runs with a true journal and record, made in milliseconds."""
 
 import json
 from datetime import date
 from functools import cache
 from pathlib import Path
 
-from poverka.archive.numbers import take_number
+from poverka.archive.numbers import confirm_number, take_number
 from poverka.archive.seal import SEAL, seal_folder
 from poverka.clock import VirtualClock
 from poverka.journal.events import JOURNAL, Journal
@@ -34,6 +34,7 @@ def small_run(archive, name=NAME, *, finished=True, number=None, key=None, unit=
     start["heading"] |= {"id": name, "number": number, "instruments": {}, **heading}
     start["heading"]["unit"] |= dict(unit)
     _write(folder, [("start", start), *(_ending(start) if finished else [])], key, resume=False)
+    confirm_number(folder)
     return folder
 
 

@@ -3,7 +3,7 @@
 import importlib
 import runpy
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -27,7 +27,7 @@ class Laboratory:
     benches: str
     emulators: str
     #: `postgresql://…`, with no password. The variable `POVERKA_SERVER` comes before it.
-    server: str | None = field(default=None, repr=False)
+    server: str | None = None
 
     def __post_init__(self) -> None:
         keep_released_imports()  # an edited `instruments/__init__.py` was not updated to do it
