@@ -444,6 +444,13 @@ class Break(TypedDict):
     provenance: Provenance
 
 
+class VoidNumber(TypedDict):
+    """A number that was given to a trial of only some operations. It stays void."""
+
+    number: str
+    reason: Words
+
+
 class Amendment(TypedDict):
     label: Words
     old: Words | None
@@ -476,6 +483,8 @@ class Record(Heading):
     bench_seconds: float
     breaks: list[Break]
     replaces: Correction | None
+    #: A trial's own number, and those that a run had as a trial before it was resumed.
+    void_numbers: NotRequired[list[VoidNumber]]
     #: The clauses that took turns at the stops of one sweep.
     sweep: NotRequired[list[str]]
     operations: list[Operation]

@@ -7,15 +7,17 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from poverka.archive.folders import NUMBERS, never_began
 from poverka.archive.locks import is_under_way
 from poverka.archive.mistakes import SUFFIX, Declaration, declaration_folder, read_declaration
-from poverka.archive.numbers import NUMBERS, claim_path, claimed_numbers, read_claim
+from poverka.archive.numbers import Claim, claim_path, claimed_numbers, read_claim
 from poverka.archive.seal import SEAL, Seal, differences, read_seal
+from poverka.documents.numbering import void_line
 from poverka.errors import InputError
 from poverka.journal.events import JOURNAL
 from poverka.journal.record import RECORD, record_of
 from poverka.record_format import Record
-from poverka.text import Text
+from poverka.text import Text, Words
 
 _UNSEALED = Text(
     "описи нет: поверка оборвалась и не опечатана, или опись удалена. "
@@ -33,6 +35,7 @@ _UNCLAIMED = Text(
     "запись о выдаче номера {number} потеряна или изменена",
     "the entry that gave out number {number} is lost or changed",
 )
+_UNVOUCHED = Text("аннулирование не принято: ", "its void does not count: ")
 _NO_RUN = Text("рядом нет поверки {id}", "the run {id} that it is about is not beside it")
 _NO_ORIGINAL = Text("нет заменённого документа {id}", "the replaced document {id} is missing")
 
@@ -47,6 +50,8 @@ class Audit:
     under_way: bool = False
     id: str | None = None
     number: str | None = None
+    #: Those that it had as a trial, each with the reason.
+    void_numbers: dict[str, Words] = field(default_factory=dict)
     replaces: str | None = None
     #: Set if the folder is no run, but declares one mistaken.
     declaration: Declaration | None = None
@@ -63,7 +68,8 @@ def run_folders(root: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not name.endswith(SUFFIX))
         if {JOURNAL, SEAL, RECORD} & set(files):
             folders.clear()
-            yield Path(parent)
+            if SEAL in files or not never_began(Path(parent)):  # its number tells of that one
+                yield Path(parent)
     yield from (Path(error.filename) for error in closed)
 
 
@@ -113,6 +119,7 @@ def audit_run(folder: Path, signers: Collection[str] = ()) -> Audit:
     try:
         record = record_of(folder)
         audit.id, audit.number = record["id"], record.get("number")
+        audit.void_numbers = {v["number"]: v["reason"] for v in record.get("void_numbers", [])}
         audit.replaces = record["replaces"]["id"] if record["replaces"] else None
         if not agrees_with_journal(folder, record):
             audit.problems.append(_about(folder / RECORD, _DISAGREES))
@@ -149,12 +156,22 @@ def _same(stored: object, made: object) -> bool:
     return False
 
 
-def audit_series(root: Path, audits: Sequence[Audit]) -> list[Text]:
+@dataclass
+class Series:
+    problems: list[Text] = field(default_factory=list)
+    #: A line for each number that is void, and so is not lost.
+    voids: list[Text] = field(default_factory=list)
+
+
+def audit_series(root: Path, audits: Sequence[Audit], signers: Collection[str] = ()) -> Series:
     """What no folder shows by itself: a run that was removed, or that is there twice."""
-    problems, holders = [], defaultdict(list)
+    series, holders = Series(), defaultdict(list)
+    problems = series.problems
     for audit in audits:
-        if audit.number:
-            holders[audit.number].append(audit.folder)
+        for number in filter(None, dict.fromkeys([*audit.void_numbers, audit.number])):
+            holders[number].append(audit.folder)
+        if not audit.under_way:
+            series.voids += [_about(audit.id, void_line(*v)) for v in audit.void_numbers.items()]
     for number, folders in holders.items():
         if len(folders) > 1:
             problems.append(_about(Text.join(", ", folders), _TWICE.format(number=number)))
@@ -164,20 +181,38 @@ def audit_series(root: Path, audits: Sequence[Audit]) -> list[Text]:
             problems.append(_about(audit.folder, _NO_ORIGINAL.format(id=audit.replaces)))
     # A single run or one year's folder is only a part of the archive that gave the numbers.
     if (root / NUMBERS).is_dir() or any(a.folder.parent.parent == root != a.folder for a in audits):
-        problems += _audit_claims(root, holders)
-    return problems
+        _audit_claims(root, holders, signers, series)
+    return series
 
 
-def _audit_claims(archive: Path, holders: dict[str, list[Path]]) -> Iterator[Text]:
+def _audit_claims(
+    archive: Path, holders: dict[str, list[Path]], signers: Collection[str], series: Series
+) -> None:
     claims = {n: read_claim(archive, n) for n in [*claimed_numbers(archive), *holders]}
     for number, claim in sorted(claims.items()):
         folders = holders.get(number, [])
         if claim is None or (folders and archive / claim.folder not in folders):
-            yield _about(claim_path(archive, number), _UNCLAIMED.format(number=number))
+            unclaimed = _UNCLAIMED.format(number=number)
+            series.problems.append(_about(claim_path(archive, number), unclaimed))
         elif not folders and not _has_just_begun(archive / claim.folder):
-            yield _about(archive / claim.folder, _GONE.format(number=number))
+            _audit_unused(archive, number, claim, signers, series)
         if claim and claim.previous and claim.previous not in claims:
-            yield _about(claim_path(archive, claim.previous), _GONE.format(number=claim.previous))
+            gone = _GONE.format(number=claim.previous)
+            series.problems.append(_about(claim_path(archive, claim.previous), gone))
+
+
+def _audit_unused(
+    archive: Path, number: str, claim: Claim, signers: Collection[str], series: Series
+) -> None:
+    """With `signers` a void must be signed as a run is, or it could stand in for a deleted one."""
+    void = claim.void
+    if void and (not signers or void.signer in signers):
+        series.voids.append(_about(Path(claim.folder).name, void_line(number, void.reason)))
+        return
+    series.problems.append(_about(archive / claim.folder, _GONE.format(number=number)))
+    if void:
+        why = _STRANGER if void.signer else _UNSIGNED
+        series.problems.append(_about(claim_path(archive, number), _UNVOUCHED + why))
 
 
 def _has_just_begun(folder: Path) -> bool:

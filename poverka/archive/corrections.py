@@ -2,7 +2,9 @@
 
 import re
 import shutil
+import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -10,13 +12,14 @@ from typing import Any
 
 from poverka.archive.locks import holding
 from poverka.archive.mistakes import require_not_mistaken, typed_text
-from poverka.archive.numbers import pattern_for, take_number
+from poverka.archive.numbers import pattern_for, using_number
 from poverka.archive.results import RESULTS, seal_results, write_results
-from poverka.archive.seal import Seal, require_unbroken
+from poverka.archive.run_folder import keep_copy
+from poverka.archive.seal import SEAL, Seal, require_unbroken
 from poverka.archive.signing import load_key
 from poverka.clock import Clock
 from poverka.errors import InputError, refusal
-from poverka.journal.events import Journal
+from poverka.journal.events import JOURNAL, Journal
 from poverka.journal.record import CORRECTION, record_of
 from poverka.lab.placeholders import placeholders_in
 from poverka.lab.station import Station
@@ -90,27 +93,38 @@ def correct(
     pattern = None if record["simulated"] else pattern_for(folder, record, station)
     new = _successor(folder, record)
     with holding(new, "poverka correct"):
+        _require_vacant(new)
+        numbering = (
+            using_number(folder.parents[1], pattern, date.today().year, new, key)
+            if pattern
+            else nullcontext()
+        )
         try:
-            for name in seal.files:
-                if name.split("/")[0] not in RESULTS:
-                    (new / name).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(folder / name, new / name)
-            number = pattern and take_number(folder.parents[1], pattern, date.today().year, new)
-            data = {"id": new.name, "number": number, "amendments": amendments}
-            journal = Journal(new, Clock(), resume=True)
-            try:
-                journal.write(CORRECTION, {**data, "by": by.words(), "reason": reason.words()})
-            finally:
-                journal.close()
-        except BaseException as error:
-            # Without its last line it would pass for a second original.
+            with numbering as number:
+                data = {"id": new.name, "number": number, "amendments": amendments}
+                _copy(folder, seal, new, {**data, "by": by.words(), "reason": reason.words()})
+        except BaseException:
             shutil.rmtree(new, ignore_errors=True)
-            if isinstance(error, OSError):
-                raise _unwritable(new, error) from None
             raise
         write_results(new, templates, warn)
         seal_results(new, key, warn)
     return new
+
+
+def _copy(folder: Path, seal: Seal, new: Path, correction: Mapping[str, object]) -> None:
+    """The journal comes last and whole: without its last line it would pass for an original."""
+    try:
+        for name in seal.files:
+            if name.split("/")[0] not in (*RESULTS, JOURNAL):
+                (new / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(folder / name, new / name)
+        with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
+            draft = shutil.copyfile(folder / JOURNAL, Path(scratch, JOURNAL))
+            with closing(Journal(draft.parent, Clock(), resume=True)) as journal:
+                journal.write(CORRECTION, correction)
+            keep_copy(new / JOURNAL, draft.read_bytes())
+    except OSError as error:
+        raise _unwritable(new, error) from None
 
 
 def _year(name: Text | str, text: str) -> int:
@@ -172,16 +186,20 @@ def _successor(folder: Path, record: Record) -> Path:
     name = f"{earlier[1]}.c{int(earlier[2]) + 1}" if earlier else f"{record['id']}.c1"
     new = folder.with_name(Path(name).name)
     try:
-        new.mkdir()
-    except FileExistsError:
+        new.mkdir(exist_ok=True)
+    except OSError as error:
+        raise _unwritable(new, error) from None
+    return new
+
+
+def _require_vacant(new: Path) -> None:
+    """What a correction left that was killed before it had a journal is written over."""
+    if any((new / name).exists() for name in (JOURNAL, SEAL, *RESULTS)):
         raise InputError(
             "этот документ уже заменён; исправляйте новый: {path}",
             "this document has been replaced already; correct the new one: {path}",
             path=new,
-        ) from None
-    except OSError as error:
-        raise _unwritable(new, error) from None
-    return new
+        )
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

@@ -29,6 +29,8 @@ class Findings:
     #: How many runs. Those under way are not checked.
     checked: int
     intact: int
+    #: How many numbers.
+    void: int = 0
 
 
 def examine(
@@ -46,8 +48,9 @@ def examine(
         audits.append(audit_run(folder, signers))
     everything = [*audits, *audit_declarations(root, audits, signers)]
     problems = [problem for audit in everything for problem in audit.problems]
-    problems += audit_series(root, everything)
-    if not audits and not problems:
+    series = audit_series(root, everything, signers)
+    problems += series.problems
+    if not (audits or problems or series.voids):
         raise InputError("{path}: здесь нет поверок", "{path} holds no runs", path=root)
     checked = [audit for audit in audits if not audit.under_way]
     seals = [audit.seal for audit in checked if audit.seal and not audit.problems]
@@ -57,8 +60,8 @@ def examine(
         signed=sum(bool(seal.signer) for seal in seals),
         problems=len(problems),
     )
-    remarks = list(filter(None, map(_remark, everything)))
-    return Findings(remarks, problems, total, len(checked), len(seals))
+    remarks = [*filter(None, map(_remark, everything)), *series.voids]
+    return Findings(remarks, problems, total, len(checked), len(seals), len(series.voids))
 
 
 def _remark(audit: Audit) -> Text | None:

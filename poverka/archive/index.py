@@ -12,7 +12,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from poverka.archive.folders import PAPERWORK
+from poverka.archive.folders import NUMBERS, PAPERWORK, WITHDRAWALS
 from poverka.archive.mistakes import SUFFIX
 from poverka.archive.search_rows import RunRow, SearchRows, rows_of
 from poverka.errors import InputError, PoverkaError
@@ -25,22 +25,27 @@ INDEX = "index.sqlite"
 
 _Answer = TypeVar("_Answer")
 # Another release may read a journal otherwise, so it starts afresh. So does a change of the tables.
-_VERSION = f"3 {VERSION}"
+_VERSION = f"4 {VERSION}"
 _TABLES = (
     "meta(version)",
     "shelves(shelf PRIMARY KEY, modified)",
     "folders(folder PRIMARY KEY, stamp, final) WITHOUT ROWID",
-    f"runs(key PRIMARY KEY, bench, {', '.join(RunRow._fields)})",
-    "summaries(key PRIMARY KEY, summary)",
-    "standards(name, kit, PRIMARY KEY (name, kit)) WITHOUT ROWID",
-    "readings(key PRIMARY KEY, sha256, figures)",
+    f"search_runs(key PRIMARY KEY, bench, {', '.join(RunRow._fields)})",
+    "search_summaries(key PRIMARY KEY, summary)",
+    "search_standards(name, kit, PRIMARY KEY (name, kit)) WITHOUT ROWID",
+    "search_readings(key PRIMARY KEY, sha256, figures)",
     # The reason is read from the folder each time, so that damage to it is seen.
-    "declarations(folder PRIMARY KEY, why) WITHOUT ROWID",
+    "search_declarations(folder PRIMARY KEY, bench, why) WITHOUT ROWID",
 )
-_KEYS = ("runs(moment, folder)", "runs(replaces)", "runs(unit)", "runs(kit, moment)")
+_KEYS = (
+    "search_runs(moment, folder)",
+    "search_runs(replaces)",
+    "search_runs(unit)",
+    "search_runs(kit, moment)",
+)
 _PATIENCE_SECONDS = 1
 _DEPTH = 5
-_NOT_RUNS = {"numbers", PAPERWORK}
+_NOT_RUNS = {NUMBERS, PAPERWORK, WITHDRAWALS}
 # FAT keeps times to 2 s, so a folder that changed just now may change again and not show it.
 _SETTLED_NANOSECONDS = 3 * 10**9
 
@@ -161,7 +166,9 @@ def _catch_up(database: sqlite3.Connection, archive: Path) -> list[Text]:
                     problems.append(error.message)
             elif folder.count("/") < _DEPTH:
                 waiting.append(folder + "/")
-    were_declared = {folder for (folder,) in database.execute("SELECT folder FROM declarations")}
+    were_declared = {
+        folder for (folder,) in database.execute("SELECT folder FROM search_declarations")
+    }
     if fresh or gone or now_shelves != shelves or declared != were_declared:
         _store(database, fresh, gone, now_shelves, declared)
     return problems
@@ -179,7 +186,8 @@ def _stamp(path: str) -> str:
             status = os.stat(f"{path}/{name}")  # noqa: PTH116  a `Path` costs more than the call
         except OSError:
             continue
-        marks.append(f"{name} {status.st_size} {status.st_mtime_ns}")
+        if status.st_size or name != JOURNAL:  # a run begins with its journal's first line
+            marks.append(f"{name} {status.st_size} {status.st_mtime_ns}")
     return " ".join(marks)
 
 
@@ -193,19 +201,21 @@ def _store(
     """The folders were read beforehand, so that the lock is short."""
     database.execute("BEGIN IMMEDIATE")
     database.executemany("DELETE FROM folders WHERE folder = ?", zip({*gone, *fresh}))
-    for table in ("runs", "summaries", "readings"):
+    for table in ("search_runs", "search_summaries", "search_readings"):
         database.executemany(f"DELETE FROM {table} WHERE key = ?", zip({*gone, *fresh}))
     for folder, (stamp, rows) in fresh.items():
         run, final = rows.run, rows.run.verdict != "incomplete" and RECORD in stamp
         database.execute("INSERT INTO folders VALUES (?, ?, ?)", (folder, stamp, final))
-        database.execute(f"INSERT INTO runs VALUES (?, NULL{', ?' * len(run)})", (folder, *run))
-        database.execute("INSERT INTO summaries VALUES (?, ?)", (folder, rows.summary))
+        database.execute(f"INSERT INTO search_runs VALUES (?, 0{', ?' * len(run)})", (folder, *run))
+        database.execute("INSERT INTO search_summaries VALUES (?, ?)", (folder, rows.summary))
         used = [(name, run.kit) for name in rows.standards]
-        database.executemany("INSERT OR IGNORE INTO standards VALUES (?, ?)", used)
+        database.executemany("INSERT OR IGNORE INTO search_standards VALUES (?, ?)", used)
         if rows.readings:
-            database.execute("INSERT INTO readings VALUES (?, ?, ?)", (folder, *rows.readings))
-    database.execute("DELETE FROM declarations")
-    database.executemany("INSERT INTO declarations VALUES (?, '')", zip(declared))
+            database.execute(
+                "INSERT INTO search_readings VALUES (?, ?, ?)", (folder, *rows.readings)
+            )
+    database.execute("DELETE FROM search_declarations")
+    database.executemany("INSERT INTO search_declarations VALUES (?, 0, '')", zip(declared))
     database.execute("DELETE FROM shelves")
     database.executemany("INSERT INTO shelves VALUES (?, ?)", shelves.items())
     database.execute("COMMIT")

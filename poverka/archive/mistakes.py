@@ -7,6 +7,7 @@ import json
 import re
 import shutil
 import uuid
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 
@@ -14,10 +15,10 @@ from pydantic import TypeAdapter, ValidationError
 from typing_extensions import TypedDict
 
 from poverka.archive.locks import holding
-from poverka.archive.numbers import DECLARATION, pattern_for, take_number
+from poverka.archive.numbers import DECLARATION, pattern_for, using_number
 from poverka.archive.results import write_whole
 from poverka.archive.seal import differences, read_seal, seal_folder
-from poverka.archive.signing import load_key
+from poverka.archive.signing import SigningKey, load_key
 from poverka.errors import InputError, refusal
 from poverka.journal.record import record_of
 from poverka.lab.station import Station
@@ -91,34 +92,45 @@ def declare_mistaken(folder: Path, *, by: Text, reason: Text, station: Station |
         )
     place = declaration_folder(folder, record["id"])
     pattern = None if record["simulated"] else pattern_for(folder, record, station)
-    now, draft = datetime.now().astimezone(), folder.with_name(f".{uuid.uuid4().hex}")
+    now = datetime.now().astimezone()
     with holding(folder, "poverka mistaken"):
         require_not_mistaken(folder, record["id"])
-        try:
-            draft.mkdir()
+        numbering = (
+            using_number(folder.parents[1], pattern, now.year, place, key)
+            if pattern
+            else nullcontext()
+        )
+        with numbering as number:
             declaration: Declaration = {
                 "format": 1,
-                "number": pattern and take_number(folder.parents[1], pattern, now.year, place),
+                "number": number,
                 "run": record["id"],
                 "journal_sha256": record["journal_sha256"],
                 "time": now.isoformat(timespec="seconds"),
                 "by": by.words(),
                 "reason": reason.words(),
             }
-            keep = json.dumps(declaration, ensure_ascii=False, indent=1).encode() + b"\n"
-            write_whole(draft / DECLARATION, keep)
-            seal_folder(draft, key)
-            draft.rename(place)
-        except OSError as error:
-            raise InputError(
-                "{path}: запись об ошибке не сделана: {cause}",
-                "{path}: the declaration was not written: {cause}",
-                path=place,
-                cause=error.strerror,
-            ) from None
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            _write(place, declaration, key)
     return place
+
+
+def _write(place: Path, declaration: Declaration, key: SigningKey | None) -> None:
+    draft = place.with_name(f".{uuid.uuid4().hex}")
+    try:
+        draft.mkdir()
+        keep = json.dumps(declaration, ensure_ascii=False, indent=1).encode() + b"\n"
+        write_whole(draft / DECLARATION, keep)
+        seal_folder(draft, key)
+        draft.rename(place)
+    except OSError as error:
+        raise InputError(
+            "{path}: запись об ошибке не сделана: {cause}",
+            "{path}: the declaration was not written: {cause}",
+            path=place,
+            cause=error.strerror,
+        ) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def typed_text(name: Text | str, russian: str | None, english: str | None = None) -> Text:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from poverka.archive.numbers import confirm_number
 from poverka.archive.run_folder import is_there
 from poverka.archive.seal import SEAL, seal_folder
 from poverka.archive.signing import SigningKey
@@ -99,6 +100,7 @@ def seal_results(
 ) -> None:
     """Nothing can be added to a sealed folder, so one that lacks a document stays open for it."""
     left_out = {PROTOCOL} if is_there(folder / NO_PROTOCOL) else set()
+    confirm_number(folder)
     try:
         if all(is_there(folder / name) for name in RESULTS if name not in left_out):
             seal_folder(folder, key, late=late)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from poverka.cli import add_folder
-from poverka.cli.paperwork import add_output, add_supply
+from poverka.cli.paperwork import add_output, add_supply, hear_of_withdrawals
 from poverka.export.certificate import certificate_of
 from poverka.export.destination import write_new
 from poverka.export.supplement import load_supplement
@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    hear_of_withdrawals(arguments)
     laboratory = find_laboratory(Path.cwd())
     name, content = certificate_of(
         arguments.folder,

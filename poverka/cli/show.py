@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from poverka.archive import listing
+from poverka.archive.doubts import doubt_of, heard_by
 from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX
 from poverka.archive.local_store import mark_if_mistaken
 from poverka.archive.locks import is_under_way
 from poverka.archive.search import Found, search
+from poverka.archive.server.address import required_address
+from poverka.archive.server.catalogue import Catalogue
 from poverka.archive.summary import Summary, read_record, summary_of
 from poverka.cli import searching
 from poverka.errors import InputError
@@ -21,7 +24,7 @@ from poverka.text import Language, Text
 
 _RUN_FIELDS = ("id", "serial", "verdict", "simulated", "replaced_by")
 _CHECK_FIELDS = ("clause", "symbol", "title", "point", "point_unit", "series", "value", "unit")
-_BESIDE_THE_RECORD = ("folder", "valid_until", "replaced_by", "mistaken")
+_BESIDE_THE_RECORD = ("folder", "valid_until", "replaced_by", "mistaken", "bench")
 _OTHERS = Text(
     "Это последняя из {total} подходящих поверок; остальные покажет poverka list.",
     "This is the newest of {total} runs that match; poverka list gives the others.",
@@ -46,30 +49,43 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(
             "{path}: такой поверки нет; поищите её командой poverka list",
             "{path} has no such verification; look for it with poverka list",
-            path=archive,
+            path=archive if isinstance(archive, Path) else Text("сервер", "the server"),
         )
     summary = found.runs[0]
-    record = read_record(archive / summary["folder"])
+    if isinstance(archive, Path):
+        record = read_record(archive / summary["folder"])
+    else:
+        record = archive.record(summary)
     language: Language = arguments.lang or record["language"]
+    doubt = doubt_of(heard_by(archive), record)
     if arguments.format == "json":
         extra = {key: value for key, value in summary.items() if key in _BESIDE_THE_RECORD}
-        searching.emit(searching.as_json({**record, **extra}))
+        searching.emit(searching.as_json({**record, **extra, "doubt": doubt and doubt.words()}))
     elif arguments.format == "csv":
         searching.emit(listing.csv_table(_checks(record, summary), language))
+        if doubt:
+            searching.remark(doubt, language)
     else:
-        searching.emit("\n".join(map(listing.one_line, _lines(record, summary, language))))
+        lines = _lines(record, summary, doubt, language)
+        searching.emit("\n".join(map(listing.one_line, lines)))
     if found.total > 1:
         searching.remark(_OTHERS.format(total=found.total), language)
     return code
 
 
-def _find(arguments: argparse.Namespace) -> tuple[Path, Found]:
+def _find(arguments: argparse.Namespace) -> tuple[Path | Catalogue, Found]:
     name, filters = arguments.run, searching.filters(arguments)
     if not name and not filters:
         raise InputError(
             "укажите папку поверки, номер протокола или условие, например --serial",
             "name a run's folder, a protocol's number, or a condition such as --serial",
         )
+    if arguments.server:
+        server = Catalogue(required_address())
+        found = search(server, run=name, **filters, limit=1)
+        if name and not found.total:
+            found = search(server, folder=name, **filters, limit=1)
+        return server, found
     if name and _is_run(Path(name)):
         folder = Path(name).resolve()
         archive = arguments.archive or _archive_around(folder)
@@ -100,7 +116,8 @@ def _archive_around(folder: Path) -> Path | None:
 
 
 def _checks(record: Record, summary: Summary) -> Iterator[tuple[object, ...]]:
-    yield (*_RUN_FIELDS, *_CHECK_FIELDS, "low", "high", "passed", "mistaken")
+    bench = {"bench": summary["bench"]} if "bench" in summary else {}
+    yield (*_RUN_FIELDS, *_CHECK_FIELDS, "low", "high", "passed", "mistaken", *bench)
     about = [dict(summary)[field] for field in _RUN_FIELDS]
     for operation in record["operations"]:
         for check in operation["checks"]:
@@ -111,10 +128,13 @@ def _checks(record: Record, summary: Summary) -> Iterator[tuple[object, ...]]:
                 *((point["value"], point["unit"]) if point else (None, None)),
                 *(check["series"], check["value"], check["unit"]),
                 *(check["low"], check["high"], check["passed"], summary["mistaken"]),
+                *bench.values(),
             )
 
 
-def _lines(record: Record, summary: Summary, language: Language) -> Iterator[str]:
+def _lines(
+    record: Record, summary: Summary, doubt: Text | None, language: Language
+) -> Iterator[str]:
     unit = record["unit"]
     facts: list[tuple[Text, object]] = [
         (Text("Средство измерений", "Unit"), Text(**unit["name"]) + f" {unit['model']}"),
@@ -122,6 +142,7 @@ def _lines(record: Record, summary: Summary, language: Language) -> Iterator[str
         (listing.OWNER, Text(**unit["owner"])),
         (listing.VERDICT, listing.outcome(summary)),
         (Text("ВНИМАНИЕ", "WARNING"), summary["mistaken"] and Text(**summary["mistaken"])),
+        (Text("ВНИМАНИЕ", "WARNING"), doubt),
         *((Text("Причина", "Reason"), Text(**text)) for text in record["reasons"]),
         *((Text("Заключение", "Conclusion"), Text(**text)) for text in record["conclusions"]),
         *((Text("ВНИМАНИЕ", "WARNING"), Text(**text)) for text in record["warnings"]),
@@ -133,6 +154,7 @@ def _lines(record: Record, summary: Summary, language: Language) -> Iterator[str
         (Text("Методика", "Methodology"), record["methodology"]),
         (Text("Поверитель", "Verifier"), Text(**record["verifier"])),
         (listing.FOLDER, summary["folder"]),
+        (listing.BENCH, summary.get("bench")),
     ]
     for each in record["standards"]:
         text = Text("{id}: {model} № {serial}", "{id}: {model} No. {serial}").format(**each)

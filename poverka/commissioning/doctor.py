@@ -7,7 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
 from poverka import interrupts
+from poverka.archive.doubts import withdrawn_on
 from poverka.archive.locks import holding
+from poverka.archive.server.consulting import consult
 from poverka.batch.scheduler import BatchMember
 from poverka.bench.failures import explain, located_fault
 from poverka.bench.services import Services
@@ -44,7 +46,7 @@ class Doctor:
         unit: Path | None = None,
         tcp: bool = False,
     ) -> None:
-        self._station, self._findings = station, findings
+        self._laboratory, self._station, self._findings = laboratory, station, findings
         self._simulated = all(wired.simulated for wired in station.instruments.values())
         self.clock = VirtualClock() if self._simulated else Clock()
         self._jobs = papers.jobs_for(laboratory, station, unit)
@@ -80,7 +82,7 @@ class Doctor:
             wire_log = scratch / "wire.log"
             self._observer.attach(wire_log)
             try:
-                self._examine(today)
+                self._examine(archive, today)
                 if interface:
                     self._exercise(interface, scratch)
             except (Exception, KeyboardInterrupt) as error:
@@ -109,9 +111,9 @@ class Doctor:
     def _all_uses(self) -> list[Use]:
         return [use for uses in self._uses for use in uses]
 
-    def _examine(self, today: date) -> None:
+    def _examine(self, archive: Path, today: date) -> None:
         station, findings = self._station, self._findings
-        for finding in self._on_paper(today):
+        for finding in self._on_paper(archive, today):
             findings.add(finding)
         left = {key: wired for key, wired in station.instruments.items() if wired.driver}
         for job, uses in zip(self._jobs, self._uses, strict=True):
@@ -130,10 +132,13 @@ class Doctor:
         unheard = [use for use in self._all_uses if use.at_rest]
         survey.tell_what_is_untried(unheard, findings, Text("нет связи", "there is no link"))
 
-    def _on_paper(self, today: date) -> Iterator[Finding]:
+    def _on_paper(self, archive: Path, today: date) -> Iterator[Finding]:
         station = self._station
         if not self._simulated:
             yield from (Finding("fault", text) for text in example_letterhead(station))
+            yield from (Finding("note", text) for text in consult(self._laboratory, archive))
+        for text in withdrawn_on(self._laboratory, station, archive, today):
+            yield Finding("fault", text)
         for wired in station.instruments.values():
             yield from papers.certificates(station, wired, today)
         for job in self._jobs:

@@ -10,6 +10,22 @@ def protocol_number(document: Record | Correction) -> str:
     return document.get("number") or document["id"]
 
 
+def has_void_number(record: Record) -> bool:
+    return any(each["number"] == record["number"] for each in record.get("void_numbers", []))
+
+
+def printed_number(record: Record) -> Text:
+    """In the number itself, which every template prints, and on every page."""
+    void = Text(" (аннулирован)", " (void)") if has_void_number(record) else ""
+    return Text.of(protocol_number(record)) + void
+
+
+def void_line(number: str, reason: Words) -> Text:
+    return Text("номер {number} аннулирован: {why}", "number {number} is void: {why}").format(
+        number=number, why=Text(**reason)
+    )
+
+
 def correction_lines(record: Record) -> list[Words]:
     """What it replaces and why, then each change. Empty unless the record is a correction."""
     correction = record.get("replaces")

@@ -10,7 +10,7 @@ from poverka.documents.certainty import marginal_lines
 from poverka.documents.charts.errors import error_plots
 from poverka.documents.citation import cited
 from poverka.documents.contents import Chart, contents
-from poverka.documents.numbering import correction_lines, protocol_number
+from poverka.documents.numbering import correction_lines, printed_number
 from poverka.documents.tables import ABSENT, Table, Tabulator, cell
 from poverka.documents.typography import Typesetter, printable, verbatim
 from poverka.figures import honest_for_all, shared_decimals
@@ -76,7 +76,7 @@ class _Printer:
             "language": self._language,
             "short": False,
             "id": printable(record["id"]),
-            "number": printable(protocol_number(record)),
+            "number": printable(printed_number(record)[self._language]),
             "correction": [self._words(line) for line in correction_lines(record)],
             "procedure": printable(record["procedure"]),
             "title": self._words(record["title"]),

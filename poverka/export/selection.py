@@ -5,12 +5,15 @@ import re
 from pathlib import Path
 
 from poverka.archive.audit import run_folders
+from poverka.archive.doubts import doubt_about
 from poverka.archive.folders import is_run
 from poverka.archive.mistakes import require_not_mistaken
 from poverka.archive.seal import require_unbroken
-from poverka.errors import InputError
+from poverka.documents.numbering import has_void_number
+from poverka.errors import InputError, refusal
 from poverka.journal.record import record_of
 from poverka.record_format import Record
+from poverka.text import Text
 
 
 def runs_under(archive: Path) -> list[Path]:
@@ -41,7 +44,7 @@ def replacement(folder: Path, record: Record) -> str | None:
 
 
 def current_record(folder: Path) -> Record:
-    """For a document that attests something: a replaced or mistaken protocol cannot."""
+    """For a document that attests something: a replaced, mistaken or doubtful run cannot."""
     record = intact_record(folder)
     require_not_mistaken(folder, record["id"])
     if correction := replacement(folder, record):
@@ -51,10 +54,23 @@ def current_record(folder: Path) -> Record:
             path=folder,
             correction=correction,
         )
+    require_beyond_doubt(folder, record)
     return record
 
 
+def require_beyond_doubt(folder: Path, record: Record) -> None:
+    if doubt := doubt_about(folder, record):
+        raise refusal([Text.join(": ", [record["id"], doubt])])
+
+
 def require_complete(record: Record) -> None:
+    if has_void_number(record):
+        raise InputError(
+            "{id}: номер {number} аннулирован, это пробный запуск; завершите поверку с --resume",
+            "{id}: number {number} is void, this is a trial; finish the verification with --resume",
+            id=record["id"],
+            number=record["number"],
+        )
     if record["verdict"] == "incomplete":
         raise InputError(
             "{id}: поверка не завершена, такой документ не выдаётся; продолжите её с --resume",

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
+from poverka.archive.doubts import doubt_about
 from poverka.archive.mistakes import declaration_on, described, require_not_mistaken
 from poverka.archive.protocols import find_protocol
 from poverka.archive.results import PROTOCOL
@@ -14,7 +15,7 @@ from poverka.documents.validity import verified_on
 from poverka.errors import InputError, PoverkaError, refusal
 from poverka.export.arshin import SIZE_LIMIT, Revision, batches, inadmissible
 from poverka.export.kept_facts import case_of
-from poverka.export.selection import replacement
+from poverka.export.selection import replacement, require_beyond_doubt
 from poverka.export.supplement import Case, Supplement
 from poverka.journal.record import record_of
 from poverka.record_format import Record
@@ -22,7 +23,7 @@ from poverka.text import Text
 
 Attachments = Literal["standards", "all", "none"]
 
-_ENTERED = Text("уже в «Аршине» под номером ", "already in Arshin under the number ")
+ENTERED = Text("уже в «Аршине» под номером ", "already in Arshin under the number ")
 _UNREAD = Text(
     "{path} не приложен: {cause}; см. poverka report и --attach",
     "{path} cannot be attached: {cause}; see poverka report and --attach",
@@ -81,6 +82,7 @@ def gather(
                 continue
             if folder in named:
                 require_not_mistaken(folder, record["id"])
+                require_beyond_doubt(folder, record)
             elif reason := _barred(folder, record):
                 result.left_out[record["id"]] = reason
                 continue
@@ -89,7 +91,7 @@ def gather(
             require_unbroken(folder)
             case = case_of(folder, record, supplement)
             if folder not in named and (number := case.facts.register_number):
-                result.left_out[record["id"]] = _ENTERED + number
+                result.left_out[record["id"]] = ENTERED + number
                 continue
             _, twin = cases.setdefault(record["id"], (folder, case))
             if twin.record["journal_sha256"] != record["journal_sha256"]:
@@ -111,4 +113,4 @@ def _barred(folder: Path, record: Record) -> Text | None:
     if reason := inadmissible(record):
         return reason
     declaration = declaration_on(folder, record["id"])
-    return described(declaration) if declaration else None
+    return described(declaration) if declaration else doubt_about(folder, record)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
 
+from poverka.documents.numbering import void_line
 from poverka.errors import InputError
 from poverka.journal.annotations import AnnotationReader
 from poverka.journal.events import JOURNAL, Event, JournalReader, stages_of
@@ -22,6 +23,9 @@ _UNFINISHED = Text(
     "the verification stopped before this operation's last point",
 )
 _LEFT_OUT = Text("не выбрана при запуске", "left out of the selection")
+_TRIAL = Text(
+    "пробный запуск: выбрана только часть операций", "a trial run of only some of the operations"
+)
 _OFTEN_REPEATED = ("time", "title", "subject", "low", "high", "readings")
 
 
@@ -50,13 +54,14 @@ def _record(folder: Path, events: Iterator[Event], reader: JournalReader) -> Rec
             "{path}: a newer poverka wrote this journal; update this one",
             path=folder / JOURNAL,
         )
-    corrections = []
+    corrections, sittings = [], [start["data"]]
     tally = _Tally(start["data"]["plan"])
     for event in events:
         if event["event"] == CORRECTION:
             corrections.append(event)
         else:
             tally.take(last := event)
+            sittings += [event["data"]] if event["event"] == "resume" else []
     verdict, reasons = tally.verdict()
     record = {
         **start["data"]["heading"],
@@ -75,9 +80,24 @@ def _record(folder: Path, events: Iterator[Event], reader: JournalReader) -> Rec
     }
     if swept := [c for stage in stages_of(start["data"]["plan"]) if stage[1:] for c in stage]:
         record["sweep"] = swept
+    _void_trials(record, sittings)
     for correction in corrections:
         _amend(record, correction)
     return cast(Record, record)
+
+
+def _void_trials(record: dict[str, Any], sittings: list[dict[str, Any]]) -> None:
+    """A trial that came to a verdict all the same, by failing before any gap, keeps its number."""
+    voided = [each["heading"]["number"] for each in sittings if each.get("trial")]
+    if not voided:
+        return
+    record["number"] = number = sittings[-1]["heading"]["number"]
+    if record["verdict"] != "incomplete":
+        voided = [each for each in voided if each != number]
+    if voided:
+        record["void_numbers"] = [{"number": n, "reason": _TRIAL.words()} for n in voided]
+    if number in voided:
+        record["reasons"] = [*record["reasons"], void_line(number, _TRIAL.words()).words()]
 
 
 def _amend(record: dict[str, Any], correction: Event) -> None:

@@ -65,7 +65,7 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
         return {
             "largest_file": FILE_BYTES,
             "stations": [
-                stations.described(laboratory, name, procedures)
+                stations.described(laboratory, name, procedures, archive)
                 for name in laboratory.station_names()
             ],
             "procedures": [
@@ -104,7 +104,8 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
 
     @app.get("/api/last/<name>")
     def last_passport(name: str) -> dict[str, Any]:
-        if not (visit := last_visit(archive, named(name), request.args.get("serial", ""))):
+        serial = request.args.get("serial", "")
+        if not (visit := last_visit(archive, named(name), serial, laboratory)):
             return {}
         return {"run": visit.run, "passport": respelt(named(name).passport, visit.passport)}
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 from operator import itemgetter
+from pathlib import Path
 from typing import Any
 
+from poverka.archive.doubts import withdrawn_on
 from poverka.commissioning.papers import DUE_SOON
 from poverka.errors import PoverkaError
 from poverka.lab.laboratory import Laboratory
@@ -17,7 +19,7 @@ from poverka.text import Text, Words
 
 
 def described(
-    laboratory: Laboratory, name: str, procedures: Mapping[str, Procedure[Any, Any]]
+    laboratory: Laboratory, name: str, procedures: Mapping[str, Procedure[Any, Any]], archive: Path
 ) -> dict[str, Any]:
     try:
         station = load_station(laboratory, name)
@@ -27,6 +29,7 @@ def described(
         "name": name,
         "simulated": all(wired.simulated for wired in station.instruments.values()),
         "due": falling_due(station, date.today()),
+        "withdrawn": [t.words() for t in withdrawn_on(laboratory, station, archive, date.today())],
         "lacks": {key: _lacking(laboratory, station, each) for key, each in procedures.items()},
     }
 

@@ -1,13 +1,15 @@
 """From the command line and the collected tests to jobs that may start."""
 
 from dataclasses import dataclass, replace
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
 
 from poverka.archive.run_folder import require_writable
 from poverka.archive.server.address import server_address
-from poverka.errors import InputError
+from poverka.archive.server.consulting import consult
+from poverka.errors import InputError, refusal
 from poverka.lab.laboratory import Laboratory
 from poverka.lab.station import Station, load_station
 from poverka.operator.keyboard import has_keyboard
@@ -98,6 +100,12 @@ def understand(
         speed=simulating.speed(option.sim_speed),
         faults=simulating.common_faults(option.sim_fault, known),
     )
+    if not (all(job.simulated for job in jobs) or is_a_rehearsal()):
+        remarks += consult(laboratory, choices.archive, numbers=True)
+    today = date.today()
+    begun = min([today, *(datetime.fromisoformat(run.record["started"]).date() for run in runs)])
+    if problems := [each for job in jobs for each in job.withdrawn(choices.archive, begun, today)]:
+        raise refusal(list(dict.fromkeys(problems)))
     for job in () if runs else jobs:
         remarks += job.require_own_readings(choices.archive)
     request = Request(choices, work, remarks)

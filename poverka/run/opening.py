@@ -1,5 +1,6 @@
 """From prepared jobs to runs under way: links, identities, the verifier, the journals."""
 
+import shutil
 from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -9,15 +10,16 @@ from pathlib import Path
 
 from poverka import interrupts
 from poverka.archive.locks import holding
-from poverka.archive.numbers import take_number
+from poverka.archive.numbers import pattern_for, using_number
 from poverka.archive.results import seal_results, withdraw_results
 from poverka.archive.run_folder import PASSPORT, READINGS, keep_copy, new_folder
 from poverka.archive.seal import require_unbroken
-from poverka.archive.signing import load_key
+from poverka.archive.signing import SigningKey, load_key
 from poverka.batch.scheduler import BatchMember
 from poverka.batch.unit_dialogue import UnitDialogue, numbered
 from poverka.bench.connection import Connection
 from poverka.clock import Clock, VirtualClock
+from poverka.documents.numbering import has_void_number
 from poverka.errors import InputError, refusal
 from poverka.journal.events import Journal
 from poverka.journal.history import History, history_of
@@ -97,11 +99,13 @@ class Opening:
                 for unit in units:  # another bench may have taken the file during the questions
                     if not unit.then:
                         unit.job.require_own_readings(self.choices.archive)
-            folders = [unit.history.folder or self._make_folder(unit.job, clock) for unit in units]
+            numbers = undo.enter_context(ExitStack())
+            folders = [u.history.folder or self._make_folder(u.job, clock, undo) for u in units]
             runs: list[Run] = []
             for unit, folder, kind in zip(units, folders, kinds, strict=True):
                 facts = unit.heading(self.choices, folder.name, verifier, kind)
-                journal = self._begin_journal(unit, folder, facts, clock, undo)
+                trial = self._number(unit, folder, facts, clock, key, numbers)
+                journal = self._begin_journal(unit, folder, facts, trial, clock, undo)
                 if unit.placed.batch and not unit.then:
                     batch = {"serials": unit.placed.batch, "runs": [f.name for f in folders]}
                     journal.write("batch", batch)
@@ -124,6 +128,7 @@ class Opening:
                 else:
                     run.own([*own, *assembly.shared.values()], assembly.resources.close)
                 runs.append(run)
+            numbers.close()
             undo.pop_all()
         for folder in folders:
             self.locks.callback(seal_results, folder, key, self.display.warn)
@@ -179,13 +184,16 @@ class Opening:
             self.display.warn(problem + Text("\nПродолжаем без него.", "\nGoing on without it."))
         return units
 
+    def _is_whole(self, job: Job, passed: Collection[str] = ()) -> bool:
+        applicable = (op for op in job.procedure.operations if not op.not_applicable(job.passport))
+        return all(op.clause in self.selected or op.clause in passed for op in applicable)
+
     def _try_channels(self, unit: _Unit) -> None:
         """A run of only some operations may never need the channel that fails."""
         job = unit.job
         if not (problems := list(unreadable(job, unit.connections))):
             return
-        applicable = (op for op in job.procedure.operations if not op.not_applicable(job.passport))
-        if all(operation.clause in self.selected for operation in applicable):
+        if self._is_whole(job):
             advice = Text(
                 "Это неполадка стенда. Ответы прибора покажет команда: {command}",
                 "This is a fault of the bench. To see the unit's replies, run: {command}",
@@ -217,39 +225,56 @@ class Opening:
         questions.ask(turns)
         return names[-1], [kinds[unit.member] for unit in units], questions.taken_back
 
-    def _make_folder(self, job: Job, clock: Clock) -> Path:
+    def _make_folder(self, job: Job, clock: Clock, undo: ExitStack) -> Path:
         """With a copy of the files that the run may have to be resumed from."""
         name, serial = job.procedure.name, job.passport.serial
         folder = new_folder(self.choices.archive, name, serial, clock.now(), job.simulated)
         self.locks.enter_context(holding(folder, f"{name} {serial}"))
+        undo.callback(shutil.rmtree, folder, ignore_errors=True)  # nothing has been measured yet
         keep_copy(folder / PASSPORT / job.passport_path.name, job.passport_content)
         if file := job.logged_file:
             keep_copy(folder / READINGS / file.path.name, file.content)
         return folder
 
+    def _number(
+        self,
+        unit: _Unit,
+        folder: Path,
+        facts: Heading,
+        clock: Clock,
+        key: SigningKey | None,
+        numbers: ExitStack,
+    ) -> bool:
+        """Puts it into `facts`. True if it is taken for a trial, whose number is void for good."""
+        job, then = unit.job, unit.then
+        if then:
+            require_unbroken(folder)  # the questions may have taken long
+            facts["number"] = then["number"]
+        if job.simulated or (then and not has_void_number(then)):
+            return False
+        station, year = job.station, clock.now().year
+        pattern = pattern_for(folder, then, station) if then else station.letterhead.protocol_number
+        facts["number"] = numbers.enter_context(
+            using_number(self.choices.archive, pattern, year, folder, key, job.laboratory)
+        )
+        return not self._is_whole(job, unit.history.passed)
+
     def _begin_journal(
-        self, unit: _Unit, folder: Path, facts: Heading, clock: Clock, undo: ExitStack
+        self, unit: _Unit, folder: Path, facts: Heading, trial: bool, clock: Clock, undo: ExitStack
     ) -> Journal:
         job, history = unit.job, unit.history
-        if unit.then:
-            require_unbroken(folder)  # the questions may have taken long
-            facts["number"] = unit.then["number"]
-        elif not job.simulated:
-            pattern = job.station.letterhead.protocol_number
-            facts["number"] = take_number(self.choices.archive, pattern, clock.now().year, folder)
         journal = _open_journal(folder, clock, history.ended)
         undo.callback(journal.close)
-        source = keep_source(job, folder, self.display.warn)
+        about: dict[str, object]
+        about = {"heading": facts, "source": keep_source(job, folder, self.display.warn)}
+        about |= {"trial": True} if trial else {}
         if unit.then:
             torn = journal.torn.decode(errors="backslashreplace")
             place: dict[str, object] = {"passed": history.passed, "selected": sorted(self.selected)}
-            place |= {"torn": torn, "source": source}
-            journal.write(
-                "resume", {"heading": facts, "stopped": history.events[-1]["time"], **place}
-            )
+            place |= {"torn": torn, "stopped": history.events[-1]["time"]}
+            journal.write("resume", about | place)
         else:
-            plan = _plan(job, self.selected)
-            journal.write("start", {"heading": facts, "plan": plan, "source": source})
+            journal.write("start", about | {"plan": _plan(job, self.selected)})
         return journal
 
 

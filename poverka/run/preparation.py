@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from poverka.archive.doubts import heard_of
+from poverka.archive.withdrawals import barred
 from poverka.bench.logbooks import PaperLogbook
 from poverka.bench.papers import Papers
 from poverka.errors import InputError, refusal
@@ -90,7 +92,13 @@ class Job:
             return []
         from poverka.archive.used_readings import require_unused
 
-        return require_unused(archive, self.logged_file, self.passport.model, self.passport.serial)
+        unit = self.passport.model, self.passport.serial
+        return require_unused(archive, self.logged_file, *unit, self.laboratory)
+
+    def withdrawn(self, archive: Path, first: date, last: date) -> list[Text]:
+        """Its standards that must not serve in those days, as far as this computer has heard."""
+        entries = {k: e for wired in self.instruments.values() for k, e in wired.entries.items()}
+        return barred(heard_of(archive, self.laboratory), entries, first, last)
 
     def papers(self) -> Papers:
         entries = (entry for wired in self.instruments.values() for entry in wired.entries.values())

@@ -34,6 +34,14 @@ def server_address(laboratory: Laboratory | None) -> Address | None:
     return Address(str(url)) if url else None
 
 
+def has_server(laboratory: Laboratory | None) -> bool:
+    """By default the laboratory in the current folder. An address that is at fault counts."""
+    try:
+        return bool(server_address(None) or server_address(laboratory or laboratory_here()))
+    except InputError:
+        return True
+
+
 def laboratory_here() -> Laboratory | None:
     try:
         return find_laboratory(Path.cwd())

@@ -4,12 +4,14 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from poverka.archive.audit import audit_run
 from poverka.archive.mistakes import SUFFIX
 from poverka.archive.numbers import DECLARATION
 from poverka.archive.seal import require_unbroken
 from poverka.archive.server.bench import archive_id, counts_heard, counts_on_server, receipts
 from poverka.archive.server.clashes import clashes
 from poverka.archive.server.connection import Connection
+from poverka.archive.server.numbering import compare_numbers
 from poverka.archive.server.pull import StoredRun, stored_files, stored_runs
 from poverka.archive.server.sealed_folders import SealedFolder, sealed_folders
 from poverka.errors import InputError
@@ -97,8 +99,8 @@ def compare(
             _judge_absence(connection, archive / folder, here.get(folder), run, found)
     known = {bytes.fromhex(receipt.seal) for receipt in receipted} | there.keys()
     for folder, sealed in here.items():
-        if sealed.seal not in known and folder not in expected and not sealed.is_simulated():
-            found.remarks.append(_NOT_SENT.format(path=sealed.path))
+        if sealed.seal not in known and folder not in expected:
+            _judge_unknown(connection, sealed, found)
     named = {(each.folder, bytes.fromhex(each.seal)) for each in receipted}
     misfiled = {run.id for run in own if (run.folder, run.seal) not in named} & {
         there[seal].id for _, seal in named if seal in there
@@ -108,6 +110,9 @@ def compare(
         _check_stored(connection, run, run.id in misfiled, found)
     found.remarks += clashes(connection, [run.id for run in [*own, *others]])
     if part == archive:
+        voids, lost = compare_numbers(connection, archive)
+        found.remarks += voids
+        found.problems += lost
         now = counts_on_server(connection)
         found.problems += [
             _FEWER.format(bench=bench, now=now.get(bench, 0), before=before)
@@ -131,6 +136,18 @@ def _judge_absence(
         found.remarks.append(_RESUMED.format(path=path))
     else:
         found.problems.append(_DIFFERS.format(path=path))
+
+
+def _judge_unknown(connection: Connection, sealed: SealedFolder, found: Comparison) -> None:
+    """A pulled copy has no receipt. One that was sealed anew is known by its name and number."""
+    name = sealed.path.name.encode(errors="replace").decode()
+    if namesakes := stored_runs(connection, "name = %s", [name]):
+        number = audit_run(sealed.path).number
+        if same := [run for run in namesakes if run.number == number]:
+            _judge_absence(connection, sealed.path, sealed, same[-1], found)
+            return
+    if not sealed.is_simulated():
+        found.remarks.append(_NOT_SENT.format(path=sealed.path))
 
 
 def _continues(connection: Connection, path: Path, run: StoredRun) -> bool:

@@ -15,6 +15,7 @@ from poverka.archive.mistakes import SUFFIX
 from poverka.archive.seal import SEAL, Seal, parse_seal, require_unbroken
 from poverka.archive.server import sealed_folders as limits
 from poverka.archive.server.connection import Connection
+from poverka.archive.server.notices import exchange_notices
 from poverka.archive.server.paperwork import SHARED, kept_paperwork
 from poverka.archive.server.sealed_folders import require_plain
 from poverka.errors import InputError, refusal
@@ -114,6 +115,13 @@ def stored_files(connection: Connection, run: StoredRun) -> Iterator[tuple[str, 
     yield SEAL, written
 
 
+def stored_file(connection: Connection, run: StoredRun, name: str) -> bytes | None:
+    """One of them, checked likewise. None if the seal lists no such file."""
+    written = _content(connection, run, SEAL, run.seal.hex(), limits.LARGEST_SEAL)
+    sha256 = parse_seal(written, f"{run.folder}/{SEAL}").files.get(name)
+    return _content(connection, run, name, sha256, limits.LARGEST_FILE) if sha256 else None
+
+
 def pull(connection: Connection, run: StoredRun, into: Path) -> Path:
     """The new folder, `into` / its name. It appears whole or not at all, and replaces nothing."""
     require_plain(run.folder)
@@ -145,6 +153,7 @@ def pull_as_archive(connection: Connection, run: StoredRun, archive: Path) -> Pa
     declaration = declaration_of(connection, run)
     if declaration and not (folder.parent / declaration.name).exists():
         pull(connection, declaration, folder.parent)
+    exchange_notices(connection, archive)  # a scratch folder has none of its own to send
     count = int(found[1]) if (found := _CORRECTION.search(run.name)) else 0
     first = f"{shelf}/{_CORRECTION.sub('', run.name)}"
     paths = [SHARED, f"{first}.toml", *(f"{first}.c{n + 1}.toml" for n in range(count))]

@@ -13,6 +13,8 @@ from poverka.archive.server.address import Address
 from poverka.archive.server.bench import STATE, Bench, add_receipt, enrol, receipts, witness
 from poverka.archive.server.clashes import clashes
 from poverka.archive.server.connection import Connection, connect
+from poverka.archive.server.notices import sync_notices
+from poverka.archive.server.numbering import send_numbers
 from poverka.archive.server.outcome import Outcome
 from poverka.archive.server.paperwork import send_paperwork
 from poverka.archive.server.sealed_folders import sealed_folders
@@ -24,8 +26,8 @@ from poverka.text import Text
 Exchange = Callable[[Connection, Bench, Outcome], None]
 
 #: What else a bench and the server tell each other: before the runs go up, and after.
-BEFORE_RUNS: list[Exchange] = []
-AFTER_RUNS: list[Exchange] = [send_paperwork]
+BEFORE_RUNS: list[Exchange] = [sync_notices]
+AFTER_RUNS: list[Exchange] = [send_numbers, send_paperwork]
 
 _PATIENCE_SECONDS = 300
 _SENT_AGAIN = Text(
@@ -105,7 +107,7 @@ def _send_runs(connection: Connection, bench: Bench, outcome: Outcome, simulated
     for sealed in folders:
         seal, run = sealed.seal.hex(), None
         if sealed.seal not in held:
-            if not simulated and seal not in receipted and sealed.is_simulated():
+            if not simulated and sealed.is_simulated():
                 outcome.simulated += 1
                 continue
             try:

@@ -2,16 +2,23 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
 from poverka.archive.folders import is_run
+from poverka.archive.server.address import required_address
+from poverka.archive.server.catalogue import Catalogue
+from poverka.archive.server.sync import require_archive
 from poverka.cli import languages
-from poverka.cli.paperwork import add_output, add_supply
+from poverka.cli.paperwork import add_output, add_supply, hear_of_withdrawals
+from poverka.errors import InputError
+from poverka.export.all_benches import gathered_everywhere
 from poverka.export.arshin import SIZE_LIMIT
 from poverka.export.destination import write_new
 from poverka.export.selection import runs_under
-from poverka.export.submission import gather
+from poverka.export.submission import Submission, gather
 from poverka.export.supplement import load_supplement
 from poverka.text import Text
 
@@ -30,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--since", type=_day, default=date.min, metavar="DATE", help="с этой даты / from that day")
     add("--until", type=_day, default=date.max, metavar="DATE", help="по эту дату / to that day")
+    add("--server", action="store_true", help="и поверки других стендов / other benches' runs too")
     add_supply(parser)
     add(
         "--attach",
@@ -61,21 +69,42 @@ def _day(text: str) -> date:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    submission = gather(
-        sorted({run.resolve() for path in arguments.folders for run in runs_under(path)}),
-        named={path.resolve() for path in arguments.folders if is_run(path)},
-        since=arguments.since,
-        until=arguments.until,
-        supplement=load_supplement(arguments.supply),
-    )
-    for name, reason in submission.left_out.items():
-        _tell(arguments, _LEFT_OUT.format(name=name, reason=reason))
+    hear_of_withdrawals(arguments)
     output: Path = arguments.output or Path("arshin.xml")
-    files = submission.files(output, arguments.attach, arguments.revision, arguments.max_bytes)
+    with _gathered(arguments) as submission:
+        for name, reason in submission.left_out.items():
+            _tell(arguments, _LEFT_OUT.format(name=name, reason=reason))
+        files = submission.files(output, arguments.attach, arguments.revision, arguments.max_bytes)
     write_new(files)
     print(*files, sep="\n")
     _tell(arguments, _EXPORTED + str(len(submission.cases)))
     return 0
+
+
+@contextmanager
+def _gathered(arguments: argparse.Namespace) -> Iterator[Submission]:
+    folders, since, until = arguments.folders, arguments.since, arguments.until
+    supplement = load_supplement(arguments.supply)
+    if not arguments.server:
+        yield gather(
+            sorted({run.resolve() for path in folders for run in runs_under(path)}),
+            named={path.resolve() for path in folders if is_run(path)},
+            since=since,
+            until=until,
+            supplement=supplement,
+        )
+        return
+    if len(folders) > 1:
+        raise InputError(
+            "--server: укажите одну папку — архив этого компьютера",
+            "--server: name one folder, this computer's archive",
+        )
+    require_archive(folders[0])
+    server = Catalogue(required_address())
+    with gathered_everywhere(
+        folders[0], server, since=since, until=until, supplement=supplement
+    ) as submission:
+        yield submission
 
 
 def _tell(arguments: argparse.Namespace, text: Text) -> None:

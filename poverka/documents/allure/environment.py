@@ -4,7 +4,7 @@ from datetime import date
 
 from poverka.documents.breaks import break_lines
 from poverka.documents.certainty import marginal_lines
-from poverka.documents.numbering import correction_lines, protocol_number
+from poverka.documents.numbering import correction_lines, printed_number
 from poverka.phrases import KINDS, SIMULATED, VERDICTS, listed, moment
 from poverka.record_format import Record, Standard
 from poverka.text import Language, Text
@@ -41,7 +41,7 @@ def _environment(record: Record) -> list[tuple[Text, Text]]:
         (Text("Владелец", "Owner"), Text(**record["unit"]["owner"])),
         (Text("Методика", "Methodology"), Text.of(record["methodology"])),
         (Text("Вид поверки", "Kind"), KINDS[record["kind"]]),
-        (Text("Протокол", "Protocol"), Text.of(protocol_number(record))),
+        (Text("Протокол", "Protocol"), printed_number(record)),
         (
             Text("Исправление", "Correction"),
             Text.join(" ", (Text(**line) for line in correction_lines(record))),

@@ -44,6 +44,10 @@ function readinessBox({ name, simulated }, simulate) {
   return box;
 }
 
+const withdrawnNotice = (lines) => lines.length > 0 && el("div.notice.bad", { id: "withdrawn" },
+  t("С этими эталонами поверка не начнётся:", "No verification starts with these standards:"),
+  lines.map((line) => el("p", {}, say(line))));
+
 function dueNotice(due) {
   const left = (days) => (days < 0 ? t("ПРОСРОЧЕН", "OVERDUE") : days ? t(`осталось дней: ${days}`, `days left: ${days}`) : t("последний день", "its last day"));
   return due.length > 0 && el(`div.notice.${due[0].days < 0 ? "bad" : "warn"}`, { id: "due-soon" },

@@ -216,7 +216,7 @@ function drawStart() {
       el("div.options", {}, realFirst.map((each) => option("station", each.name, each.name,
         each.fault ? t("ошибка в файле", "a faulty file") : each.simulated ? t("имитация", "simulated") : t("настоящий стенд", "a real bench"), anotherChoice))),
       station?.fault && el("p.notice.bad", {}, say(station.fault)),
-      station && !station.fault && [readinessBox(station, draft.simulate), dueNotice(station.due)],
+      station && !station.fault && [readinessBox(station, draft.simulate), withdrawnNotice(station.withdrawn), dueNotice(station.due)],
       el("div.row", {},
         station && (!station.simulated || draft.simulate) && el("label.tick", {}, el("input", { type: "checkbox", id: "simulate", checked: draft.simulate,
           onchange: (event) => { simulateIt(event.target.checked); anotherChoice(); } }), t("Только имитация", "Simulate it")),
