@@ -16,12 +16,12 @@ from poverka.text import Text, Words
 
 DAYS_AHEAD = 60
 _CURRENT = (
-    "NOT {run}.simulated AND NOT EXISTS"
-    " (SELECT 1 FROM runs AS fix WHERE fix.replaces = {run}.id AND NOT fix.simulated)"
+    "NOT {run}.simulated AND NOT EXISTS (SELECT 1 FROM search_runs AS fix"
+    " WHERE fix.replaces = {run}.id AND fix.bench = {run}.bench AND NOT fix.simulated)"
 )
 _STANDS = (
-    _CURRENT + " AND {run}.verdict <> 'incomplete' AND NOT EXISTS"
-    " (SELECT 1 FROM declarations WHERE declarations.folder = {run}.declaration)"
+    _CURRENT + " AND {run}.verdict <> 'incomplete' AND NOT EXISTS (SELECT 1"
+    " FROM search_declarations WHERE folder = {run}.declaration AND bench = {run}.bench)"
 )
 
 
@@ -56,17 +56,18 @@ def deciding_runs(
     def question(tables: Tables) -> list[Summary]:
         keys = f"""
             WITH last_uses AS (
-                SELECT (SELECT key FROM runs WHERE kit = kits.kit AND {_CURRENT.format(run="runs")}
+                SELECT (SELECT key FROM search_runs AS runs
+                        WHERE kit = kits.kit AND {_CURRENT.format(run="runs")}
                         ORDER BY {NEWEST_FIRST} LIMIT 1) AS key
-                FROM (SELECT DISTINCT kit FROM standards) AS kits)
+                FROM (SELECT DISTINCT kit FROM search_standards) AS kits)
             SELECT key FROM last_uses
-            UNION SELECT key FROM runs
+            UNION SELECT key FROM search_runs AS runs
             WHERE (verdict = 'fit' AND (valid_until IS NULL OR valid_until BETWEEN ? AND ?)
                     OR original IN ({tables.json_texts})
-                    OR unit IN (SELECT unit FROM runs JOIN last_uses USING (key)))
+                    OR unit IN (SELECT unit FROM search_runs JOIN last_uses USING (key)))
                 AND {_STANDS.format(run="runs")}
                 AND NOT EXISTS (
-                    SELECT 1 FROM runs AS later
+                    SELECT 1 FROM search_runs AS later
                     WHERE later.unit = runs.unit AND {_STANDS.format(run="later")}
                         AND (later.moment, later.folder) > (runs.moment, runs.folder))"""
         return summaries(tables, f"key IN ({keys})", values)

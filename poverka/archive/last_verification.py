@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from poverka.archive.protocols import unaltered_record
-from poverka.archive.search import search
+from poverka.archive.server.other_benches import found_quickly, record_found
 from poverka.archive.summary import folded, stands, unit_of
-from poverka.errors import InputError
+from poverka.errors import PoverkaError
+from poverka.lab.laboratory import Laboratory
 from poverka.record_format import Record
 from poverka.text import Text
 
@@ -24,15 +24,18 @@ def last_fit_record(
     *,
     simulated: bool,
     warn: Callable[[Text], None],
+    laboratory: Laboratory | None = None,
 ) -> Record | None:
-    """It only informs, so an archive that cannot be read stops no run."""
+    """It only informs, so neither an unreadable archive nor the laboratory's server stops a run."""
     try:
-        found = search(archive, serial=serial, procedure=procedure, verdict="fit", limit=None)
+        found = found_quickly(
+            archive, laboratory, serial=serial, procedure=procedure, verdict="fit"
+        )
         for problem in found.problems:
             warn(_UNSEEN + problem)
         unit = folded(model), folded(serial), simulated
         last = next((run for run in found.runs if unit_of(run) == unit and stands(run)), None)
-        return unaltered_record(archive / last["folder"]) if last else None
-    except InputError as error:
+        return record_found(archive, laboratory, last) if last else None
+    except PoverkaError as error:
         warn(_UNSEEN + error.message)
         return None

@@ -19,6 +19,7 @@ OWNER = Text("Владелец", "Owner")
 VERDICT = Text("Итог", "Verdict")
 VALID_UNTIL = Text("Действует до", "Valid until")
 FOLDER = Text("Папка", "Folder")
+BENCH = Text("Стенд", "Bench")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 

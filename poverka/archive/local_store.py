@@ -53,7 +53,7 @@ class _Index:
         return run
 
     def readings_near(self, sha256: str, rows: Iterable[frozenset[str]]) -> Iterable[Any]:
-        return self.database.execute("SELECT key, sha256, figures FROM readings")
+        return self.database.execute("SELECT key, sha256, figures FROM search_readings")
 
 
 def mark_if_mistaken(summary: Summary, folder: Path) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from poverka.archive.local_store import LocalStore
 from poverka.archive.search_rows import fingerprint
 from poverka.archive.store import Listed, Store, Tables
-from poverka.archive.summary import Summary, folded, storable, unit_of
+from poverka.archive.summary import Summary, folded, storable
 from poverka.errors import InputError
 from poverka.record_format import Verdict
 from poverka.text import Text
@@ -57,7 +57,7 @@ def search(
         "instr(owner, ?) > 0": owner and folded(owner),
         "procedure = ?": procedure and folded(procedure),
         "verdict = ?": verdict and storable(verdict),
-        "kit IN (SELECT kit FROM standards WHERE name = ?)": (
+        "kit IN (SELECT kit FROM search_standards WHERE name = ?)": (
             standard and folded(standard) and fingerprint(standard)
         ),
         "last_day >= ?": since and since.isoformat(),
@@ -68,19 +68,12 @@ def search(
     where, values = " AND ".join(given) or "TRUE", list(given.values())
 
     def question(tables: Tables) -> tuple[list[Summary], int]:
-        ((total,),) = tables.select(f"SELECT count(*) FROM runs WHERE {where}", values)
+        ((total,),) = tables.select(f"SELECT count(*) FROM search_runs WHERE {where}", values)
         most = min(total if limit is None else limit, total - offset)
         return summaries(tables, where, values, most, max(offset, 0)) if most > 0 else [], total
 
     (runs, total), problems = as_store(archive, rebuild=rebuild).ask(question)
     return Found(runs, total, problems)
-
-
-def runs_of_the_unit(archive: Path | Store, run: Summary) -> Found:
-    """Every run of the unit that this one verified, itself included."""
-    found = search(archive, serial=run["serial"], simulated=run["simulated"], limit=None)
-    runs = [each for each in found.runs if unit_of(each) == unit_of(run)]
-    return Found(runs, len(runs), found.problems)
 
 
 def as_store(archive: Path | Store, *, rebuild: bool = False) -> Store:
@@ -102,10 +95,13 @@ def summaries(
 ) -> list[Summary]:
     rows = tables.select(
         f"""SELECT folder, bench,
-            (SELECT summary FROM summaries WHERE summaries.key = page.key),
-            (SELECT max(id) FROM runs WHERE replaces = page.id AND simulated = page.simulated),
-            (SELECT max(why) FROM declarations WHERE declarations.folder = page.declaration)
-        FROM (SELECT * FROM runs WHERE {where} ORDER BY {NEWEST_FIRST} LIMIT ? OFFSET ?) AS page
+            (SELECT summary FROM search_summaries WHERE key = page.key),
+            (SELECT max(id) FROM search_runs
+                WHERE replaces = page.id AND bench = page.bench AND simulated = page.simulated),
+            (SELECT max(why) FROM search_declarations
+                WHERE folder = page.declaration AND bench = page.bench)
+        FROM (SELECT * FROM search_runs WHERE {where}
+            ORDER BY {NEWEST_FIRST} LIMIT ? OFFSET ?) AS page
         ORDER BY {NEWEST_FIRST}""",
         [*values, limit, offset],
     )

@@ -17,7 +17,7 @@ from poverka.record_format import Record
 
 
 class RunRow(NamedTuple):
-    """The columns of the table `runs`, after `key` and `bench`. Names are folded."""
+    """The columns of the table `search_runs`, after `key` and `bench`. Names are folded."""
 
     folder: str
     id: str

@@ -14,15 +14,16 @@ class Listed(NamedTuple):
     """A run as the tables give it."""
 
     folder: str
-    bench: str | None
-    summary: str
+    #: The server's id of it; 0 in an archive's own index.
+    bench: int
+    summary: str | None
     replaced_by: str | None
     #: What the table of declarations has for it.
     mistaken: str | None
 
 
 class Tables(Protocol):
-    """`runs`, `summaries`, `standards`, `readings` and `declarations`, as of one moment.
+    """The tables whose names begin with `search_`, as of one moment.
 
     Queries are in the SQL that SQLite and PostgreSQL share, with `?` for a value, and `instr`.
     """

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive import listing
-from poverka.archive.due import DAYS_AHEAD, Due, deciding_runs, falling_due
+from poverka.archive.due import DAYS_AHEAD, Due, falling_due
 from poverka.cli import searching
 from poverka.errors import InputError
-from poverka.export.kept_facts import as_certified, runs_with_facts
+from poverka.export.all_benches import certified_runs
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.register import Entry, load_register
 from poverka.text import Language, Text
@@ -45,26 +45,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    archive = searching.archive_of(arguments)
+    store = searching.store_of(arguments)
     language: Language = arguments.lang or "ru"
     today = date.today()
     until = arguments.until or today + timedelta(arguments.within)
     register = _register(arguments.register, language)
-    redated = runs_with_facts(archive)
-    found = deciding_runs(archive, until=until, since=arguments.since, redated=redated)
-    runs, problems = as_certified(archive, found.runs), found.problems
+    found = certified_runs(store, until=until, since=arguments.since)
+    runs, problems = found.runs, found.problems
     rows = falling_due(runs, register, today=today, until=until, since=arguments.since)
     if arguments.format == "json":
         unread = [problem[language] for problem in problems]
         answer = {"until": until.isoformat(), "due": rows, "unreadable": unread}
         searching.emit(searching.as_json(answer))
     elif arguments.format == "csv":
-        fields = [field for field in Due.__annotations__ if field != "bench"]
+        fields = [field for field in Due.__annotations__ if arguments.server or field != "bench"]
         each: list[Any] = rows
-        cells = ([row[field] for field in fields] for row in each)
+        cells = ([row.get(field) for field in fields] for row in each)
         searching.emit(listing.csv_table([fields, *cells], language))
     elif rows:
-        searching.emit(_table(rows, language))
+        searching.emit(_table(rows, language, arguments.server))
     else:
         text = Text("По {day} ничего не истекает.", "Nothing falls due by {day}.")
         searching.emit(text.format(day=until)[language])
@@ -93,10 +92,10 @@ def _left(days: int | None) -> Text:
     return overdue if days < 0 else Text.of(days)
 
 
-def _table(rows: list[Due], language: Language) -> str:
+def _table(rows: list[Due], language: Language, with_bench: bool) -> str:
     headings = [listing.VALID_UNTIL, Text("Осталось дней", "Days left"), Text("Что", "What")]
     headings += [listing.MODEL, listing.SERIAL, listing.OWNER, Text("Документ", "Document")]
-    headings.append(Text("Источник", "Source"))
+    headings += [Text("Источник", "Source"), *[listing.BENCH] * with_bench]
     cells = (
         (
             listing.day(row["valid_until"]),
@@ -107,6 +106,7 @@ def _table(rows: list[Due], language: Language) -> str:
             row["owner"][language] if row["owner"] else "—",
             row["document"] or "—",
             row["folder"] or Text("реестр", "register"),
+            *[row.get("bench", "—")] * with_bench,
         )
         for row in rows
     )

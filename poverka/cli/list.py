@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    archive = searching.archive_of(arguments)
+    archive = searching.store_of(arguments)
     language: Language = arguments.lang or "ru"
     limit = None if arguments.all else arguments.limit
     found = search(archive, **searching.filters(arguments), limit=limit, rebuild=arguments.reindex)
@@ -48,12 +48,12 @@ def run(arguments: argparse.Namespace) -> int:
         answer = {"total": found.total, "runs": found.runs, "unreadable": unread}
         searching.emit(searching.as_json(answer))
     elif arguments.format == "csv":
-        fields = (*_FIELDS, *_MORE_FIELDS, "mistaken")
+        fields = (*_FIELDS, *_MORE_FIELDS, "mistaken", *["bench"] * arguments.server)
         runs: list[Any] = found.runs
         rows = ([each[field] for field in fields] for each in runs)
         searching.emit(listing.csv_table([fields, *rows], language))
     elif found.runs:
-        searching.emit(_table(found.runs, language))
+        searching.emit(table(found.runs, language))
     elif not found.total:
         searching.emit(Text("Поверок не найдено.", "No verifications found.")[language])
     if more := found.total - len(found.runs):
@@ -66,9 +66,10 @@ def run(arguments: argparse.Namespace) -> int:
     return searching.exit_code(found.problems, language)
 
 
-def _table(runs: list[Summary], language: Language) -> str:
+def table(runs: list[Summary], language: Language) -> str:
     headings = [listing.DATE, listing.PROTOCOL, listing.MODEL, listing.SERIAL, listing.VERDICT]
     headings += [listing.VALID_UNTIL, listing.OWNER, listing.FOLDER]
+    headings += [listing.BENCH] * any("bench" in each for each in runs)
     rows = (
         (
             listing.day(each["finished"]),
@@ -79,6 +80,7 @@ def _table(runs: list[Summary], language: Language) -> str:
             listing.day(each["valid_until"]),
             each["owner"][language],
             each["folder"],
+            *([each["bench"]] if "bench" in each else []),
         )
         for each in runs
     )

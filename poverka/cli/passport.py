@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
             hint=suggestion(name, procedures),
         )
     archive = arguments.archive or laboratory.root / laboratory.archive
-    if not (visit := last_visit(archive, procedures[name], arguments.serial)):
+    if not (visit := last_visit(archive, procedures[name], arguments.serial, laboratory)):
         raise InputError(
             "{archive}: нет настоящей поверки прибора № {serial} по процедуре {name}",
             "{archive} has no real verification of No. {serial} by the procedure {name}",

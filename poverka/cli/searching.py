@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, get_args
 
 from poverka.archive.listing import one_line
+from poverka.archive.server.address import required_address
+from poverka.archive.server.catalogue import Catalogue
 from poverka.cli import add_language
 from poverka.errors import InputError
 from poverka.lab.laboratory import find_laboratory
@@ -52,8 +54,12 @@ def _some_text(text: str) -> str:
 
 
 def add_archive_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
         "--archive", type=Path, metavar="DIR", help="по умолчанию / default: reports/archive"
+    )
+    where.add_argument(
+        "--server", action="store_true", help="все стенды, с сервера / all benches, from the server"
     )
     parser.add_argument(
         "--format", choices=["text", "json", "csv"], default="text", help="вид вывода / the output"
@@ -75,6 +81,10 @@ def filters(arguments: argparse.Namespace) -> dict[str, Any]:
     names = (*_TEXT_FILTERS, "verdict", "since", "until")
     given = {name: value for name in names if (value := getattr(arguments, name))}
     return given | ({"simulated": False} if arguments.real else {})
+
+
+def store_of(arguments: argparse.Namespace) -> Path | Catalogue:
+    return Catalogue(required_address()) if arguments.server else archive_of(arguments)
 
 
 def archive_of(arguments: argparse.Namespace) -> Path:

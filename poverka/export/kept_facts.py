@@ -123,7 +123,7 @@ class KeptFacts:
 
     def _require_unused(self, number: str) -> None:
         for path in self._root.glob("[0-9]*/*.toml"):
-            if _original(path.stem) != _original(self._name) and _has_number(path, number):
+            if original_id(path.stem) != original_id(self._name) and _has_number(path, number):
                 raise InputError(
                     "этот номер уже внесён для другой поверки: {run}",
                     "this number has been entered for another verification: {run}",
@@ -164,7 +164,7 @@ def case_of(folder: Path, record: Record, supplement: Supplement | None = None) 
 
 def runs_with_facts(archive: Path) -> set[str]:
     """Their ids, without the suffix of a correction."""
-    return {_original(path.stem) for path in (archive / PAPERWORK).glob("*/*.toml")}
+    return {original_id(path.stem) for path in (archive / PAPERWORK).glob("*/*.toml")}
 
 
 def as_certified(archive: Path, runs: Sequence[Summary]) -> list[Summary]:
@@ -172,7 +172,7 @@ def as_certified(archive: Path, runs: Sequence[Summary]) -> list[Summary]:
     known, dated = runs_with_facts(archive), []
     for run in runs:
         last = run["valid_until"]
-        if run["verdict"] == "fit" and not run["mistaken"] and _original(run["id"]) in known:
+        if run["verdict"] == "fit" and not run["mistaken"] and original_id(run["id"]) in known:
             with suppress(InputError):  # the run's own page names a damaged file
                 kept = KeptFacts(archive / run["folder"], run["id"], simulated=False)
                 last = kept.valid_until(run)
@@ -187,7 +187,7 @@ def _has_number(path: Path, number: str) -> bool:
     return False
 
 
-def _original(name: str) -> str:
+def original_id(name: str) -> str:
     found = _CORRECTION.fullmatch(name)
     return found[1] if found else name
 

@@ -1,6 +1,7 @@
 """What the archive's page may ask: to search, open a protocol, resume, correct or withdraw it."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,10 @@ from flask import Flask, Response, abort, request
 
 from poverka.archive.corrections import CLERICAL, correct
 from poverka.archive.mistakes import declare_mistaken, typed_text
-from poverka.archive.protocols import find_protocol
+from poverka.archive.search import search
+from poverka.archive.server.address import server_address
 from poverka.archive.server.background import sync_in_background
+from poverka.archive.server.catalogue import Catalogue
 from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
@@ -17,20 +20,23 @@ from poverka.panel.archived import Archived, asked_language, in_words, station_n
 from poverka.panel.launcher import Launcher
 from poverka.panel.paperwork_routes import add_paperwork_routes
 from poverka.panel.review_routes import add_review_routes
-from poverka.panel.run_routes import send_protocol
 from poverka.panel.server import field
 from poverka.panel.tasks import Tasks
 from poverka.run.resuming import resumable
 from poverka.text import Text
 
 _REASON = Text("Причина", "Reason")
+_SERVER_SECONDS = 10
 _AMENDING = ("/api/correct", "/api/mistaken", "/api/paperwork")
 
 
 def add_archive_routes(
     app: Flask, laboratory: Laboratory, archive: Path, launcher: Launcher
 ) -> None:
-    archived, tasks = Archived(laboratory, archive), Tasks(app)
+    address = server_address(laboratory)
+    app.config["HAS_SERVER"] = address is not None
+    catalogue = Catalogue(address, _SERVER_SECONDS) if address else None
+    archived, tasks = Archived(laboratory, archive, catalogue), Tasks(app)
     add_paperwork_routes(app, archived, tasks)
     add_review_routes(app, archived, tasks)
 
@@ -42,8 +48,8 @@ def add_archive_routes(
 
     @app.get("/api/archive")
     def find() -> dict[str, Any]:
-        asked = request.args
-        found = archived.search(
+        asked, server = request.args, archived.asked_server()
+        found = (partial(search, server) if server else archived.search)(
             run=asked.get("number", "").strip(),
             serial=asked.get("serial"),
             owner=asked.get("owner"),
@@ -52,12 +58,8 @@ def add_archive_routes(
             until=asked.get("until", type=date.fromisoformat),
             offset=max(asked.get("offset", 0, type=int), 0),
         )
-        runs = [archived.listed(run) for run in found.runs]
+        runs = archived.listed(found.runs)
         return {"runs": runs, "total": found.total, "problems": in_words(found.problems)}
-
-    @app.get("/archive/protocol")
-    def archived_protocol() -> Response:
-        return send_protocol(find_protocol(archived.asked_run()[1]))
 
     @app.get("/api/correct")
     def correctable() -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import os
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Any
 
 from flask import Flask, abort, request
@@ -9,11 +10,12 @@ from flask import Flask, abort, request
 from poverka.archive.drift import drifts
 from poverka.archive.due import DAYS_AHEAD, falling_due
 from poverka.archive.findings import examine
-from poverka.archive.search import runs_of_the_unit
-from poverka.archive.summary import read_record, standing, without_readings
+from poverka.archive.search import Found
+from poverka.archive.server.other_benches import with_other_benches
+from poverka.archive.summary import standing, unit_of, without_readings
 from poverka.documents.allure.generator import installed_generator
 from poverka.errors import InputError
-from poverka.export.kept_facts import as_certified
+from poverka.export.all_benches import certified_runs
 from poverka.lab.register import load_register
 from poverka.panel.archived import Archived, asked_language, in_words
 from poverka.panel.server import field
@@ -26,12 +28,15 @@ _MOST_DAYS = 36_500
 def add_review_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
     @app.get("/api/history")
     def history() -> dict[str, Any]:
-        (run, _), language = archived.asked_run(), asked_language()
-        found = runs_of_the_unit(archived.root, run)
+        run, language = archived.asked_of_any_bench(), asked_language()
+        server = archived.server_of_asked_run() or archived.asked_server()
+        found = with_other_benches(archived.root, server, serial=run["serial"])
+        runs = [each for each in found.runs if unit_of(each) == unit_of(run)]
         records, problems = [], list(found.problems)
-        for folder in filter(None, map(archived.folder, standing(found.runs))):
+        for each in standing(runs):
             try:
-                records.append(without_readings(read_record(folder)))
+                if "bench" in each or archived.folder(each):
+                    records.append(without_readings(archived.record(each)))
             except InputError as error:
                 problems.append(error.message)
         quantities = [
@@ -42,8 +47,7 @@ def add_review_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
             }
             for drift in drifts(records, language)
         ]
-        runs = [archived.listed(each) for each in found.runs]
-        return {"runs": runs, "drifts": quantities, "problems": in_words(problems)}
+        return {"runs": archived.listed(runs), "drifts": quantities, "problems": in_words(problems)}
 
     @app.get("/api/due")
     def due() -> dict[str, Any]:
@@ -51,15 +55,17 @@ def add_review_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
             abort(400)
         laboratory, today = archived.laboratory, date.today()
         register = load_register(laboratory.root / laboratory.register)
-        found, until = archived.search(simulated=False, limit=None), today + timedelta(days)
-        rows = falling_due(
-            as_certified(archived.root, found.runs), register, today=today, until=until
-        )
+        server, until = archived.asked_server(), today + timedelta(days)
+        found = Found([], 0, [])
+        if server or archived.root.exists():
+            found = certified_runs(server or archived.root, until=until)
+        runs = [run | {"folder": archived.handle(run)} for run in found.runs]
+        rows = falling_due(runs, register, today=today, until=until)
         return {"until": until.isoformat(), "due": rows, "problems": in_words(found.problems)}
 
     @app.post("/api/allure")
     def allure() -> dict[str, str]:
-        (_, folder), language = archived.asked_run(), asked_language()
+        run, language = archived.asked_of_any_bench(), asked_language()
 
         def work(task: Task) -> dict[str, Any]:
             from poverka.archive.allure_report import allure_report  # Allure is slow to import
@@ -72,11 +78,11 @@ def add_review_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
                     "Allure's generator is not set up on this computer. Ask an engineer to run "
                     "poverka allure once. The protocol and the certificate do not need it.",
                 )
-            page = allure_report(read_record(folder), language, generator)
-            task.files = {f"allure-{folder.name}.html": page}
+            page = allure_report(archived.record(run), language, generator)
+            task.files = {f"allure-{Path(run['folder']).name}.html": page}
             return {}
 
-        return tasks.start(("allure", folder, language), work)
+        return tasks.start(("allure", archived.handle(run), language), work)
 
     @app.post("/api/verify")
     def verify() -> dict[str, str]:

@@ -9,10 +9,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from poverka.archive.search import search
-from poverka.archive.summary import Summary, folded, read_record
+from poverka.archive.server.other_benches import found_quickly, record_found
+from poverka.archive.summary import Summary, folded
 from poverka.lab.approved_types import software_fields
 from poverka.lab.dotted_fields import value_at, without
+from poverka.lab.laboratory import Laboratory
 from poverka.lab.passport import Passport
 from poverka.lab.procedure import Procedure
 from poverka.record_format import VerifiedUnit
@@ -27,11 +28,15 @@ class LastVisit:
     passport: dict[str, Any]
 
 
-def last_visit(archive: Path, procedure: Procedure[Any, Any], serial: str) -> LastVisit | None:
+def last_visit(
+    archive: Path, procedure: Procedure[Any, Any], serial: str, laboratory: Laboratory | None = None
+) -> LastVisit | None:
     """One with a verdict comes first: an incomplete run may have been stopped for a slip."""
-    if not (folded(serial) and archive.exists()):
+    if not folded(serial):
         return None
-    found = search(archive, serial=serial, procedure=procedure.name, simulated=False, limit=None)
+    found = found_quickly(
+        archive, laboratory, serial=serial, procedure=procedure.name, simulated=False
+    )
     runs = [
         run
         for run in found.runs
@@ -39,7 +44,7 @@ def last_visit(archive: Path, procedure: Procedure[Any, Any], serial: str) -> La
     ]
     if not (run := min(runs, key=lambda run: run["verdict"] == "incomplete", default=None)):
         return None
-    written = _as_written(read_record(archive / run["folder"])["unit"])
+    written = _as_written(record_found(archive, laboratory, run)["unit"])
     day = datetime.fromisoformat(run["started"])
     carried = {
         "started_from": f"{run['number'] or run['id']}, {day:%d.%m.%Y}",

@@ -139,6 +139,7 @@ class Run:
             job.passport.serial,
             simulated=job.simulated,
             warn=self._display.warn,
+            laboratory=None if job.simulated else job.laboratory,
         )
 
     def _recover(self, earlier_run: History | None) -> None:

@@ -72,7 +72,7 @@ def test_a_run_that_cannot_be_read_is_named_and_stops_nothing(store, tmp_path):
     journal.write_bytes(journal.read_bytes().replace(b"0.016", b"0.017", 1))
     assert last(tmp_path, warn=warnings.append) == "older"
     assert last(tmp_path / "absent", warn=warnings.append) is None
-    assert ["damaged" in each.en for each in warnings] == [True, False]
+    assert ["damaged" in each.en for each in warnings] == [True]
 
 
 def test_a_figure_is_found_by_its_clause_heading_and_point(released, tmp_path):

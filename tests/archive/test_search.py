@@ -157,7 +157,7 @@ def test_a_damaged_index_is_rebuilt(archive, keep):
     path.write_bytes(whole[:keep].ljust(len(whole), b"\xff"))
     assert months(archive) == EVERY
     with closing(sqlite3.connect(path)) as database:
-        assert database.execute("SELECT count(*) FROM runs").fetchone() == (5,)
+        assert database.execute("SELECT count(*) FROM search_runs").fetchone() == (5,)
 
 
 @pytest.mark.parametrize("state", ["IMMEDIATE", "EXCLUSIVE", "read-only", "a folder"])

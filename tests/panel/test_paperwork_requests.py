@@ -11,11 +11,12 @@ from panels import typed_laboratory, until
 from pypdf import PdfReader
 
 from poverka.archive.locks import holding
+from poverka.archive.server.sync import sync
 from poverka.archive.signing import make_key
 from poverka.cli import main
 from poverka.export.arshin import NAMESPACE
 from poverka.lab.laboratory import find_laboratory
-from poverka.panel import review_routes
+from poverka.panel import archive_routes, review_routes
 from poverka.panel.archive_routes import add_archive_routes
 from poverka.panel.server import TOKEN_HEADER, Server
 
@@ -330,3 +331,60 @@ def test_long_work_holds_up_no_request_and_is_not_begun_twice(desk, monkeypatch)
     assert desk.get(f"/task/{key}/{name}").data == b"3 results"
     monkeypatch.setattr("poverka.archive.allure_report.build_page", None)
     assert "program fault" in desk.task("/api/allure", "first")["refusal"]["en"]
+
+
+def test_another_benchs_runs(made, database, postgres, tmp_path, monkeypatch, capsys):
+    lab, archive, names = made
+    home = Desk(lab, shutil.copytree(archive, tmp_path / "home"), names)
+    assert 'data-has-server="0"' in home.get("/").text
+    monkeypatch.setenv("POVERKA_SERVER", database.url("bench2"))
+    monkeypatch.setattr(archive_routes, "sync_in_background", lambda *_: None)
+    (tmp_path / "office").mkdir()
+    office = Desk(lab, tmp_path / "office", {n: f"bench1//{folder}" for n, folder in names.items()})
+    assert 'data-has-server="1"' in office.get("/").text
+    sync(database.address("bench1"), home.archive)
+
+    def review():
+        rows = office.task("/api/arshin/review", benches="all", **PERIOD)["runs"]
+        return {n: next(r for r in rows if r["folder"] == f) for n, f in office.names.items()}
+
+    assert office.get("/api/archive").json["total"] == 0
+    rows = office.get("/api/archive", benches="all").json["runs"]
+    assert {(r["folder"], r["bench"], r["elsewhere"]) for r in rows} == {
+        (folder, "bench1", True) for folder in office.names.values()
+    }
+    at_home = Desk(lab, home.archive, names).get("/api/archive", benches="all").json["runs"]
+    assert {(r["folder"], r["elsewhere"]) for r in at_home} == {(f, False) for f in names.values()}
+    for path in ("/api/resume", "/api/mistaken", "/api/correct", "/api/paperwork", "/api/verify"):
+        assert office.post(path, "stopped", **WHY).status_code == 404
+    assert "sealed with no protocol" in office.get("/archive/protocol", "first").text
+    history = [desk.get("/api/history", "first").json["drifts"] for desk in (home, office)]
+    assert history[0] == history[1] != []
+    assert "fill in on the bench bench1" in review()["second"]["problems"][-1]["en"]
+
+    for run in ("first", "second"):
+        home.fill_in(run)
+    assert home.enter("first", "", "register_number", "123456789") is None
+    sync(database.address("bench1"), home.archive)
+    rows = review()
+    assert (rows["first"]["register_number"], rows["second"]["problems"]) == ("123456789", [])
+    assert "123456789" in office.certificate("first")
+    folders = [office.names["second"]]
+    (file,) = office.task("/api/arshin", benches="all", folders=folders, **PERIOD)["files"]
+    assert file.data == home.export("second")["files"][0].data
+    assert review()["second"]["exported"]
+
+    assert home.post("/api/mistaken", "unfit", **WHY).status_code == 200
+    sync(database.address("bench1"), home.archive)
+    output = tmp_path / "all.xml"
+    words = ["export", "arshin", str(office.archive), "--server", f"--output={output}", "--lang=en"]
+    assert main(words) == 0
+    assert output.read_bytes() == file.data
+    said = capsys.readouterr().err
+    assert "under the number 123456789" in said
+    assert "declared mistaken" in said
+
+    with postgres.down():
+        refused = office.get("/api/archive", benches="all")
+        assert "out of reach" in refused.json["refusal"]["en"]
+        assert office.get("/api/archive").status_code == 200

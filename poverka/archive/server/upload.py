@@ -6,13 +6,14 @@ from pathlib import Path
 from poverka.archive.seal import SEAL, require_unbroken
 from poverka.archive.server import sealed_folders as limits
 from poverka.archive.server.bench import Bench
+from poverka.archive.server.cataloguing import add_search_rows
 from poverka.archive.server.connection import Connection
 from poverka.archive.server.sealed_folders import SealedFolder, read_within, require_plain
 from poverka.errors import InputError, refusal
 from poverka.text import Text
 
 #: Each adds its own rows for a run, given its id and folder, in the transaction that sends it.
-WITH_EACH_RUN: list[Callable[[Connection, int, Path], None]] = []
+WITH_EACH_RUN: list[Callable[[Connection, int, Path], None]] = [add_search_rows]
 
 _REFUSALS = {
     "PV001": Text(

@@ -4,6 +4,8 @@
 const UNDER_WAY_MILLISECONDS = 3000;
 const filters = { serial: "", owner: "", number: "", verdict: "", since: "", until: "" };
 const archivePlace = { name: "list", folder: null, warnings: [] };
+const HAS_SERVER = document.documentElement.dataset.hasServer === "1";
+let benches = HAS_SERVER ? recall("benches", "this") : "this";
 let searches = 0, searchAgain = null;
 
 const dayText = (iso) => (iso ? t(iso.slice(0, 10).split("-").reverse().join("."), iso.slice(0, 10)) : "—");
@@ -11,6 +13,7 @@ const badNotice = (words) => el("p.notice.bad", { role: "alert" }, capital(say(w
 const leftOutNotices = (problems) => problems.map((problem) => el("p.notice.warn", {}, t("Не учтено: ", "Left out: "), say(problem)));
 const tableOf = (headings, rows) => el("table", {}, el("tr", {}, headings.map((name) => el("th", {}, name))), rows);
 const runStands = (each) => each.verdict !== "incomplete" && !each.replaced_by && !each.mistaken;
+const benchNote = (each) => each.bench && el("small.wraps", {}, t("стенд ", "bench "), each.bench);
 const documentLink = (style, path, folder, label, more) =>
   el(`a.button.${style}`, { href: link(path, { folder, language }), target: "_blank", ...more }, label);
 
@@ -27,7 +30,7 @@ async function resume(folder) {
 }
 
 // The panel runs one verification at a time, so nothing is offered while it has one.
-const resumeButton = (style, each) => each.verdict === "incomplete" && !each.under_way && !each.mistaken && isOver(run)
+const resumeButton = (style, each) => each.verdict === "incomplete" && !each.under_way && !each.mistaken && !each.elsewhere && isOver(run)
   && button(`${style}.resume`, t("Продолжить", "Resume"), () => resume(each.folder));
 
 function outcomeCell(each) {
@@ -44,7 +47,7 @@ function archiveRow(each) {
   return el("tr", {},
     el("td", {}, dayText(each.finished), el("small", {}, each.finished.slice(11, 16))),
     el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, say(each.owner))),
-    el("td", {}, el("span.whole", {}, each.number ?? "—"), each.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
+    el("td", {}, el("span.whole", {}, each.number ?? "—"), benchNote(each), each.replaced_by && el("small", {}, t("заменён исправленным", "replaced by a correction"))),
     outcomeCell(each),
     el("td", {}, !each.under_way && el("div.row.actions", {},
       resumeButton("main.small", each),
@@ -56,7 +59,7 @@ async function findRuns(earlier = []) {
   const mine = ++searches, found = $("found");
   clearTimeout(searchAgain);
   if (!found || page !== "archive") return;
-  const reply = await api(`/api/archive?${new URLSearchParams({ ...filters, offset: earlier.length })}`);
+  const reply = await api(`/api/archive?${new URLSearchParams({ ...filters, benches, offset: earlier.length })}`);
   if (mine !== searches || !found.isConnected) return;
   if (!reply.ok) return draw("found", reply, () => badNotice(refusalOf(reply)));
   const { total, problems } = reply.data, runs = [...earlier, ...reply.data.runs];
@@ -67,7 +70,7 @@ async function findRuns(earlier = []) {
     el("h3", {}, total ? `${t("Найдено", "Found")}: ${total}` : t("Поверок не найдено", "No verifications found")),
     total > 0 && tableOf(runHeadings(), runs.map(archiveRow)),
     runs.length < total && button("plain", t("Показать ещё", "Show more"), () => findRuns(runs))]);
-  if (moving && !earlier.length) searchAgain = setTimeout(findRuns, UNDER_WAY_MILLISECONDS);
+  if (moving && !earlier.length && benches === "this") searchAgain = setTimeout(findRuns, UNDER_WAY_MILLISECONDS);
 }
 
 function openRunList(body) {
@@ -83,6 +86,13 @@ function openRunList(body) {
   findRuns();
 }
 
+function benchChoice() {
+  const choose = (value) => { remember("benches", benches = value); openArchive(); $(`benches-${value}`).focus(); };
+  return el("div.row.benches", { role: "group", "aria-label": t("Чьи поверки", "Whose verifications") },
+    [["this", t("Этот стенд", "This bench")], ["all", t("Все стенды", "All benches")]].map(([value, label]) =>
+      button("plain.small", label, () => choose(value), { id: `benches-${value}`, "aria-pressed": benches === value })));
+}
+
 // Each page fills a body of its own, so a late reply lands in one that is no longer shown.
 function openArchive() {
   const { name, folder, warnings } = archivePlace, body = el("div.stack");
@@ -90,7 +100,8 @@ function openArchive() {
   fill($("archive"),
     el("nav.row", {}, tab("list", folder ? t("← Все поверки", "← All verifications") : t("Поверки", "Verifications")),
       tab("arshin", t("Передача в «Аршин»", "Reporting to Arshin")),
-      tab("due", t("Сроки", "Due dates")), tab("audit", t("Проверка целости", "Integrity check"))),
+      tab("due", t("Сроки", "Due dates")), tab("audit", t("Проверка целости", "Integrity check")),
+      HAS_SERVER && ["list", "history", "arshin", "due"].includes(name) && benchChoice()),
     warnings.map(badNotice), body);
   const pages = { list: openRunList, papers: openPapers, history: openHistory, correct: openCorrection,
     mistaken: openMistaken, arshin: openArshin, due: openDue, audit: openAudit };

@@ -30,9 +30,10 @@ function arshinRow(each, ticked) {
     fill(state, arshinState(each));
     ticked();
   };
-  return el("tr", {}, el("td", {}, tick), el("td", {}, dayText(each.finished), el("small", {}, each.number)),
+  return el("tr", {}, el("td", {}, tick), el("td", {}, dayText(each.finished), el("small", {}, each.number), benchNote(each)),
     el("td.wraps", {}, el("b", {}, unitName(each)), el("small", {}, el(`span.${each.verdict}`, {}, each.under_way ? t("Идёт", "Under way") : verdictName(each.verdict)), ", ", say(each.owner))), state,
-    el("td.number", {}, (each.blanks || each.register_number) && blankField(number, numbered)), el("td", {}, papers));
+    el("td.number", {}, each.elsewhere ? each.register_number ?? el("small", {}, t("вносят на её стенде", "entered on its bench"))
+      : (each.blanks || each.register_number) && blankField(number, numbered)), el("td", {}, papers));
 }
 
 // An answer that several runs share is asked for once. What only one run may want is on its own page.
@@ -49,7 +50,7 @@ function blanksOfRuns(runs) {
 
 function openArshin(body) {
   const list = el("div.stack", { id: "arshin-runs" }), progress = el("div.stack"), form = el("div.stack"), outcome = el("div.stack", { id: "arshin-outcome" });
-  const asked = () => ({ since: arshin.since, until: arshin.until, ...arshin.options });
+  const asked = () => ({ since: arshin.since, until: arshin.until, benches, ...arshin.options });
   const advice = el("span.quiet");
   let runs = [], reviews = 0;
   const spread = (kept) => {
@@ -111,6 +112,8 @@ function openArshin(body) {
     el("section.card.stack", {}, el("div.fields.period", {}, day("since", t("Поверки с даты", "Verifications from")), day("until", t("По дату", "To")),
       option("attach", t("Приложить протоколы", "Attach protocols"), [["standards", t("только эталонов", "of standards only")], ["all", t("все", "all")], ["none", t("никаких", "none")]]),
       option("revision", t("Формат файла", "The file's format"), [["2020", t("2020 года", "of 2020")], ["2022", t("2022 года, с наклейками", "of 2022, with stickers")]])),
+    benches === "all" && el("p.notice.warn", {}, t("Передавайте либо всё с одного компьютера, либо с каждого стенда своё: стенд не знает, что его поверку выгрузили здесь.",
+      "Report either all from one computer, or each bench its own: a bench does not know that its run was exported here.")),
     list, progress), form, el("div.stack.footer", {}, outcome, el("div.row", {}, make, advice)));
   drawForm();
   review();

@@ -9,7 +9,7 @@ function runHeading(each, validUntil = each.valid_until) {
       figure(t("Результат", "Verdict"), outcome.firstChild.textContent, outcome.className),
       figure(t("Протокол", "Protocol"), each.number ?? "—"), figure(t("Дата", "Date"), dayText(each.finished)),
       validUntil && figure(t("Действительно до", "Valid until"), dayText(validUntil)),
-      figure(t("Владелец", "Owner"), say(each.owner)))];
+      figure(t("Владелец", "Owner"), say(each.owner)), each.bench && figure(t("Стенд", "Bench"), each.bench))];
 }
 
 function certificateCard({ run: each, blanks }) {
@@ -19,7 +19,8 @@ function certificateCard({ run: each, blanks }) {
     const lacking = fresh.filter((blank) => blank.lacking).map((blank) => say(blank.label).toLowerCase());
     const numbered = fresh.some((blank) => blank.name === number.name && blank.text);
     const label = numbered ? (fit ? t("Свидетельство", "Certificate") : t("Извещение", "Notice")) : t("Проект, без номера", "Draft, with no number");
-    fill(outlet, numbered && lacking.length ? el("p.notice.warn", {}, t("Для документа с номером заполните: ", "For a numbered document, fill in: "), lacking.join("; "))
+    fill(outlet, numbered && lacking.length ? el("p.notice.warn", {}, each.elsewhere ? t("Для документа с номером заполните на её стенде: ", "For a numbered document, fill in on its bench: ")
+      : t("Для документа с номером заполните: ", "For a numbered document, fill in: "), lacking.join("; "))
       : el("div.row", {}, documentLink(numbered ? "main" : "plain", "/archive/certificate", each.folder, label, { id: numbered ? "certificate" : "draft" })));
   };
   const afterKeeping = async () => {
@@ -29,10 +30,10 @@ function certificateCard({ run: each, blanks }) {
   drawOutlet(blanks);
   return el("section.card.stack", {},
     el("h2", {}, fit ? t("Свидетельство о поверке", "Certificate of verification") : t("Извещение о непригодности", "Notice of unfitness")),
-    !number.text && el("p.quiet", {}, each.simulated ? t("Имитацию в «Аршин» не передают; для пробы годится любой номер.", "A simulated run never goes to Arshin; any number will do for practice.")
+    each.elsewhere ? outlet : [!number.text && el("p.quiet", {}, each.simulated ? t("Имитацию в «Аршин» не передают; для пробы годится любой номер.", "A simulated run never goes to Arshin; any number will do for practice.")
       : t("Номер даёт «Аршин» после загрузки файла. Введите его и нажмите Enter.", "Arshin gives the number once the file is uploaded. Type it and press Enter.")),
     el("div.numbering", {}, blankField(number, afterKeeping), outlet),
-    blanksForm(own.filter((blank) => blank !== number), afterKeeping));
+    blanksForm(own.filter((blank) => blank !== number), afterKeeping)]);
 }
 
 async function makeAllureReport(place, folder) {
@@ -56,10 +57,12 @@ async function openPapers(body, folder) {
         documentLink("plain", "/archive/short", folder, t("Краткий протокол", "Short protocol"), { id: "papers-short" }),
         button("plain", t("История и дрейф", "History and drift"), () => goToArchive("history", folder), { id: "papers-history" }),
         button("plain", t("Отчёт Allure", "Allure report"), () => makeAllureReport(outcome, folder), { id: "papers-allure" }),
-        button("plain", t("Проверить целость", "Check integrity"), () => auditInto(outcome, folder), { id: "papers-verify" })),
+        !each.elsewhere && button("plain", t("Проверить целость", "Check integrity"), () => auditInto(outcome, folder), { id: "papers-verify" })),
       outcome),
     view.blanks && certificateCard(view),
-    !each.mistaken && !each.under_way && el("section.card.row", {}, el("span.quiet", {}, t("Что-то не так?", "Something wrong?")),
+    each.elsewhere && el("p.quiet", {}, t("Внести номер из «Аршина», продолжить, исправить эту поверку или объявить её ошибочной можно только на её стенде.",
+      "Only its own bench can enter Arshin's number, resume or correct this verification, or declare it mistaken.")),
+    !each.elsewhere && !each.mistaken && !each.under_way && el("section.card.row", {}, el("span.quiet", {}, t("Что-то не так?", "Something wrong?")),
       runStands(each) && to("correct", t("Исправить описку…", "Correct a slip…")),
       to("mistaken", t("Объявить поверку ошибочной…", "Declare it mistaken…"))));
 }

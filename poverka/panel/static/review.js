@@ -13,7 +13,7 @@ function driftCard({ title, plots, rows }) {
 }
 
 async function openHistory(body, folder) {
-  const found = await loadInto(body, "/api/history", { folder, language });
+  const found = await loadInto(body, "/api/history", { folder, language, benches });
   if (!found) return;
   const { runs, drifts, problems } = found, counted = runs.filter(runStands).length;
   fill(body, leftOutNotices(problems),
@@ -28,7 +28,7 @@ function dueRow(row) {
     : days < 0 ? el("td.unfit", {}, el("b", {}, t(`просрочено на ${-days} дн.`, `overdue by ${-days} d`)))
       : el("td", {}, days ? t(`${days} дн.`, `${days} d`) : t("последний день", "the last day"));
   return el("tr", {}, el("td", {}, dayText(row.valid_until)), left,
-    el("td.wraps", {}, el("b", {}, unitName(row)), el("small", {}, say(row.owner ?? row.name))), el("td.wraps", {}, row.document ?? "—"),
+    el("td.wraps", {}, el("b", {}, unitName(row)), el("small", {}, say(row.owner ?? row.name))), el("td.wraps", {}, row.document ?? "—", benchNote(row)),
     el("td", {}, row.kind === "unit" && el("div.row.actions", {}, button("plain.small.papers", t("Документы", "Documents"), () => goToArchive("papers", row.folder)))));
 }
 
@@ -37,7 +37,7 @@ async function openDue(body) {
   fill(body, el("section.card.row", {}, el("label.tick", {}, t("Срок поверки истёк или истекает в ближайшие", "The verification has run out, or will within"),
     el("select", { id: "due-days", onchange: ({ target }) => { dueDays = Number(target.value); openArchive(); $("due-days").focus(); } },
       [30, 60, 90, 180, 365].map((value) => el("option", { value, selected: value === dueDays }, t(`${value} дней`, `${value} days`)))))), list);
-  const found = await loadInto(list, "/api/due", { days: dueDays });
+  const found = await loadInto(list, "/api/due", { days: dueDays, benches });
   if (!found) return;
   const card = (kind, title, paper) => {
     const rows = found.due.filter((row) => row.kind === kind);
