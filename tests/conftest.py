@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 
 import pytest
 
@@ -27,3 +28,11 @@ def lab(tmp_path):
 @pytest.fixture
 def toy(lab):
     return Toy(lab)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Each reason for skipping, once."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(each.longrepr[2] for each in skipped if isinstance(each.longrepr, tuple))
+    for reason, count in reasons.items():
+        terminalreporter.write_line(f"{reason} ({count})")

@@ -15,7 +15,7 @@ SHARED = "shared.toml"
 def send_paperwork(connection: Connection, bench: Bench, outcome: Outcome) -> None:
     """Each file that differs from its last state there. That of a simulation follows its run."""
     root = bench.archive / PAPERWORK
-    held = dict(
+    held: dict[str, bytes] = dict(
         connection.execute(
             "SELECT DISTINCT ON (path) path, sha256(content) FROM paperwork WHERE bench = %s"
             " ORDER BY path, id DESC",

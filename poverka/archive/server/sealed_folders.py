@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from poverka.archive.folders import PAPERWORK
+from poverka.archive.folders import NUMBERS, PAPERWORK
 from poverka.archive.mistakes import SUFFIX
-from poverka.archive.numbers import NUMBERS
 from poverka.archive.seal import SEAL
 from poverka.errors import InputError
 from poverka.journal.events import JOURNAL

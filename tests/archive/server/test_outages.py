@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 
-from laboratories import environment
+import pytest
+from flask import Flask
+from laboratories import ROOT, environment
 from postgres import BENCHES, until
 from small_runs import files_of, small_run
 
@@ -16,8 +18,10 @@ from poverka.archive.server import background, upload
 from poverka.archive.server.address import Address
 from poverka.archive.server.comparison import compare
 from poverka.archive.server.connection import ServerDown
-from poverka.archive.server.sync import sync
+from poverka.archive.server.sync import state_lock, sync
 from poverka.journal.record import record_of
+from poverka.lab.laboratory import find_laboratory
+from poverka.panel.archive_routes import add_archive_routes
 
 RUNS = 50
 VERIFIER = """
@@ -50,7 +54,8 @@ def work(url, archive, outages):
 
     for n in range(RUNS):
         small_run(archive, f"run{n:02}")
-        synced()
+        if n % 2:
+            synced()
     until(synced)
 
 
@@ -129,6 +134,23 @@ def test_a_run_ends_while_the_server_is_down_and_arrives_by_itself(toy, database
     pulled = toy.lab.poverka("pull", record_of(folder)["number"], "--into", tmp_path / "back")
     assert pulled.code == 0, pulled.output
     assert files_of(tmp_path / "back" / folder.name) == files_of(folder)
+
+
+@pytest.mark.parametrize("way", ["command", "panel"])
+def test_a_declaration_goes_up_by_itself(poverka, database, archive, monkeypatch, way):
+    folder = small_run(archive)
+    poverka("sync", "--archive", archive)
+    if way == "command":
+        poverka("mistaken", folder, "--by=Ivanov", "--reason=Another unit")
+    else:
+        monkeypatch.setenv("POVERKA_SERVER", database.url())
+        app = Flask(__name__)
+        add_archive_routes(app, find_laboratory(ROOT), archive, None)
+        asked = {"folder": f"2026/{folder.name}", "by": "Ivanov", "reason": "Another unit"}
+        assert app.test_client().post("/api/mistaken", json=asked).status_code == 200
+    until(lambda: count(database) == 2)
+    with state_lock(archive, "sync").acquire(60):  # the child has done
+        assert database.sql("SELECT kind FROM runs ORDER BY id") == [("run",), ("declaration",)]
 
 
 def test_the_child_gets_no_password_in_its_words_and_trouble_is_told(archive, monkeypatch):

@@ -6,6 +6,7 @@ import pytest
 from small_runs import files_of, small_run
 
 from poverka.archive.numbers import claim_path
+from poverka.archive.seal import seal_folder
 from poverka.journal.record import record_of
 
 NEWEST = "(SELECT max(id) FROM runs)"
@@ -101,6 +102,14 @@ def test_a_run_removed_here_with_its_traces(poverka, archive, newest, traces):
 def test_a_file_changed_here(poverka, archive, newest):
     (newest / "record.json").write_text("{}")
     assert "has been changed" in poverka("verify", archive, "--server", code=1)
+
+
+def test_a_pulled_copy_that_was_changed_and_sealed_anew(poverka, newest, tmp_path):
+    poverka("pull", "b", "--into", "back")
+    (tmp_path / "back/b/protocol.pdf").write_text("another")
+    seal_folder(tmp_path / "back/b", None)
+    poverka("verify", "back/b")
+    assert "hold different things" in poverka("verify", "back/b", "--server", code=1)
 
 
 def test_a_moved_archive_is_the_same_bench(poverka, database, archive, newest, tmp_path):
