@@ -12,7 +12,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from poverka.archive.folders import WITHDRAWALS
 from poverka.archive.small_files import replace_whole
@@ -25,7 +25,7 @@ LARGEST_NOTICE = 64 * 1024
 _ALIKE = str.maketrans("авекмнорстух", "abekmhopctyx")
 
 
-class _Notice(BaseModel, frozen=True):
+class _Notice(BaseModel, frozen=True, defer_build=True):
     time: datetime
     by: Words
     reason: Words
@@ -63,7 +63,9 @@ class Cancellation(_Notice, frozen=True):
 
 
 Notice = Withdrawal | Reinstatement | Cancellation
-_NOTICE: TypeAdapter[Notice] = TypeAdapter(Annotated[Notice, Field(discriminator="kind")])
+_NOTICE: TypeAdapter[Notice] = TypeAdapter(
+    Annotated[Notice, Field(discriminator="kind")], config=ConfigDict(defer_build=True)
+)
 
 
 @dataclass(frozen=True)

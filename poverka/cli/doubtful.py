@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from poverka.archive import listing
-from poverka.archive.doubts import doubt_of, heard_by, in_doubt
+from poverka.archive.doubtful_runs import heard_by, in_doubt
+from poverka.archive.doubts import doubt_of
 from poverka.archive.search import Found
 from poverka.archive.server.address import laboratory_here
 from poverka.archive.server.consulting import consult

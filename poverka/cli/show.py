@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from poverka.archive import listing
-from poverka.archive.doubts import doubt_of, heard_by
+from poverka.archive.doubtful_runs import heard_by
+from poverka.archive.doubts import doubt_of
 from poverka.archive.folders import archive_above
 from poverka.archive.index import INDEX
 from poverka.archive.local_store import mark_if_mistaken

@@ -8,7 +8,7 @@ from laboratories import Lab
 from small_runs import small_run
 from toy import REGISTER, Toy
 
-from poverka.archive.doubts import in_doubt
+from poverka.archive.doubtful_runs import in_doubt
 from poverka.archive.mistakes import declare_mistaken
 from poverka.archive.withdrawals import Use, withdrawals_in
 from poverka.archive.withdrawing import cancel, reinstate, withdraw
