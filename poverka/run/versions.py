@@ -87,10 +87,7 @@ def as_archived(folder: Path, history: History, version: Version, scratch: Path)
 
 def current(laboratory: Laboratory, version: Version) -> Choice:
     if not _has_procedure(laboratory.root, laboratory, version):
-        named = version.procedure
-        return Choice(
-            _CURRENT + _ANOTHER.format(version=named["version"], sha256=named["sha256"][:12])
-        )
+        return Choice(_CURRENT + _another(version))
     whole = _has_source(laboratory.root, laboratory, version)
     return Choice(_CURRENT + _SAME + ("" if whole else _OTHER_IMPORTS))
 
@@ -98,17 +95,32 @@ def current(laboratory: Laboratory, version: Version) -> Choice:
 def as_named(
     laboratory: Laboratory, version: Version, scratch: Path, warn: Callable[[Text], None]
 ) -> Choice:
-    """The laboratory's or a release's code with the run's checksum, or else the current one."""
-    nearest = None
+    """The laboratory's or a release's code with the run's checksum, or else the nearest one."""
+    nearest, of_its_time = None, None
     for choice in _candidates(laboratory, version, scratch, warn):
         root = choice.root or laboratory.root
+        if choice.root and (root / laboratory.procedures / version.procedure["name"]).is_dir():
+            of_its_time = of_its_time or choice
         if _has_procedure(root, laboratory, version):
             if _has_source(root, laboratory, version):
-                return choice
+                return Choice(choice.description + (_SAME if choice.root else ""), choice.root)
             if nearest is None:
-                remark = _OTHER_IMPORTS if choice.root else ""
+                remark = _SAME + _OTHER_IMPORTS if choice.root else ""
                 nearest = Choice(choice.description + remark, choice.root)
+    # A run from before sources were kept is nearer to the oldest code than to a later version.
+    if not nearest and of_its_time and not version.source and _is_superseded(laboratory, version):
+        return Choice(of_its_time.description + _another(version) + _NOT_KEPT, of_its_time.root)
     return nearest or Choice(current(laboratory, version).description + _NOT_KEPT)
+
+
+def _another(version: Version) -> Text:
+    named = version.procedure
+    return _ANOTHER.format(version=named["version"], sha256=named["sha256"][:12])
+
+
+def _is_superseded(laboratory: Laboratory, version: Version) -> bool:
+    procedure = laboratory.procedure_in(laboratory.procedures_folder / version.procedure["name"])
+    return procedure is None or procedure.version != version.procedure["version"]
 
 
 def _candidates(
@@ -125,7 +137,7 @@ def _candidates(
         except InputError as error:
             warn(error.message)
         else:
-            yield Choice(_KEPT.format(path=path) + _SAME, root)
+            yield Choice(_KEPT.format(path=path), root)
 
 
 def _has_procedure(root: Path, laboratory: Laboratory, version: Version) -> bool:

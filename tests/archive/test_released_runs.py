@@ -32,6 +32,13 @@ def test_it_rechecks_by_the_released_procedure(shipped, runs, name):
     assert outcome.output.endswith("verdict: fit\n")
 
 
+def test_the_sample_of_format_1_rechecks_though_its_own_version_is_not_kept(shipped):
+    (sample,) = (ROOT / "tests/archives/format-1/simulated").iterdir()
+    outcome = shipped.poverka("recheck", sample, "--lang=en")
+    assert outcome.code == 0, outcome.output
+    assert f"the kept version {PROCEDURES}; the run was made by another" in outcome.output
+
+
 def test_its_commands_and_times_stand_in_for_arguments(tmp_path):
     lab = Lab(tmp_path / "lab", tmp_path)
     read_zipped(PROCEDURES).write_into(lab.root)
