@@ -1,14 +1,16 @@
 """Which sheets of a file answer to which blank, without the rows that nobody filled in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from poverka.logged import template_sheets
 from poverka.logged.blank import Blank
 from poverka.logged.headings import WHOLE, Headings
 from poverka.logged.layout import lay_out
 from poverka.logged.numerals import is_figure
 from poverka.logged.problems import Problems
+from poverka.logged.remarks import is_signature
 from poverka.logged.sheet import Line, Place, Sheet
 from poverka.logged.spelling import folded
 from poverka.logged.tiers import with_tiers_joined
@@ -21,12 +23,20 @@ _NO_TABLE = Text(
     "passport",
 )
 _UNFILLED = Text("не внесено ни одного измерения", "no measurement is filled in")
+_NOT_WANTED = Text(
+    "по этому паспорту такой таблицы в шаблоне нет, или изменены её заголовки, и её значения не "
+    "были бы учтены; проверьте паспорт и лист",
+    "by this passport the template has no such table, or its headings were changed, so its values "
+    "would not count; check the passport and the sheet",
+)
 
 
 def filled_sheets(
-    path: Path, sheets: Sequence[Sheet], blanks: Sequence[Blank]
+    path: Path, sheets: Sequence[Sheet], blanks: Sequence[Blank], serial: str
 ) -> dict[str, list[Sheet]]:
     """By the blank's name. Two sheets for one blank are for the reader of its table to refuse."""
+    for sheet in filter(template_sheets.is_of_a_template, sheets):
+        _require_this_passport(path, sheet, blanks, serial)
     claimed = {blanks[0].name: list(sheets)} if len(blanks) == 1 else _claimed(path, sheets, blanks)
     found = {}
     for blank in (blank for blank in blanks if blank.name in claimed):
@@ -40,24 +50,41 @@ def filled_sheets(
     return found
 
 
+def _require_this_passport(path: Path, sheet: Sheet, blanks: Sequence[Blank], serial: str) -> None:
+    template_sheets.require_unit(path, sheet, serial)
+    headings = {blank.name: Headings(blank.fields) for blank in blanks}
+    if name := _claim(sheet, headings)[0]:
+        template_sheets.require_no_surplus(path, sheet, headings[name])
+    elif not sheet.delimiter:  # the one table of a text file is never passed over
+        raise Place(path, sheet.name).error(_NOT_WANTED)
+
+
+def _claim(sheet: Sheet, headings: Mapping[str, Headings]) -> tuple[str | None, tuple[int, str]]:
+    """The sheet's blank, if it has one; and the nearest, with how many of its headings it has.
+
+    A sheet goes by its headings. Its name counts where those are damaged, to say how.
+    """
+    rated = {
+        name: max(map(own.likeness, with_tiers_joined(sheet, own).lines))
+        for name, own in headings.items()
+    }
+    best = max(rated, key=rated.__getitem__)
+    level, count = rated[best]
+    by_name = {folded(name): name for name in headings}
+    return best if level == WHOLE else by_name.get(folded(sheet.name)), (count, best)
+
+
 def _claimed(
     path: Path, sheets: Sequence[Sheet], blanks: Sequence[Blank]
 ) -> dict[str, list[Sheet]]:
-    """A sheet goes by its headings. Its name counts where those are damaged, to say how."""
     headings = {blank.name: Headings(blank.fields) for blank in blanks}
-    by_name = {folded(name): name for name in headings}
     claimed: dict[str, list[Sheet]] = {}
     nearest = 0, ""
     for sheet in (sheet for sheet in sheets if sheet.lines):
-        rated = {
-            name: max(map(own.likeness, with_tiers_joined(sheet, own).lines))
-            for name, own in headings.items()
-        }
-        best = max(rated, key=rated.__getitem__)
-        level, count = rated[best]
-        if name := best if level == WHOLE else by_name.get(folded(sheet.name)):
+        name, likest = _claim(sheet, headings)
+        if name:
             claimed.setdefault(name, []).append(sheet)
-        nearest = max(nearest, (count, best), key=lambda each: each[0])
+        nearest = max(nearest, likest, key=lambda each: each[0])
     if not (claimed or nearest[0]):
         names = Text.join(", ", (Text(f"«{name}»", f"'{name}'") for name in headings))
         raise Place(path).error(_NO_TABLE.format(names=names))
@@ -73,7 +100,9 @@ def _without_empty_rows(path: Path, sheet: Sheet, blank: Blank) -> Sheet | None:
             if all(field in columns for field in given):
                 numeric = {columns[field].index: field.quantity is not None for field in given}
                 rows = [line for line in sheet.lines[at + 1 :] if not _is_empty(line, numeric)]
-                return replace(sheet, lines=sheet.lines[: at + 1] + rows) if rows else None
+                if all(is_signature(line.words) for line in rows):
+                    return None
+                return replace(sheet, lines=sheet.lines[: at + 1] + rows)
     return sheet
 
 

@@ -60,15 +60,16 @@ class LoggedFile:
             raise TypeError(f"{by.channel.name}: `by` is one of the fields, a Number or a text")
         return self._read(fields, by, devices)
 
-    def parts(self, blanks: Sequence[Blank]) -> dict[str, Self]:
+    def parts(self, blanks: Sequence[Blank], serial: str) -> dict[str, Self]:
         """By its name, each sheet of a template that has something filled in, as a file of its own.
 
-        Rows that are still as the template had them are not in it. None at all is an `InputError`.
+        Rows that are still as the template had them are not in it. None at all is an `InputError`,
+        and so is a sheet that was made for another `serial`, or for a table that `blanks` lack.
         """
         from poverka.logged.blank_sheets import filled_sheets
 
         parts = {}
-        for name, sheets in filled_sheets(self.path, self._own_sheets(), blanks).items():
+        for name, sheets in filled_sheets(self.path, self._own_sheets(), blanks, serial).items():
             parts[name] = copy(self)
             parts[name]._part = sheets
         return parts

@@ -152,7 +152,9 @@ class Sorter:
         if any(line.text(index)[:1].isdigit() for index in self._labels - {first}):
             return not self._figures[at] and remarks.is_signature(line.words)
         if not self._figures[at] and remarks.is_signature(line.words):
-            return self._by is not None or first not in self._texts
+            # Among the rows of a plain table it may be the name of one that lacks its values.
+            is_below = any(self._figures) and not any(self._figures[at:])
+            return self._by is not None or first not in self._texts or is_below
         if self._by is None or (is_figure(line.cells[first]) and len(line.cells) > 1):
             return False
         filled = len(self._measured & line.cells.keys() - {first})

@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 
 from poverka.errors import InputError
+from poverka.logged import template_sheets
 from poverka.logged.blank import Blank
 from poverka.logged.field import Field
 from poverka.quantity import Quantity
@@ -21,10 +22,6 @@ if TYPE_CHECKING:
     from poverka.lab.passport import Passport
     from poverka.lab.procedure import Procedure
 
-_HOW = Text(
-    "Заполните жёлтые ячейки показаниями как есть: поправки эталонов вносит программа.",
-    "Fill the yellow cells with the readings as shown: the program applies the corrections.",
-)
 _TO_FILL, _UNUSED = (PatternFill("solid", fgColor=colour) for colour in ("FFF9DB", "E7E7E7"))
 _LINE = Side(style="thin", color="FF999999")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
@@ -53,7 +50,7 @@ def workbook(
         )
     book: Any = Workbook()
     book.remove(book.active)
-    title = f"{passport.model} № {passport.serial}; {procedure.methodology}"
+    title = template_sheets.title(passport.model, passport.serial, procedure.methodology)
     for blank in blanks:
         _write(book.create_sheet(blank.name), blank, title, language)
     content = io.BytesIO()
@@ -65,7 +62,9 @@ def _write(sheet: Any, blank: Blank, title: str, language: Language) -> None:
     headings = [_heading(field, language) for field in blank.fields]
     rows = [[_value(f, row.get(f), language) for f in blank.fields] for row in blank.rows]
     widths = [_width(heading, [row[i] for row in rows]) for i, heading in enumerate(headings)]
-    notes = [note[each] for each in LANGUAGES for note in (*blank.notes, _HOW)]
+    notes = [
+        note[each] for each in LANGUAGES for note in (*blank.notes, template_sheets.HOW_TO_FILL)
+    ]
     _write_notes(sheet, [title, *notes], widths)
     top = len(notes) + 3
     for column, (heading, width) in enumerate(zip(headings, widths, strict=True), 1):

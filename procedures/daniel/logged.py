@@ -312,7 +312,7 @@ def read_run_log(passport: DanielPassport, file: LoggedFile) -> RunLog:
     log = RunLog(passport, {})
     runs = []
     masters = _WHICH_MASTER if passport.method == "masters" else None
-    (table,) = file.parts([blank(passport)]).values()
+    (table,) = file.parts([blank(passport)], passport.serial).values()
     for row in table.series(_fields(passport), by=POINT, devices=masters):
         number = row[POINT].value
         if number < 1 or number % 1:

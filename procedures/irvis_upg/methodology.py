@@ -1,5 +1,6 @@
 """Sections 3 and 5: the room, and what each instrument of the bench must be."""
 
+from functools import partial
 from typing import Any
 
 from pydantic import Field
@@ -74,6 +75,7 @@ def _exercises(passport: IrvisPassport, options: IrvisOptions) -> list[Exercise]
     ]
 
 
+_ROOM = room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False)
 IRVIS_UPG = Procedure(
     name="irvis_upg",
     title=Text("Установка поверочная газодинамическая", "Gas-dynamic verification rig"),
@@ -81,11 +83,11 @@ IRVIS_UPG = Procedure(
     version="3",
     passport=IrvisPassport,
     options=IrvisOptions,
-    room=room((84, 106.7), driest=5, drift=HOURLY_DRIFT, errors_stated=False),
+    room=_ROOM,
     roles=_roles,
     exercises=_exercises,
     rehearse=True,
     readings=sheets.read_log,
-    check_readings=check_log,
+    check_readings=partial(check_log, _ROOM),
     template=sheets.template,
 )

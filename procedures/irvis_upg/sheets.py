@@ -142,7 +142,7 @@ def template(passport: IrvisPassport, options: object = None) -> list[Blank]:
 
 
 def read_log(passport: IrvisPassport, file: LoggedFile) -> IrvisLog:
-    parts = file.parts(template(passport))
+    parts = file.parts(template(passport), passport.serial)
     leaks = (
         leak_log.read_leak_log(passport, parts[leak_log.SHEET]) if leak_log.SHEET in parts else {}
     )

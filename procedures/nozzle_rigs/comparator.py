@@ -41,7 +41,8 @@ References = tuple[str, Flow]
 class Cycle:
     lower: References
     upper: References
-    air: tuple[Temperature, Temperature]
+    #: From before stage 1 to after stage 3.
+    air: tuple[Temperature, ...]
     tested: DifferentialPressure
     below: DifferentialPressure
     above: DifferentialPressure
@@ -75,7 +76,7 @@ class Cycle:
             Text("Qэт1", "Q1"): self.lower[1],
             Text("Qэт2", "Q2"): self.upper[1],
             Text("t до", "t before"): self.air[0].in_unit("°C"),
-            Text("t после", "t after"): self.air[1].in_unit("°C"),
+            Text("t после", "t after"): self.air[-1].in_unit("°C"),
             **dict(zip(_DROPS, (self.tested, self.below, self.above), strict=True)),
             Text.of("Q20,60"): self.flow if self.flow and self.is_bracketed else "—",
         }

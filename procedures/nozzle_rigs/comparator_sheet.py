@@ -119,10 +119,11 @@ def take(logbook: Logbook, rows: Sequence[LoggedRow], cycles: Cycles) -> list[Fl
             return bank.named(names, nozzle.flow)
 
     for tested, below, above in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
+        between = [below] if below.get(_AIR) is not None else []
         cycle = Cycle(
             references(below),
             references(above),
-            (logbook.take(tested, _AIR, role), logbook.take(above, _AIR, role)),
+            tuple(logbook.take(row, _AIR, role) for row in (tested, *between, above)),
             *map(drop, (tested, below, above)),
         )
         if cycle.lower[1] >= cycle.upper[1]:

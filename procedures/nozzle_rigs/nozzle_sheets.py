@@ -1,6 +1,7 @@
 """The calibration of nozzles as two sheets of `--readings`, one for each kind of standard."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from poverka import GaugePressure, Text
 from poverka.logged import Blank, LoggedFile, LoggedRow
@@ -11,6 +12,9 @@ from procedures.nozzle_rigs.rig_log import NOZZLE, LoggedSeries
 from procedures.nozzle_rigs.standards import place_for
 
 _PISTON, _COMPARATOR = "ЭУ-5", "ЭУ-2, ЭУ-3"
+_PASTED = Text(
+    "показания те же, что у сопла {nozzle}", "the readings are those of the nozzle {nozzle}"
+)
 
 
 def key_of(nozzle: Nozzle) -> str:
@@ -42,12 +46,19 @@ def read_nozzles(
     for name, own in _by_sheet(nozzles).items():
         if name in parts:
             fields = piston_sheet.FIELDS if name == _PISTON else comparator_sheet.FIELDS
+            seen: dict[object, Nozzle] = {}
             for nozzle, rows in _by_nozzle(own, parts[name].table(fields)):
-                found[key_of(nozzle)] = (
+                series = (
                     piston_sheet.series(nozzle, rows, least_vacuum)
                     if name == _PISTON
                     else comparator_sheet.series(nozzle, rows)
                 )
+                figures = tuple(row[f] for row in rows for f in fields if f.required and f.quantity)
+                # Like nozzles would both pass with one series, and one get the other's flow.
+                if (first := seen.setdefault(figures, nozzle)) is not nozzle:
+                    pasted = rows[0].error(NOZZLE, _PASTED.format(nozzle=first.text()))
+                    series = replace(series, doubts=[pasted, *series.doubts])
+                found[key_of(nozzle)] = series
     return found
 
 

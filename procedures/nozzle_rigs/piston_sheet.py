@@ -79,7 +79,9 @@ def series(nozzle: Nozzle, rows: Sequence[LoggedRow], least_vacuum: GaugePressur
         take(logbook, rows, strokes, least_vacuum)
 
     name = Text("сопло ", "nozzle ") + nozzle.text()
-    return LoggedSeries(name, rows, _UNSEEN, check, list(_doubts(nozzle, rows)))
+    return LoggedSeries(
+        name, rows, _UNSEEN, check, list(_doubts(nozzle, rows)), [BAROMETER, _HUMIDITY]
+    )
 
 
 def _doubts(nozzle: Nozzle, rows: Sequence[LoggedRow]) -> Iterator[InputError]:

@@ -79,7 +79,8 @@ class PointSheet:
             for index in range(len(rows)):
                 self.take(logbook, rows, index)
 
-        return LoggedSeries(self.title, rows, self.unseen, check, list(self._doubts(rows)))
+        room = [field for field in self.blank.fields if field is BAROMETER]
+        return LoggedSeries(self.title, rows, self.unseen, check, list(self._doubts(rows)), room)
 
     def take(self, logbook: Logbook, rows: Sequence[LoggedRow], index: int) -> list[Any]:
         """At one point: the standard's value, if the sheet has one, and then the rig's readings."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, TypeVar
 
 from instruments.channel_lists import bench as channels
@@ -14,6 +15,7 @@ from poverka import (
     Number,
     Operator,
     Quantity,
+    RoomLimit,
     Text,
     Verification,
 )
@@ -94,6 +96,8 @@ class LoggedSeries:
     check: Callable[[Logbook, Any], object]
     #: Figures that would have been asked back, had they been typed.
     doubts: Sequence[InputError] = ()
+    #: The columns that record the room.
+    room: Sequence[Field[Any]] = ()
 
 
 @dataclass(frozen=True)
@@ -140,6 +144,21 @@ class RigLog:
         operator.require("log_is_right", question)
 
 
-def check_log(log: RigLog, options: object, logbook: Logbook) -> None:
+def check_log(room: Sequence[RoomLimit], log: RigLog, options: object, logbook: Logbook) -> None:
+    limits = {limit.channel.name: limit for limit in room}
     for series in log.series.values():
         series.check(logbook, options)
+        for row, each in product(series.rows, series.room):
+            _require_the_room(logbook, row, each, limits[each.channel.name])
+
+
+def _require_the_room(logbook: Logbook, row: LoggedRow, cell: Field[Any], limit: RoomLimit) -> None:
+    """The run reads the room as it is now, which says nothing of when the file was filled."""
+    if row.get(cell) is None:
+        return
+    if not limit.low <= (value := logbook.take(row, cell, limit.role)) <= limit.high:
+        cause = Text(
+            "{value}, а по условиям поверки нужно от {low} до {high}",
+            "{value}, and the room must be at {low} to {high}",
+        )
+        raise row.error(cell, cause.format(value=value, low=limit.low, high=limit.high))

@@ -1,6 +1,7 @@
 """Sections 3 and 5: the room, and what each instrument of the bench must be."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from pydantic import Field
@@ -106,6 +107,7 @@ def _exercises(passport: Spu5Passport, options: Spu5Options) -> list[Exercise]:
     return [*exercises.pressure_sources(_roles(passport, options)), exercises.bath("bath")]
 
 
+_ROOM = room((84, 104.6))
 SPU5 = Procedure(
     name="spu5",
     title=Text("Установка поверочная", "Verification rig"),
@@ -113,11 +115,11 @@ SPU5 = Procedure(
     version="3",
     passport=Spu5Passport,
     options=Spu5Options,
-    room=room((84, 104.6)),
+    room=_ROOM,
     roles=_roles,
     exercises=_exercises,
     rehearse=True,
     readings=sheets.read_log,
-    check_readings=check_log,
+    check_readings=partial(check_log, _ROOM),
     template=sheets.template,
 )

@@ -110,6 +110,6 @@ def template(passport: Spu5Passport, options: CalibrationOptions) -> list[Blank]
 
 
 def read_log(passport: Spu5Passport, file: LoggedFile) -> RigLog:
-    parts = file.parts(template(passport, CalibrationOptions()))
+    parts = file.parts(template(passport, CalibrationOptions()), passport.serial)
     nozzles = read_nozzles(passport.to_calibrate, parts, limits.CALIBRATOR_VACUUM)
     return RigLog(read_sheets(_channel_sheets(passport), parts) | nozzles)

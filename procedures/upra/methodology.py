@@ -1,5 +1,6 @@
 """Sections 3 and 5: the room, and what each instrument of the bench must be."""
 
+from functools import partial
 from typing import Any
 
 from pydantic import Field
@@ -33,6 +34,7 @@ def _roles(passport: UpraPassport, options: UpraOptions) -> list[Role]:
     return [rig_role("upra", shown), *calibration_roles(passport.nozzles)]
 
 
+_ROOM = room((96, 104), drift=HOURLY_DRIFT)
 UPRA = Procedure(
     name="upra",
     title=Text("Установка поверочная", "Verification rig"),
@@ -40,11 +42,11 @@ UPRA = Procedure(
     version="3",
     passport=UpraPassport,
     options=UpraOptions,
-    room=room((96, 104), drift=HOURLY_DRIFT),
+    room=_ROOM,
     roles=_roles,
     rehearse=True,
     readings=sheets.read_log,
-    check_readings=check_log,
+    check_readings=partial(check_log, _ROOM),
     template=sheets.template,
 )
 

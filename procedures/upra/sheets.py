@@ -13,5 +13,5 @@ def template(passport: UpraPassport, options: CalibrationOptions) -> list[Blank]
 
 
 def read_log(passport: UpraPassport, file: LoggedFile) -> RigLog:
-    parts = file.parts(template(passport, CalibrationOptions()))
+    parts = file.parts(template(passport, CalibrationOptions()), passport.serial)
     return RigLog(read_nozzles(passport.nozzles, parts, limits.CALIBRATOR_VACUUM))

@@ -103,13 +103,14 @@ def _bench(name):
     return laboratory, load_station(laboratory, "sim"), procedure
 
 
-def prepared(example, path):
-    return prepare(*_bench(unit(example).parent.name), unit(example), date.today(), path)
+def prepared(example, path, passport=None):
+    bench = _bench(unit(example).parent.name)
+    return prepare(*bench, passport or unit(example), date.today(), path)
 
 
-def refusal(example, path):
+def refusal(example, path, passport=None):
     with pytest.raises(InputError) as refused:
-        prepared(example, path)
+        prepared(example, path, passport)
     return refused.value.message.en
 
 
@@ -227,6 +228,10 @@ def test_what_no_file_shows_is_confirmed_before_any_work(tmp_path):
         (SPU5, PISTON, 10, "gauge after the nozzle", None, "missing"),
         (SPU5, PISTON, 0, "before the nozzle, vented", 95, "allow them to differ"),
         (SPU5, PISTON, 0, "humidity", 8, "outside the humidity table"),
+        (SPU5, PISTON, 0, "humidity", 88, "the room must be at 0 % to 80 %"),
+        (SPU5, "10.1 pa", 3, "barometer", 105, "the room must be at 84 kPa to 104.6 kPa"),
+        (UPRA, PISTON, 10, "barometer", 95, "the room must be at 96 kPa to 104 kPa"),
+        (SPU5, COMPARATOR, 1, "temperature", 29, "4 cycles count, and 5 are needed"),
         (SPU5, PISTON, 12, "flow", 1.1, "outside its range in the register"),
         (SPU5, PISTON, 4, "stroke", 6, "5 is expected"),
         (SPU5, PISTON, 4, "calibrator's temperature", 23, "add the series that repeats it"),
@@ -373,3 +378,65 @@ def test_one_nozzle_s_series_is_known_among_another_unit_s_new_ones(tmp_path):
     for row in range(15, table.sheet.max_row - table.top + 1):
         table.add(row, "ΔP 1", 1e-6)
     assert not is_known(table)
+
+
+def changed_passport(example, folder, old, new):
+    text = unit(example).read_text("utf-8")
+    assert old in text
+    (folder / "unit.toml").write_text(text.replace(old, new), "utf-8")
+    return folder / "unit.toml"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"50002"', '"50003"', "made for No. 50002, and the passport is of No. 50003"),
+        ("dp_transducers = 1", "dp_transducers = 0", "sheet '10.1 Δp': by this passport"),
+    ],
+)
+def test_a_workbook_made_for_another_passport_is_refused(tmp_path, old, new, words):
+    file = Table(SPU5, PISTON, alone=False).save(tmp_path)
+    assert words in refusal(SPU5, file, changed_passport(SPU5, tmp_path, old, new))
+
+
+def test_a_sheet_saved_as_csv_still_names_its_unit(tmp_path):
+    with (tmp_path / "log.csv").open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file, delimiter=";").writerows(Table(SPU5, "10.1 Δp").sheet.values)
+    other = changed_passport(SPU5, tmp_path, '"50002"', '"50003"')
+    assert "made for No. 50002," in refusal(SPU5, tmp_path / "log.csv", other)
+
+
+@pytest.mark.parametrize(
+    ("example", "sheet", "heading"),
+    [
+        (SPU5, COMPARATOR, "ΔP 12, Па"),
+        (SPU5, "10.2 t", "установка: температура 2 / rig: temperature 2, °C"),
+        (IRVIS, "7.5.10 Q", "Q11"),
+    ],
+)
+def test_one_more_sample_or_transducer_is_not_passed_over(tmp_path, example, sheet, heading):
+    table = Table(example, sheet)
+    column = table.sheet.max_column + 1
+    table.sheet.cell(table.top - 1, column, heading)
+    assert prepared(example, table.save(tmp_path)).logged.series
+    table.sheet.cell(table.top, column, 15)
+    assert "would not count" in refusal(example, table.save(tmp_path))
+
+
+def test_a_signature_may_stand_under_a_filled_table_or_an_empty_one(tmp_path):
+    table = Table(SPU5, PISTON, alone=False)
+    table.clear(range(22))
+    for sheet in table.book:
+        sheet.cell(sheet.max_row + 2, 1, "Поверитель Иванов И. И.")
+    series = prepared(SPU5, table.save(tmp_path)).logged.series
+    assert [key for key in series if "nozzle" in key] == ["nozzle 3", "nozzle 4", "nozzle 5"]
+
+
+def test_a_series_pasted_under_a_like_nozzle_is_asked_back(tmp_path):
+    table = Table(SPU5, PISTON)
+    for row in range(table.top, table.top + 11):
+        for source, target in zip(table.sheet[row][1:], table.sheet[row + 11][1:], strict=True):
+            target.value = source.value
+    twins = changed_passport(SPU5, tmp_path, '"0.4 m3/h"', '"0.016 m3/h"')
+    (doubt,) = prepared(SPU5, table.save(tmp_path), twins).logged.series["nozzle 2"].doubts
+    assert "those of the nozzle No. 1" in doubt.message.en
