@@ -13,10 +13,11 @@ from poverka.archive.search import search
 from poverka.archive.server.address import server_address
 from poverka.archive.server.background import sync_in_background
 from poverka.archive.server.catalogue import Catalogue
+from poverka.archive.server.connection import ServerDown
 from poverka.archive.summary import read_record
 from poverka.errors import InputError
 from poverka.lab.laboratory import Laboratory
-from poverka.panel.archived import Archived, asked_language, in_words, station_name
+from poverka.panel.archived import SERVER_IS_DOWN, Archived, asked_language, in_words, station_name
 from poverka.panel.launcher import Launcher
 from poverka.panel.paperwork_routes import add_paperwork_routes
 from poverka.panel.review_routes import add_review_routes
@@ -37,6 +38,7 @@ def add_archive_routes(
     app.config["HAS_SERVER"] = address is not None
     catalogue = Catalogue(address, _SERVER_SECONDS) if address else None
     archived, tasks = Archived(laboratory, archive, catalogue), Tasks(app)
+    app.register_error_handler(ServerDown, lambda _: ({"refusal": SERVER_IS_DOWN.words()}, 422))
     add_paperwork_routes(app, archived, tasks)
     add_review_routes(app, archived, tasks)
 

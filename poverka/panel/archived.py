@@ -12,6 +12,7 @@ from poverka.archive.protocols import find_protocol
 from poverka.archive.search import Found, search
 from poverka.archive.server.borrowing import borrowed, shelf_of
 from poverka.archive.server.catalogue import Catalogue
+from poverka.archive.server.connection import ServerDown
 from poverka.archive.server.other_benches import is_here
 from poverka.archive.summary import Summary, read_record
 from poverka.errors import InputError, refusal
@@ -25,6 +26,12 @@ from poverka.text import LANGUAGES, Language, Text, Words
 
 # Between a bench and a folder, in the name by which a page knows another bench's run.
 _OF_BENCH = "//"
+SERVER_IS_DOWN = Text(
+    "Сервер не отвечает, поэтому поверки других стендов сейчас недоступны. Выберите «Этот стенд» "
+    "или повторите позже. Поверять можно и без сервера.",
+    "The server does not answer, so the other benches' runs cannot be had now. Choose This bench, "
+    "or try again later. Verifying needs no server.",
+)
 
 
 @dataclass(frozen=True)
@@ -134,6 +141,15 @@ class Archived:
         name = station_name(record)
         known = name in self.laboratory.station_names()
         return load_station(self.laboratory, name) if known else None
+
+
+@contextmanager
+def plain_if_down() -> Iterator[None]:
+    """The driver's own account is for an engineer, who gets it from `poverka sync`."""
+    try:
+        yield
+    except ServerDown:
+        raise refusal([SERVER_IS_DOWN]) from None
 
 
 def station_name(record: Record) -> str:

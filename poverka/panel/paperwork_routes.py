@@ -24,7 +24,7 @@ from poverka.export.kept_facts import KeptFacts, case_of
 from poverka.export.selection import current_record
 from poverka.export.submission import Attachments, Submission, gather
 from poverka.export.supplement import Case
-from poverka.panel.archived import Archived, asked_language, in_words
+from poverka.panel.archived import Archived, asked_language, in_words, plain_if_down
 from poverka.panel.run_routes import send_protocol
 from poverka.panel.server import field
 from poverka.panel.tasks import Task, Tasks
@@ -114,6 +114,7 @@ def add_paperwork_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
         since, until, revision = _day("since"), _day("until"), _one_of("revision", Revision)
         server = archived.asked_server()
 
+        @plain_if_down()
         def work(_: Task) -> dict[str, Any]:
             found = of_the_period(since, until, server)
             rows = archived.listed(found.runs)
@@ -136,6 +137,7 @@ def add_paperwork_routes(app: Flask, archived: Archived, tasks: Tasks) -> None:
         listed = {archived.handle(run): run for run in found.runs}
         runs = [listed.get(name) or abort(404) for name in sorted(names)]
 
+        @plain_if_down()
         def work(task: Task) -> dict[str, Any]:
             consult(archived.laboratory, archived.root)
             with archived.opened(runs) as opened:
@@ -199,7 +201,8 @@ def _form(folder: Path, case: Case, lacking: list[str]) -> list[dict[str, Any]]:
 def _document(make: Callable[[], tuple[str, bytes]]) -> Response:
     """It opens in a tab of its own, where a refusal has to be readable as it stands."""
     try:
-        name, content = make()
+        with plain_if_down():
+            name, content = make()
     except PoverkaError as error:
         return Response(error.message[asked_language()], 422, mimetype="text/plain")
     return send_file(io.BytesIO(content), "application/pdf", download_name=name)

@@ -386,5 +386,6 @@ def test_another_benchs_runs(made, database, postgres, tmp_path, monkeypatch, ca
 
     with postgres.down():
         refused = office.get("/api/archive", benches="all")
-        assert "out of reach" in refused.json["refusal"]["en"]
+        for said in (refused.json, office.task("/api/arshin/review", benches="all", **PERIOD)):
+            assert "Choose This bench" in said["refusal"]["en"]
         assert office.get("/api/archive").status_code == 200

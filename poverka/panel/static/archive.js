@@ -101,7 +101,8 @@ function openArchive() {
     el("nav.row", {}, tab("list", folder ? t("← Все поверки", "← All verifications") : t("Поверки", "Verifications")),
       tab("arshin", t("Передача в «Аршин»", "Reporting to Arshin")),
       tab("due", t("Сроки", "Due dates")), tab("audit", t("Проверка целости", "Integrity check")),
-      HAS_SERVER && ["list", "history", "arshin", "due"].includes(name) && benchChoice()),
+      // The history of another bench's run is always that of all benches.
+      HAS_SERVER && ["list", "history", "arshin", "due"].includes(name) && !(folder?.indexOf("//") > 0) && benchChoice()),
     warnings.map(badNotice), body);
   const pages = { list: openRunList, papers: openPapers, history: openHistory, correct: openCorrection,
     mistaken: openMistaken, arshin: openArshin, due: openDue, audit: openAudit };

@@ -16,12 +16,15 @@ from poverka.archive.due import deciding_runs, falling_due
 from poverka.archive.last_verification import last_fit_record
 from poverka.archive.seal import SEAL, seal_folder
 from poverka.archive.search import search
+from poverka.archive.server import other_benches
+from poverka.archive.server.borrowing import borrowed
 from poverka.archive.server.catalogue import Catalogue
 from poverka.archive.server.sync import sync
 from poverka.archive.used_readings import require_unused
 from poverka.cli import main
 from poverka.clock import VirtualClock
 from poverka.errors import InputError
+from poverka.export.selection import current_record
 from poverka.journal.events import Journal
 from poverka.journal.record import RECORD, record_of
 from poverka.lab.laboratory import find_laboratory
@@ -189,6 +192,16 @@ def test_due_goes_by_what_the_runs_own_bench_typed(stores, command):
     ]
 
 
+def test_a_borrowed_run_brings_what_withdrew_it(stores):
+    server = Catalogue(stores[1].address())
+    runs = [run for run in search(server).runs if run["replaced_by"] or run["mistaken"]]
+    with borrowed(server, runs) as folders:
+        for folder, why in zip(folders, ("declared mistaken", "has replaced"), strict=True):
+            with pytest.raises(InputError, match=why):
+                current_record(folder)
+    assert not folder.exists()
+
+
 def test_one_bench_withdraws_no_run_of_another(database, tmp_path):
     made(tmp_path / "one", "2030-01-01", "A")
     twin = made(tmp_path / "two", "2030-01-01", "A", owner="Other")
@@ -231,6 +244,7 @@ def test_what_the_server_says_is_checked(database, tmp_path, command):
 @pytest.fixture
 def laboratory(database, monkeypatch):
     monkeypatch.setenv("POVERKA_SERVER", database.url("bench2"))
+    monkeypatch.setattr(other_benches, "QUICK_SECONDS", 60)
     return find_laboratory(ROOT)
 
 
@@ -265,17 +279,20 @@ def test_a_returning_unit_is_found_on_another_bench(database, laboratory, tmp_pa
     assert (record, warnings) == (record_of(newer), [])
 
 
-def test_a_run_goes_on_without_the_server(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("listens", "cause"), [(False, "out of reach"), (True, "in time")])
+def test_a_run_goes_on_without_the_server(tmp_path, monkeypatch, listens, cause):
     pytest.importorskip("psycopg")
     own, warnings = made(tmp_path, "2029-01-01", "A"), []
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv(
-            "POVERKA_SERVER", f"postgresql://b@127.0.0.1:{closed.getsockname()[1]}/p"
-        )
+    with socket.socket() as mute:
+        mute.bind(("127.0.0.1", 0))
+        if listens:
+            mute.listen()
+            monkeypatch.setattr(other_benches, "QUICK_SECONDS", 0.05)
+        monkeypatch.setenv("POVERKA_SERVER", f"postgresql://b@127.0.0.1:{mute.getsockname()[1]}/p")
         laboratory = find_laboratory(ROOT)
         (warning,) = require_unused(tmp_path, NotedFile(CRUDE), "M", "8", laboratory)
         about = {"simulated": False, "warn": warnings.append, "laboratory": laboratory}
         assert last_fit_record(tmp_path, "ek270", "ЕК270", "A", **about)["id"] == own.name
-    assert "this bench's runs only: the server is out of reach" in warning.en
-    assert "out of reach" in warnings[0].en
+    assert "this bench's runs only" in warning.en
+    assert cause in warning.en
+    assert cause in warnings[0].en

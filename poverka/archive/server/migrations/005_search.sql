@@ -44,7 +44,9 @@ CREATE TABLE search_readings (
     figures text NOT NULL
 );
 CREATE INDEX ON search_readings (sha256);
-CREATE INDEX ON search_readings USING gin (string_to_array(translate(figures, E'\n', ' '), ' '));
+-- A file is looked up row by row, and each look would read the whole list of pending entries.
+CREATE INDEX ON search_readings USING gin (string_to_array(translate(figures, E'\n', ' '), ' '))
+WITH (fastupdate = off);
 
 -- Few runs are ever resumed or declared mistaken, so these two stay small.
 CREATE INDEX ON runs (bench, folder, id) WHERE version > 1;
