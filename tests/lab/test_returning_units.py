@@ -8,7 +8,7 @@ from laboratories import ROOT
 from benchmarks.archive_list import synthetic_run
 from poverka import Passport, Text
 from poverka.archive.mistakes import declare_mistaken
-from poverka.archive.summary import read_record
+from poverka.archive.server.other_benches import record_found
 from poverka.cli import main
 from poverka.files import read_toml
 from poverka.lab.laboratory import find_laboratory
@@ -23,8 +23,8 @@ EK270 = PROCEDURES["ek270"]
 def archive(tmp_path, monkeypatch):
     """Every run in it had one passport, whose owner was corrected in the protocol."""
 
-    def with_passport(folder):
-        record = read_record(folder)
+    def with_passport(*run):
+        record = record_found(*run)
         passport = {"serial": "77", "owner": "A slip", "software_version": "2.00"}
         record["unit"] |= {
             "passport": passport | {"software_checksum": "111", "pulse_weight": "10 imp/m3"},
@@ -34,7 +34,7 @@ def archive(tmp_path, monkeypatch):
         }
         return record
 
-    monkeypatch.setattr(returning, "read_record", with_passport)
+    monkeypatch.setattr(returning, "record_found", with_passport)
     return tmp_path / "archive"
 
 

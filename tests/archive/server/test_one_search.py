@@ -29,6 +29,7 @@ from poverka.journal.events import Journal
 from poverka.journal.record import RECORD, record_of
 from poverka.lab.laboratory import find_laboratory
 from poverka.logged.likeness import NotedFile
+from poverka.run.returning import last_visit
 
 HOSTILE = '=1+1 "Ёж" <b>100%</b> \'); DROP TABLE runs; -- \\ %s ? \0\x1b[2J'
 CRUDE = ROOT / "tests/cases/daniel/crude.csv"
@@ -277,6 +278,10 @@ def test_a_returning_unit_is_found_on_another_bench(database, laboratory, tmp_pa
     about = {"simulated": False, "warn": warnings.append, "laboratory": laboratory}
     record = last_fit_record(tmp_path / "two", "ek270", "ЕК270", "A", **about)
     assert (record, warnings) == (record_of(newer), [])
+    small_run(tmp_path / "one", number="15", unit={"serial": "B", "year": 1999})
+    sync(database.address(), tmp_path / "one")
+    procedure = laboratory.procedure_in(laboratory.procedures_folder / "ek270")
+    assert last_visit(tmp_path / "two", procedure, "b", laboratory).passport["year"] == 1999
 
 
 @pytest.mark.parametrize(("listens", "cause"), [(False, "out of reach"), (True, "in time")])
