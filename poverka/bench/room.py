@@ -1,6 +1,7 @@
 """The room against the methodology's conditions."""
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 from poverka.bench.instrument import Instrument
 from poverka.bench.services import Services
@@ -11,6 +12,7 @@ from poverka.quantity import Quantity
 from poverka.text import Text
 
 _HOUR = 3600
+_FOUND_BAD = "a breach of the typed room"
 
 
 class RoomBreach(BenchError):
@@ -18,7 +20,11 @@ class RoomBreach(BenchError):
 
 
 class Room:
-    """What a driver reads is read at every check. What is typed is asked for once an hour."""
+    """What a driver reads is read at every check. What is typed is asked for once an hour.
+
+    The journal is told whether a typed room was good, bad or left unread at each check. From that
+    a resume knows what was measured with no good reading after it.
+    """
 
     def __init__(
         self,
@@ -31,25 +37,32 @@ class Room:
         self._services = services
         self._journal, self._clock = services.journal, services.clock
         self._history: dict[str, list[tuple[float, Quantity]]] = {}
-        #: Whether the last check read all of it.
-        self.is_fresh = True
         self._began, self._hour = self._clock.seconds(), 0.0
-
-    @property
-    def is_typed(self) -> bool:
-        return any(map(self._is_typed, self._limits))
 
     def _is_typed(self, limit: RoomLimit) -> bool:
         return self._instruments[limit.role].is_typed(limit.channel)
 
     def check(self, *, is_due: bool) -> Text | None:
         """Journal the conditions and describe them. With `is_due`, all of them."""
+        if not any(map(self._is_typed, self._limits)):
+            return self._check(self._limits)
         hour = (self._clock.seconds() - self._began) // _HOUR
-        self.is_fresh = is_due or hour > self._hour or not self.is_typed
-        self._hour = hour
-        if not (
-            limits := [each for each in self._limits if self.is_fresh or not self._is_typed(each)]
-        ):
+        is_due, self._hour = is_due or hour > self._hour, hour
+        shared = self._services.member.arrangement
+        try:
+            # One unit of a batch may have had it read at a moment when the others did not.
+            if _FOUND_BAD in shared:
+                raise cast(RoomBreach, shared[_FOUND_BAD][0])
+            text = self._check([x for x in self._limits if is_due or not self._is_typed(x)])
+        except RoomBreach as breach:
+            shared[_FOUND_BAD] = breach, set()
+            self._journal.write("room", {"state": "bad"})
+            raise
+        self._journal.write("room", {"state": "good" if is_due else "unread"})
+        return text
+
+    def _check(self, limits: Sequence[RoomLimit]) -> Text | None:
+        if not limits:
             return None
         read = self._services.back.step(lambda: self._read_together(limits))
         values, breaches = zip(*map(self._judge, limits, read), strict=True)

@@ -4,7 +4,7 @@ Each duty is on the disk before the step that it undoes, so it outlives a kill.
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from poverka.bench.failures import explain
@@ -24,8 +24,8 @@ class Duty:
     until: Until
     #: As the journal knows it; none for one that ends with the process anyway.
     number: int | None = None
-    #: The operation that it belongs to: in a sweep several are under way.
-    clause: str | None = None
+    #: The operations that rely on it: in a sweep several are under way.
+    clauses: set[str] = field(default_factory=set)
 
 
 class SafeState:
@@ -46,14 +46,21 @@ class SafeState:
 
         A duty that is waiting already keeps its place.
         """
-        if self._tape.playing or any(duty.what == what for duty in self._duties):
+        if self._tape.playing or self.rely_on(what):
             return
         with Held():
             self._count += 1
-            self.take_over(Duty(what, action, until, self._count, self._tape.clause))
+            self.take_over(Duty(what, action, until, self._count, {self._tape.clause}))
             duty = {"id": self._count, "what": what.words(), "plan": encode(plan)}
             self._journal.write("duty", duty)
             self._journal.sync()
+
+    def rely_on(self, what: Text) -> bool:
+        """If that duty is waiting, it now waits for the end of this operation too."""
+        waiting = [duty for duty in self._duties if duty.what == what]
+        for duty in waiting:
+            duty.clauses.add(self._tape.clause)
+        return bool(waiting)
 
     def take_over(self, duty: Duty) -> None:
         """One that needs no new line in the journal."""
@@ -72,7 +79,7 @@ class SafeState:
         One that fails or is interrupted skips no other. `sparing` are the operations that go on.
         """
         due = [d for d in reversed(self._duties) if until == "run" or d.until == "operation"]
-        due = [duty for duty in due if duty.clause not in sparing]
+        due = [duty for duty in due if duty.clauses.isdisjoint(sparing)]
         with self._tape.off():
             return [failure for duty in due if (failure := self._do(duty))]
 

@@ -57,7 +57,9 @@ class Undoing:
                 self._journal.write("change", change)
                 self._safety.add(self._putting_back(channel, found), put_back, "operation", plan)
                 self._borrowed[channel.name] = found
-        return cast(V, self._borrowed[channel.name]), self._set_and_read_back(channel, value)
+        found = cast(V, self._borrowed[channel.name])
+        self._safety.rely_on(self._putting_back(channel, found))
+        return found, self._set_and_read_back(channel, value)
 
     def put_back(self, channel: Channel[V], found: V) -> None:
         self._borrowed.pop(channel.name, None)

@@ -227,8 +227,8 @@ class Verification:
     def recall(self, key: str, kind: type[Q]) -> Q:
         if key not in self._kept:
             raise BenchError(
-                "нет результата «{key}»: операция, которая его даёт, не проводилась",
-                "there is no result '{key}': the operation that gives it was not run",
+                "нет результата «{key}»: операция, которая его даёт, не проведена до конца",
+                "there is no result '{key}': the operation that gives it was not run to its end",
                 key=key,
             )
         kept = self._kept[key]

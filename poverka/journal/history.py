@@ -58,12 +58,18 @@ class History:
 def history_of(folder: Path) -> History:
     history, clause = History(folder, read_journal(folder)[0]), ""
     passed: set[str] = set()
+    stages = stages_of(history.events[0]["data"]["plan"])
+    # Since a typed room was last read: the clauses that passed, and each one's first new point.
+    is_unread = False
+    late: set[str] = set()
+    first_late: dict[str, int] = {}
     for name, data in _with_arguments(history):
         match name:
             case "start" | "resume":
                 passed = set(data.get("passed", ()))
                 procedure = data["heading"]["provenance"]["procedure"]
                 history.versions.append(Version(procedure, data.get("source")))
+                _forget_beyond_the_gap(history, stages, passed)
             case "begin":
                 clause = data["clause"]
                 history.calls[clause], history.kept[clause] = [], []
@@ -83,23 +89,36 @@ def history_of(folder: Path) -> History:
                 history.points.setdefault(clause, [])[data["index"] :] = [
                     Point(data["name"], calls)
                 ]
+                if is_unread:
+                    first_late[clause] = min(first_late.get(clause, data["index"]), data["index"])
+            case "room":
+                if data["state"] == "bad":
+                    passed -= late
+                    for each, index in first_late.items():
+                        del history.points.get(each, [])[index:]
+                if not (is_unread := data["state"] == "unread"):
+                    late, first_late = set(), {}
             case "doubted":
                 history.points.clear()
-                passed -= set(data.get("clauses", ()))
             case "finish" if data["status"] == "passed":
                 passed.add(clause)
+                late |= {clause} if is_unread else set()
             case "duty":
                 history.duties[data["id"]], history.last_duty = data, data["id"]
             case "done":
                 history.duties.pop(data["duty"], None)
-    open_stage: list[str] = []
-    for stage in stages_of(history.events[0]["data"]["plan"]):
+    _forget_beyond_the_gap(history, stages, passed)
+    return history
+
+
+def _forget_beyond_the_gap(history: History, stages: list[list[str]], passed: set[str]) -> None:
+    """What was measured there was measured out of order."""
+    history.passed, open_stage = [], []
+    for stage in stages:
         history.passed += [clause for clause in stage if clause in passed]
         if open_stage := [clause for clause in stage if clause not in passed]:
             break
-    # What was measured beyond a gap was measured out of order.
     history.points = {c: points for c, points in history.points.items() if c in open_stage}
-    return history
 
 
 def _with_arguments(history: History) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from poverka import interrupts
@@ -45,6 +45,8 @@ class _Progress:
     whole_points: list[Point]
     points: int = 0
     checks: int = 0
+    #: What it has kept so far. Others get it when it ends, as they would with no sweep.
+    kept: dict[str, Quantity] = field(default_factory=dict)
 
 
 class Run:
@@ -108,8 +110,7 @@ class Run:
         self.stages: Sequence[Sequence[Operation]] = job.procedure.stages(job.options)
         self._progress = _Progress([])
         self._paused: dict[str, _Progress] = {}
-        #: The operations that have passed since the whole room was last read.
-        self._unvouched: list[str] = []
+        self._kept_before: dict[str, Quantity] = {}
 
     def own(self, connections: Sequence[Connection], release: Callable[[], object]) -> None:
         """What it is to close and let go of when it finishes."""
@@ -177,6 +178,8 @@ class Run:
         whole = self._history.points.get(clause, [])[:whole_points]
         self._progress = progress = paused or _Progress(whole)
         self.verification._begin(operation.title, progress.checks)
+        self._kept_before = self.verification._kept
+        self.verification._kept = self._kept_before | progress.kept
         vouch = self._check_room if operation.in_room else lambda: None
         self._tape.begin(clause, progress.whole_points, vouch, progress.points)
         self._judged = None
@@ -229,6 +232,9 @@ class Run:
         """The operation stays set up, while others have their turn."""
         self._journal.write("pause", {})
         self._progress.points, self._progress.checks = self._tape.points, self.verification._checks
+        kept, before = self.verification._kept, self._kept_before
+        self._progress.kept = {k: value for k, value in kept.items() if before.get(k) is not value}
+        self.verification._kept = before
         self._paused[self._tape.clause], self._operation = self._progress, None
 
     def end(self) -> Text | None:
@@ -244,8 +250,6 @@ class Run:
         self._operation = None
         if status == "passed":
             self._passed.add(operation.clause)
-            if operation.in_room and not self._room.is_fresh:
-                self._unvouched.append(operation.clause)
         else:
             self.stopped = True
         return reason
@@ -274,9 +278,7 @@ class Run:
     def _outcome(self, operation: Operation, not_undone: list[Text]) -> tuple[Status, Text | None]:
         failure = self.verification._failure or self._failure
         if failure and not isinstance(failure, Unfit):
-            # A typed room may have left its limits at any point since it was last read.
-            is_late = isinstance(failure, RoomBreach) and self._room.is_typed
-            if is_late or not self._tape.broke_in_a_point:
+            if not self._tape.broke_in_a_point:
                 self._doubt_the_points(failure)
             return "error", explain(failure)
         if self._journal.failure:  # the check that decides may be missing from it
@@ -298,11 +300,14 @@ class Run:
         return "passed", None
 
     def _doubt_the_points(self, error: BaseException) -> None:
-        """What went wrong may lie in any of them, unless the work was merely cut off."""
-        if not (isinstance(error, KeyboardInterrupt | LinkError) or error is self._journal.failure):
+        """What went wrong may lie in any of them, unless the work was merely cut off.
+
+        The room tells the journal itself what a breach puts in doubt.
+        """
+        is_known = isinstance(error, KeyboardInterrupt | LinkError | RoomBreach)
+        if not (is_known or error is self._journal.failure):
             with self._best_effort():
-                since = self._unvouched if isinstance(error, RoomBreach) else []
-                self._journal.write("doubted", {"clauses": since})
+                self._journal.write("doubted", {})
 
     def _is_last_in_room(self, operation: Operation) -> bool:
         others = (each for each in self.job.procedure.operations if each is not operation)
@@ -316,8 +321,6 @@ class Run:
         with self._tape.off():
             if conditions := self._room.check(is_due=is_due):
                 self._display.say(conditions)
-        if self._room.is_fresh:
-            self._unvouched = []
 
     def _unwind(self, until: Until, sparing: Collection[str] = ()) -> list[Text]:
         with self._best_effort():

@@ -162,3 +162,53 @@ def test_units_of_different_ranges_share_it_and_one_may_drop_out(sweep):
     assert done[done.index("1@20B") + 1 :] == ["undone", "1@30B", "2@30B", "undone", "4@30B"]
     assert [record["verdict"] for record in sweep.records()] == ["unfit", "fit"]
     assert sweep.rechecks() == [0, 0]
+
+
+SHARING = """
+GAIN = Channel("gain", Number, Text("gain", "gain"))
+
+def use_the_gauge(clause, stop, bench, gauge, verification):
+    def set_up():
+        bench.afterwards(Text("x", "x"), lambda: note("undone"))
+        gauge.borrow(GAIN, Number(1))
+    bench.once("set-up", set_up)
+    note(f"{clause}@{stop.value:g}")
+    verification.check_equal(GAIN, gauge.read(GAIN), Number(1))
+
+@TOY.operation("1", ru="Первая", en="First", stops=at(10, 20))
+def test_first(stop, bench, gauge, verification):
+    use_the_gauge("1", stop, bench, gauge, verification)
+    verification.keep("last", stop)
+
+@TOY.operation("2", ru="Вторая", en="Second", stops=at(10, 30))
+def test_second(stop, bench, gauge, verification):
+    use_the_gauge("2", stop, bench, gauge, verification)
+"""
+GAUGE = """
+    gain = Number(7)
+    def read_gain(self):
+        return self.gain
+    def set_gain(self, value):
+        self.gain = value
+"""
+
+
+def share_a_gauge(sweep, more=""):
+    sweep.lab.write("procedures/toy/test_toy.py", PROCEDURE.split("@TOY")[0] + SHARING + more)
+    sweep.lab.edit("sim/benches/toy.py", "\n    def person", GAUGE + "    def person")
+    return sweep.run(sweep.unit())
+
+
+def test_what_two_clauses_have_set_up_lasts_until_both_have_ended(sweep):
+    assert share_a_gauge(sweep) == "1@10 2@10 1@20 2@30 undone"
+    (record,) = sweep.records()
+    assert record["verdict"] == "fit"
+    assert [record["readings"][c["restored"] - 1]["value"] for c in record["changes"]] == [7]
+
+
+def test_a_clause_hands_nothing_on_before_its_last_stop(sweep):
+    last = 'verification.recall("last", Temperature)'
+    share_a_gauge(sweep, f'    verification.check("t", {last}, low=Temperature(0, "K"))')
+    assert sweep.rechecks() == [0]
+    assert sweep.outcome.code == 2
+    assert "no result 'last'" in sweep.outcome.output

@@ -170,6 +170,52 @@ def test_all_since_the_last_good_reading_of_a_typed_room_is_measured_again(bench
     assert len(again.operation("1")["attempts"]) == 1
 
 
+def room_is_bad(lab, when):
+    lab.edit(
+        "sim/benches/toy.py", "50 if self.clock.seconds() < 3600 else 90", f"90 if {when} else 50"
+    )
+
+
+def test_points_that_a_good_reading_of_the_room_followed_outlive_a_bad_one(bench):
+    room_is_bad(bench.lab, "self.clock.seconds() > 7000 and __import__('os').path.exists('damp')")
+    bench.toy.trial(TRIAL.replace("trouble(name)", "bench.wait(Duration(40, 'min'), Text.of(''))"))
+    first = bench.run(damp="")
+    assert "room is out of limits" in first.reasons
+    (bench.lab.root / "damp").unlink()
+    assert values(bench.resume(first)) == {"a": 1, "b": 2, "c": 4}
+
+
+def test_a_break_does_not_vouch_for_what_was_measured_since_the_room_was_read(bench):
+    room_is_bad(bench.lab, "__import__('os').path.exists('damp')")
+    damp = bench.resume(bench.run(b=send("SIGKILL")), damp="")
+    assert "room is out of limits" in damp.reasons
+    (bench.lab.root / "damp").unlink()
+    run = bench.resume(damp)
+    run.assert_verdict("fit")
+    assert values(run) == {"a": 3, "b": 4, "c": 5}
+    assert len(run.operation("1")["attempts"]) == 1
+
+
+def test_a_bad_room_that_one_unit_of_a_batch_saw_stops_them_all(toy):
+    room_is_bad(toy.lab, "60 < self.clock.seconds() and not hasattr(self, 'aired')")
+    toy.lab.edit(
+        "sim/benches/toy.py",
+        "    def set_t",
+        "    def do_air(self): self.aired = True\n    def set_t",
+    )
+    toy.trial(
+        "bench.wait(Duration(5, 'min'), Text.of(''))\n"
+        "(bad if verification._services.member.serial == 'A' else good)(verification)\n"
+        "bath.do(Action('air', Text.of('air')))"
+    )
+    for serial in "AB":
+        toy.lab.write(f"{serial}.toml", f'model = "T"\nserial = "{serial}"\nowner = "O"')
+    run = toy.run("--no-pdf", "--unit=A.toml", "--unit=B.toml")
+    records = [json.loads((folder / "record.json").read_bytes()) for folder in run.folders]
+    assert [record["verdict"] for record in records] == ["incomplete"] * 2
+    assert all("room is out of limits" in record["reasons"][0]["en"] for record in records)
+
+
 @pytest.mark.parametrize("torn", [b"", b'{"event":"read', b"\0" * 40 + b'"}\n'])
 def test_after_a_kill_the_owners_settings_come_back(bench, torn):
     killed = bench.run(b=send("SIGKILL"))
@@ -220,6 +266,13 @@ def test_what_ran_beyond_a_gap_is_run_again_in_order(bench):
     run = bench.resume(bench.run("-k", "trial"))
     run.assert_verdict("fit")
     assert values(run) == {"a": 4, "b": 5, "c": 6}
+
+
+def test_points_from_beyond_a_gap_do_not_come_back_after_a_second_break(bench):
+    trial = bench.run("-k", "trial", c=send("SIGKILL"))
+    run = bench.resume(bench.resume(trial, a=send("SIGKILL")))
+    run.assert_verdict("fit")
+    assert values(run) == {"a": 5, "b": 6, "c": 7}
 
 
 def test_a_verdict_is_not_resumed(bench):
