@@ -82,7 +82,9 @@ class Calibration:
             if key in rig.log and place.cell:
                 return piston_sheet.take(logbook, rig.log.rows(key), strokes, self.least_vacuum)
             if key in rig.log:
-                return comparator_sheet.take(logbook, rig.log.rows(key), cycles)
+                flows = comparator_sheet.take(logbook, rig.log.rows(key), cycles)
+                self._rule_out_other_references(cycles)
+                return flows
             if place.cell:
                 piston = PistonMeasurement(rig, standard, place.cell, nozzle, self.least_vacuum)
                 return piston.measure(strokes)
@@ -102,6 +104,14 @@ class Calibration:
             ". Mount the nozzle and set up. Leave the line vented, with no flow",
         )
         rig.operator.instruct("mount", mount, about=nozzle.serial)
+
+    def _rule_out_other_references(self, cycles: Cycles) -> None:
+        """The bench names the references to open. In a file a person has written them down."""
+        if why := next(filter(None, (c.why_disproportionate for c in cycles.counted)), None):
+            fact = NOZZLE + " " + cycles.nozzle.text() + ": " + why
+            question = Text(" Были открыты именно они?", " Are those the ones that were open?")
+            self.rig.operator.require("right_references", fact + question)
+            self.rig.verification.note(fact)
 
     def _rule_out_another_nozzle(self, nozzle: Nozzle, flow: Flow) -> None:
         """Only the scatter has a limit, and any steady flow would meet it."""

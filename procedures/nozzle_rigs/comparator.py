@@ -11,6 +11,7 @@ from poverka import (
     Flow,
     Instrument,
     Number,
+    Percent,
     Rejected,
     Temperature,
     Text,
@@ -31,6 +32,8 @@ SAMPLES, SAMPLING = 11, Duration(30, "s")
 # A typed drop this far from the first of its stage is more likely a slip than a sample.
 LIKELY_SPREAD = 0.01
 _DISTINCT = 0.0005
+# A comparator's drop rises as the flow does, or up to this share faster. Both are our own choice.
+_STEEPER, _SCATTER = 0.15, 0.002
 _DROPS = (Text.of("ΔP"), Text.of("ΔP1"), Text.of("ΔP2"))
 
 #: The names of the reference nozzles that are opened together, and their flow.
@@ -59,6 +62,19 @@ class Cycle:
         if min(self.below, self.tested).value <= 0 or self.above <= self.below * (1 + _DISTINCT):
             return None
         return compared_flow(self.tested, (self.lower[1], self.below), (self.upper[1], self.above))
+
+    @property
+    def why_disproportionate(self) -> Text | None:
+        """A reference under a wrong name shifts every cycle alike, so no scatter shows it."""
+        flows, drops = self.upper[1] / self.lower[1] - 1, self.above / self.below - 1
+        if flows - _SCATTER <= drops <= flows * (1 + _STEEPER) + _SCATTER:
+            return None
+        flow, drop = (Percent(share * 100, "%").rounded(1) for share in (flows, drops))
+        return Text(
+            "от эталонных сопел {lower} к {upper} расход растёт на {flow}, а перепад — на {drop}.",
+            "from the references {lower} to {upper} the flow rises by {flow}, and the drop by "
+            "{drop}.",
+        ).format(lower=self.lower[0], upper=self.upper[0], flow=flow, drop=drop)
 
     def why_unbracketed(self) -> Text:
         fact = Text("ΔP не лежит между ΔP1 и ΔP2", "ΔP is not between ΔP1 and ΔP2")
@@ -90,7 +106,7 @@ class Cycles:
     options: CalibrationOptions
     #: By each cycle that counts.
     flows: list[Flow] = field(default_factory=list)
-    _temperatures: list[Temperature] = field(default_factory=list)
+    counted: list[Cycle] = field(default_factory=list)
     _rows: list[Cells | Rejected] = field(default_factory=list)
 
     def add(self, cycle: Cycle) -> Text | None:
@@ -100,7 +116,7 @@ class Cycles:
         self._rows.append(Rejected(cells, reason) if reason else cells)
         if flow and not reason:
             self.flows.append(flow)
-            self._temperatures.extend(cycle.air)
+            self.counted.append(cycle)
         elif reason and len(self._rows) - len(self.flows) > self.options.most_annulled:
             raise given_up(self.nozzle.serial, reason)
         return reason
@@ -109,7 +125,8 @@ class Cycles:
         """The protocol gets the annulled ones too."""
         if self._rows:
             verification.table(title, self._rows, decimals=dict.fromkeys(_DROPS, 2), detail=True)
-        if len(self.flows) >= self.options.cycles and (change := annulment(self._temperatures)):
+        air = [each for cycle in self.counted for each in cycle.air]
+        if len(self.flows) >= self.options.cycles and (change := annulment(air)):
             text = Text(
                 "Сопло {nozzle}: в каждом зачтённом цикле температура держалась, но за все вместе ",
                 "Nozzle {nozzle}: the air held in each cycle that counts, but over them all ",

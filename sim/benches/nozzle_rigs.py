@@ -115,6 +115,7 @@ class RigBench(BenchModel[P], Person):
         *("last_verification", "parts_verified", "certificates", "stopwatch_record", "coatings"),
         *("cables", "clean", "valves", "sealed", "log_is_right", "pump_was_off"),
         *("nozzle_figures", "latest_certificate", "no_checksum", "lowest_flow", "right_nozzle"),
+        "right_references",
     )
     idle_steps = ("prepare", "open_about", "exercise", "warm", "vacuum_line", "widest_line")
 

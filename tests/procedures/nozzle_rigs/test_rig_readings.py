@@ -440,3 +440,15 @@ def test_a_series_pasted_under_a_like_nozzle_is_asked_back(tmp_path):
     twins = changed_passport(SPU5, tmp_path, '"0.4 m3/h"', '"0.016 m3/h"')
     (doubt,) = prepared(SPU5, table.save(tmp_path), twins).logged.series["nozzle 2"].doubts
     assert "those of the nozzle No. 1" in doubt.message.en
+
+
+def test_references_that_do_not_match_their_drops_are_asked_back(tmp_path):
+    """Э2 for Э3 in every cycle shows no scatter, and moves the nozzle's flow by 1.2 %."""
+    table = Table(SPU5, COMPARATOR)
+    assert table.cell(1, "references").value == "Э3 + Э4 + Э7"
+    for row in range(1, 15, 3):
+        table.cell(row, "references").value = "Э2 + Э4 + Э7"
+    option = f"--readings={table.save(tmp_path)}"
+    denied = run(SPU5, tmp_path, option, prepare=_answering_no("right_references"))
+    denied.assert_stopped_at("10.4.2", "incomplete")
+    assert "Э2 + Э4 + Э7" in denied.reasons
