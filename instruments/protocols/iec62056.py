@@ -15,6 +15,7 @@ _RATES = (300, 600, 1200, 2400, 4800, 9600, 19200)
 _IDENTIFICATION = re.compile(rb"/([A-Za-z]{3})([0-6])([ -~]+)\r\n\Z")
 # Without what went before it. Stray bytes may hold an SOH or STX of their own.
 _FRAME = re.compile(rb"(?:\x01[A-Z]\d\x02|\x02)[^\x01\x02]*\x03.\Z", re.DOTALL)
+_DATA_FRAMES = re.compile(rb"\x02[^\x01-\x03]*\x03.", re.DOTALL)
 _BITS_PER_CHARACTER = 10
 # A device drops an idle session after 60 to 120 s.
 _TRUSTED_PAUSE = 45.0
@@ -122,6 +123,16 @@ class Session:
                 "the device rejects the frame (NAK); check the line's format and software_parity",
             )
         message = self._awaited(message, lambda each: each != NAK and answers(_data(each)))
+        # An earlier reading of the same address looks just the same. A copy of the last reply is
+        # for the caller to rule out, which it can do without ending the session.
+        if command.startswith("R") and _data(message) != self.last_reply:
+
+            def answering(data: bytes) -> list[bytes]:
+                frames = _DATA_FRAMES.findall(self._plain(data))
+                sound = (f for f in frames if _check_holds(f) and _data(f) != self.last_reply)
+                return [frame for frame in sound if answers(_data(frame))]
+
+            self._link.rule_out_another(self._sent, message, answering)
         self._last_heard = self._clock.seconds()
         self.last_reply = _data(message)
         return self.last_reply

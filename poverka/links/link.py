@@ -4,7 +4,7 @@ import re
 import statistics
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from poverka.clock import Clock
@@ -110,6 +110,14 @@ class Link:
             if _WORDS.search(line) and not (line.strip() == reply.strip() or begun or skip(line)):
                 raise self.doubt(reply, line)
         return reply
+
+    def rule_out_another(
+        self, request: bytes, reply: bytes, replies_in: Callable[[bytes], Iterable[bytes]]
+    ) -> None:
+        """As `ask` does, for a driver of frames. `replies_in` finds those that would also do."""
+        for other in replies_in(self.behind(request)):
+            if other != reply:
+                raise self.doubt(reply, other)
 
     def drain(self) -> None:
         """Throw away what has arrived and not been read."""

@@ -173,7 +173,7 @@ def test_a_run_a_resume_the_doctor_and_the_panel_refuse_a_withdrawn_part(bench, 
         outcome = bench.run(option)
         assert (outcome.code, told in outcome.output) == (4, True), outcome.output
     assert list(archive.glob("simulated/*")) == [folder]
-    assert told in poverka("doctor", "--station=toy", code=4)
+    lab.poverka("doctor", "--station=toy").assert_refused(told)
     laboratory = find_laboratory(lab.root)
     assert told in described(laboratory, "toy", {}, archive)["withdrawn"][0]["en"]
 

@@ -170,6 +170,18 @@ def test_an_unasked_frame_is_passed_over():
         assert driver.read(ch.PRESSURE) == ONE_BAR
 
 
+def test_an_earlier_reading_of_the_same_address_is_not_taken_for_the_reply():
+    earlier = PRESSURE[1][1:-2].decode().replace("1.00755", "9.5")
+    driver = scripted([*(reply for _, reply in SIGN_ON), say(earlier) + PRESSURE[1]])
+    with pytest.raises(LinkError) as raised:  # the script has no second session
+        driver.read(ch.PRESSURE)
+    causes = [str(cause := raised.value)]
+    while cause := cause.__context__:
+        causes.append(str(cause))
+    assert "9.5* bar" in causes[-1]
+    assert "turn off the instrument's unasked output" in causes[-1]
+
+
 @pytest.mark.parametrize("step", range(6))
 @pytest.mark.parametrize("answered", [False, True])
 def test_an_echo_is_rejected_wherever_it_begins(step, answered):
