@@ -17,7 +17,8 @@ from poverka.text import Text
 
 MOST_MEGABYTES, MOST_FILES = 16, 5000
 _MOST_BYTES, _LARGEST_DATA_FILE = MOST_MEGABYTES * 2**20, 2**20
-_DOTTED_NAME = re.compile(r"^\w+(?:\.\w+)+$")
+# A call's first argument, as in `import_module`.
+_DOTTED_NAME = re.compile(rb"""\(\s*["'](\w+(?:\.\w+)+)["']""")
 _TOO_LARGE = Text("больше {size} МБ или {n} файлов", "more than {size} MB or {n} files").format(
     size=MOST_MEGABYTES, n=MOST_FILES
 )
@@ -161,23 +162,32 @@ def _imports(name: str, code: bytes) -> frozenset[str]:
     """Every name that may be a module's, with those in strings, as in `pytest_plugins`."""
     package = PurePosixPath(name).parent.parts
     try:
-        return frozenset({".".join(package), *_names_in(ast.parse(code), package)} - {""})
+        names = {".".join(package), *_names_in(ast.parse(code), package)}
     except (SyntaxError, ValueError):
         return frozenset()
+    return frozenset({*names, *map(bytes.decode, _DOTTED_NAME.findall(code))} - {""})
 
 
 def _names_in(tree: ast.AST, package: tuple[str, ...]) -> Iterator[str]:
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) + 1 - node.level] if node.level else ()
             module = [*base, *filter(None, [node.module])]
             yield from (".".join([*module, alias.name]).removesuffix(".*") for alias in node.names)
-        elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "pytest_plugins":
+        elif (
+            isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") == "pytest_plugins"
+        ):
             yield from re.findall(r"'([\w.]+)'", ast.unparse(node.value))
-        elif isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
-            yield from _DOTTED_NAME.findall(str(node.args[0].value))  # as in `import_module`
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Expressions are nine tenths of a tree, and hold no import."""
+    for part in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for statement in getattr(node, part, ()):
+            yield statement
+            yield from _statements(statement)
 
 
 def _name(path: Path, folder: Path) -> str:

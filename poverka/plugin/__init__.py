@@ -49,10 +49,14 @@ def pytest_configure(config: pytest.Config) -> None:
         config.pluginmanager.register(session, "poverka-session")
 
 
+def pytest_unconfigure(config: pytest.Config) -> None:
+    if config.pluginmanager.has_plugin("poverka-session"):
+        gc.freeze()  # pytest is about to collect twice, and Python once more as it exits
+
+
 def _spare_the_collector(config: pytest.Config) -> None:
     """Modules last as long as the process, yet would be searched for garbage again and again."""
     config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
-    config.add_cleanup(gc.freeze)
     gc.freeze()
     gc.set_threshold(20_000)
 

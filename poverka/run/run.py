@@ -8,7 +8,6 @@ from typing import Any
 
 from poverka import interrupts
 from poverka.archive.folders import archive_above
-from poverka.archive.last_verification import last_fit_record
 from poverka.archive.rescue import JournalCopy
 from poverka.batch.scheduler import BatchMember
 from poverka.batch.unit_dialogue import OTHERS_HAD_A_TURN
@@ -130,6 +129,8 @@ class Run:
             self._check_room(is_due=True)
 
     def _last_verification(self) -> Record | None:
+        from poverka.archive.last_verification import last_fit_record  # few procedures search
+
         job, archive = self.job, archive_above(self.folder)
         if archive is None:
             return None
