@@ -13,8 +13,8 @@ from benchmarks.harness import ROOT
 from poverka import Flow, Number
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.passport_file import read_passport
+from poverka.lab.readings_template import workbook
 from poverka.logged import Blank, Field
-from poverka.logged.template import workbook
 
 Entry = Mapping[str, Any]
 #: A row's values by the English label of their column.

@@ -8,8 +8,8 @@ from poverka.errors import InputError
 from poverka.export.destination import write_new
 from poverka.lab.laboratory import find_laboratory
 from poverka.lab.passport_file import read_passport
+from poverka.lab.readings_template import file_name, workbook
 from poverka.lab.station import load_station
-from poverka.logged.template import file_name, workbook
 from poverka.run.preparation import draft
 from poverka.validation import suggestion, validate
 

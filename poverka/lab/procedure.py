@@ -14,7 +14,6 @@ from poverka.text import Text
 from poverka.validation import Settings
 
 if TYPE_CHECKING:
-    from poverka.bench.bench import Bench
     from poverka.logged import Blank, Logbook, LoggedFile
 
 P = TypeVar("P", bound=Passport, default=Passport)
@@ -94,7 +93,8 @@ class Exercise:
     #: What will happen, for the verifier to consent to.
     what: Text
     tries: Sequence[Channel[Any] | Action]
-    run: Callable[["Bench"], None]
+    #: Takes the `Bench`, which stands above this package.
+    run: Callable[[Any], None]
     #: A question that must be answered "yes" for it to be harmless.
     provided: Text | None = field(default=None, kw_only=True)
 

@@ -119,7 +119,7 @@ def add_start_routes(app: Flask, laboratory: Laboratory, archive: Path, launcher
 
     @app.post("/api/template")
     def template() -> tuple[dict[str, Any], int]:
-        from poverka.logged.template import file_name, workbook
+        from poverka.lab.readings_template import file_name, workbook
 
         procedure = named(field("procedure", str))
         station = load_station(laboratory, known_station(field("station", str)))

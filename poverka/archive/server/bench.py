@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 
 from poverka.archive.run_folder import keep_copy
-from poverka.archive.server.connection import Connection
+from poverka.archive.server.schema import Connection
 from poverka.errors import InputError
 
 #: In an archive. Its dot keeps it out of every search for runs.

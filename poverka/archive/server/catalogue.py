@@ -13,8 +13,9 @@ from pydantic import TypeAdapter
 
 from poverka.archive.mistakes import Declaration, described
 from poverka.archive.server.address import Address
-from poverka.archive.server.connection import Connection, connect
+from poverka.archive.server.connection import connect
 from poverka.archive.server.pull import StoredRun, stored_file, stored_runs
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import require_plain
 from poverka.archive.store import Answer, Listed, Tables
 from poverka.archive.summary import Summary, read_record

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from poverka.archive.search_rows import rows_of
-from poverka.archive.server.connection import Connection
+from poverka.archive.server.schema import Connection
 from poverka.errors import PoverkaError
 
 

@@ -1,6 +1,6 @@
 """What the server takes, since dropping it would lose a run, but somebody should know of."""
 
-from poverka.archive.server.connection import Connection
+from poverka.archive.server.schema import Connection
 from poverka.text import Text
 
 _NUMBER_TWICE = Text(

@@ -10,9 +10,9 @@ from poverka.archive.numbers import DECLARATION
 from poverka.archive.seal import require_unbroken
 from poverka.archive.server.bench import archive_id, counts_heard, counts_on_server, receipts
 from poverka.archive.server.clashes import clashes
-from poverka.archive.server.connection import Connection
 from poverka.archive.server.numbering import compare_numbers
 from poverka.archive.server.pull import StoredRun, stored_files, stored_runs
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import SealedFolder, sealed_folders
 from poverka.errors import InputError
 from poverka.journal.events import JOURNAL

@@ -5,16 +5,15 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from poverka.archive.server.address import Address, parameters
-from poverka.archive.server.schema import require_current
+from poverka.archive.server.schema import Connection, require_current
 from poverka.errors import PoverkaError
 
 if TYPE_CHECKING:
     import psycopg
 
-Connection: TypeAlias = "psycopg.Connection[tuple[Any, ...]]"
 
 _CONNECT_SECONDS = 5
 _LONGEST_CAUSE = 500

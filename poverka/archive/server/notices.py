@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from poverka.archive.server.bench import Bench
-from poverka.archive.server.connection import Connection
 from poverka.archive.server.outcome import Outcome
+from poverka.archive.server.schema import Connection
 from poverka.archive.withdrawals import keep_notice, parse_notice, stored_notices
 from poverka.text import Text
 

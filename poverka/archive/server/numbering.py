@@ -8,8 +8,8 @@ from poverka.archive.locks import is_under_way
 from poverka.archive.marks import drawn_mark, has_marks, keep_mark, mark_of, owner_of
 from poverka.archive.numbers import DECLARATION, Claim, claim_path, claimed_numbers, read_claim
 from poverka.archive.server.bench import Bench
-from poverka.archive.server.connection import Connection
 from poverka.archive.server.outcome import Outcome
+from poverka.archive.server.schema import Connection
 from poverka.archive.summary import read_record
 from poverka.documents.numbering import void_line
 from poverka.errors import InputError

@@ -4,8 +4,8 @@ import hashlib
 
 from poverka.archive.folders import PAPERWORK
 from poverka.archive.server.bench import Bench
-from poverka.archive.server.connection import Connection
 from poverka.archive.server.outcome import Outcome
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import MIB, read_within, require_plain
 from poverka.errors import InputError
 

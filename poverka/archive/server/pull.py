@@ -14,9 +14,9 @@ from poverka.archive.folders import PAPERWORK
 from poverka.archive.mistakes import SUFFIX
 from poverka.archive.seal import SEAL, Seal, parse_seal, require_unbroken
 from poverka.archive.server import sealed_folders as limits
-from poverka.archive.server.connection import Connection
 from poverka.archive.server.notices import exchange_notices
 from poverka.archive.server.paperwork import SHARED, kept_paperwork
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import require_plain
 from poverka.errors import InputError, refusal
 from poverka.text import Text

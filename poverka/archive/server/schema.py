@@ -3,19 +3,20 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from poverka.errors import InputError
 
 if TYPE_CHECKING:
-    from poverka.archive.server.connection import Connection
+    import psycopg
 
+Connection: TypeAlias = "psycopg.Connection[tuple[Any, ...]]"
 MIGRATIONS = Path(__file__).with_name("migrations")
 BENCH_ROLE, READER_ROLE = "poverka_bench", "poverka_reader"
 _ONE_AT_A_TIME = 0x706F7665726B61
 
 
-def migrate(connection: "Connection") -> list[str]:
+def migrate(connection: Connection) -> list[str]:
     """All that is due, or nothing. Returns the names of those that were applied."""
     if connection.info.parameter_status("server_encoding") != "UTF8":
         raise InputError(
@@ -43,7 +44,7 @@ def migrate(connection: "Connection") -> list[str]:
     return due
 
 
-def add_logins(connection: "Connection", names: Sequence[str], role: str) -> None:
+def add_logins(connection: Connection, names: Sequence[str], role: str) -> None:
     """They get no password here: `psql`'s own command sets one without showing it to any log."""
     for name in names:
         if not re.fullmatch(r"[a-z][a-z0-9_-]{0,62}", name) or name.startswith(("pg_", "poverka_")):
@@ -61,7 +62,7 @@ def add_logins(connection: "Connection", names: Sequence[str], role: str) -> Non
             connection.execute(f'GRANT {role} TO "{name}"')
 
 
-def require_current(connection: "Connection") -> None:
+def require_current(connection: Connection) -> None:
     if not _applied(connection):
         raise InputError(
             "на сервере нет таблиц poverka; их создаёт администратор: poverka server init",
@@ -77,7 +78,7 @@ def require_current(connection: "Connection") -> None:
         )
 
 
-def _make_role(connection: "Connection", name: str, kind: str) -> None:
+def _make_role(connection: Connection, name: str, kind: str) -> None:
     # Roles belong to the whole cluster, and our lock only to this database.
     if not connection.execute("SELECT FROM pg_roles WHERE rolname = %s", [name]).rowcount:
         connection.execute(
@@ -86,14 +87,14 @@ def _make_role(connection: "Connection", name: str, kind: str) -> None:
         )
 
 
-def _applied(connection: "Connection") -> set[str]:
+def _applied(connection: Connection) -> set[str]:
     query = "SELECT FROM pg_tables WHERE schemaname = 'poverka' AND tablename = 'migrations'"
     if not connection.execute(query).rowcount:
         return set()
     return {name for (name,) in connection.execute("SELECT name FROM poverka.migrations")}
 
 
-def _due(connection: "Connection") -> list[str]:
+def _due(connection: Connection) -> list[str]:
     known, applied = {path.stem for path in MIGRATIONS.glob("*.sql")}, _applied(connection)
     if applied - known:
         raise InputError(

@@ -12,11 +12,12 @@ from poverka.archive.seal import SEAL
 from poverka.archive.server.address import Address
 from poverka.archive.server.bench import STATE, Bench, add_receipt, enrol, receipts, witness
 from poverka.archive.server.clashes import clashes
-from poverka.archive.server.connection import Connection, connect
+from poverka.archive.server.connection import connect
 from poverka.archive.server.notices import sync_notices
 from poverka.archive.server.numbering import send_numbers
 from poverka.archive.server.outcome import Outcome
 from poverka.archive.server.paperwork import send_paperwork
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import sealed_folders
 from poverka.archive.server.upload import upload
 from poverka.errors import InputError

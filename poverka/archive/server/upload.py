@@ -7,7 +7,7 @@ from poverka.archive.seal import SEAL, require_unbroken
 from poverka.archive.server import sealed_folders as limits
 from poverka.archive.server.bench import Bench
 from poverka.archive.server.cataloguing import add_search_rows
-from poverka.archive.server.connection import Connection
+from poverka.archive.server.schema import Connection
 from poverka.archive.server.sealed_folders import SealedFolder, read_within, require_plain
 from poverka.errors import InputError, refusal
 from poverka.text import Text

@@ -16,9 +16,9 @@ from benchmarks.filled_templates import filled
 from benchmarks.harness import verify
 from poverka import InputError
 from poverka.lab.laboratory import find_laboratory
+from poverka.lab.readings_template import workbook
 from poverka.lab.station import load_station
 from poverka.logged.likeness import Likeness, packed, written
-from poverka.logged.template import workbook
 from poverka.run.preparation import draft, prepare
 
 SPU5, UPRA, IRVIS = "spu5/example_calibrated.toml", "upra/example.toml", "irvis_upg/example.toml"

@@ -3,7 +3,7 @@
 import io
 import re
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -12,15 +12,13 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 
 from poverka.errors import InputError
+from poverka.lab.passport import Passport
+from poverka.lab.procedure import Procedure
 from poverka.logged import template_sheets
 from poverka.logged.blank import Blank
 from poverka.logged.field import Field
 from poverka.quantity import Quantity
 from poverka.text import LANGUAGES, Language, Text
-
-if TYPE_CHECKING:
-    from poverka.lab.passport import Passport
-    from poverka.lab.procedure import Procedure
 
 _TO_FILL, _UNUSED = (PatternFill("solid", fgColor=colour) for colour in ("FFF9DB", "E7E7E7"))
 _LINE = Side(style="thin", color="FF999999")
@@ -33,12 +31,12 @@ _NARROWEST, _WIDEST, _NOTES_WIDTH, _LINE_HEIGHT = 11, 30, 130, 15
 _LETTER, _HEADING_LINES = 1.45, 4
 
 
-def file_name(procedure: "Procedure[Any, Any]", passport: "Passport") -> str:
+def file_name(procedure: Procedure[Any, Any], passport: Passport) -> str:
     return re.sub(r"[^\w.-]+", "_", f"{procedure.name}-{passport.serial}")[:100] + ".xlsx"
 
 
 def workbook(
-    procedure: "Procedure[Any, Any]", passport: "Passport", options: object, language: Language
+    procedure: Procedure[Any, Any], passport: Passport, options: object, language: Language
 ) -> bytes:
     """Headings and notes are in both languages. `language` is that of units and choices."""
     blanks = procedure.template(passport, options) if procedure.template else ()
