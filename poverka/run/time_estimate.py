@@ -4,6 +4,7 @@ The same units and station are verified in another process, wholly simulated. Ea
 run is then looked up in that one's journal.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -100,4 +101,4 @@ class TimeEstimate:
 
 
 def _place(event: Mapping[str, Any]) -> str:
-    return f"{event['clause']} {event.get('at')}"
+    return json.dumps([event["clause"], event.get("at")])

@@ -44,7 +44,7 @@ _AMBIENT_INSTEAD = Text(
 @dataclass
 class BathPoint(SetPoint[Temperature]):
     hookup: Hookup
-    #: As the methodology writes it, for a bath that is set by hand.
+    #: In °C, as the verifier is to set it and see it. The protocol has kelvins.
     setting: Temperature
     serves: Duration | None = None
 
@@ -56,7 +56,7 @@ class BathPoint(SetPoint[Temperature]):
     def approach(self, band: Quantity | None = None) -> Sequence[Watch[Any]]:
         """The bath is held as steady as 9.2 needs it, whichever clause uses it."""
         super().approach(limits.TEMPERATURE_LIMIT.at(self.point) * self.hookup.options.steadiness)
-        self._watch = replace(self._watch, serves=self.serves)
+        self._watch = replace(self._watch, near=self.setting, serves=self.serves)
         return [self._watch]
 
 

@@ -59,6 +59,19 @@ def _pressures(
 def test_leak(
     rig: Rig, room_pressure: Instrument, passport: Spu5Passport, options: Spu5Options
 ) -> None:
+    confirm_lowest_flow(rig, passport.lowest_flow, passport.nozzles)
+    if min(options.leak_settling, options.leak_measuring) < limits.LEAK_TIME:
+        text = Text(
+            "Термостабилизация {settling}, измерение {measuring}; по умолчанию в методике по {t}.",
+            "Settling takes {settling} and measuring {measuring}; the default is {t} for each.",
+        )
+        times = {"settling": options.leak_settling, "measuring": options.leak_measuring}
+        rig.verification.note(text.format(t=limits.LEAK_TIME, **times))
+    section = _section(rig, passport, room_pressure)
+    check_leak(rig, section, options.leak_settling, options.leak_measuring, may_cut=True)
+
+
+def _section(rig: Rig, passport: Spu5Passport, room_pressure: Instrument) -> Section:
     def sample(twice: bool) -> Sample:
         shown: list[Channel[Any]] = [channels.ABSOLUTE_PRESSURE, channels.DP, channels.TEMPERATURE]
         if not passport.dp_transducers:
@@ -69,14 +82,6 @@ def test_leak(
         drop = DifferentialPressure((atmosphere - inside).to("kPa"), "kPa")
         return Sample(time, inside, temperature, drop)
 
-    confirm_lowest_flow(rig, passport.lowest_flow, passport.nozzles)
-    if min(options.leak_settling, options.leak_measuring) < limits.LEAK_TIME:
-        text = Text(
-            "Термостабилизация {settling}, измерение {measuring}; по умолчанию в методике по {t}.",
-            "Settling takes {settling} and measuring {measuring}; the default is {t} for each.",
-        )
-        times = {"settling": options.leak_settling, "measuring": options.leak_measuring}
-        rig.verification.note(text.format(t=limits.LEAK_TIME, **times))
     low, high = limits.LEAK_TEST_DROP
     instruction = Text(
         "Заглушите вход. В утилите «проверка герметичности» создайте перепад от {low} до {high}; "
@@ -84,7 +89,7 @@ def test_leak(
         "Plug the inlet. With the leak test utility draw a drop of {low} to {high}; press Enter "
         "once the valves have closed and the pump is off",
     )
-    section = Section(
+    return Section(
         key="vacuum",
         instruction=instruction.format(low=low, high=high),
         volume=passport.section_volume,
@@ -98,7 +103,6 @@ def test_leak(
         reach=(low, high),
         at_rest=low * 0,
     )
-    check_leak(rig, section, options.leak_settling, options.leak_measuring, may_cut=True)
 
 
 @SPU5.operation("8.2.1", ru="Проверка функциональных возможностей", en="Function")

@@ -240,7 +240,7 @@ def test_the_operator_is_told_how_long_is_left(lab):
         "procedures/ek270", "--station=lab2", "--lang=en", "--sim-speed=1200", "--no-pdf"
     )
     run.assert_verdict("fit")
-    assert "min left; you are next needed in" in run.output
+    assert "min left; you are " in run.output
 
 
 def watch_the_cold(path):

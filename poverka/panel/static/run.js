@@ -102,7 +102,8 @@ function unitTile(unit, index) {
 
 function drawDetail({ operations, readings, curves }) {
   const current = operations.find((op) => op.clause === shownClause)
-    ?? operations.findLast((op) => op.status === "failed") ?? operations.findLast((op) => op.checks.length);
+    ?? operations.findLast((op) => op.status === "failed")
+    ?? operations.find((op) => op.status === "running" && op.checks.length) ?? operations.findLast((op) => op.checks.length);
   const choose = (op) => () => { shownClause = op.clause === shownClause ? null : op.clause; refresh().then(focusPrompt); };
   const moved = draw("operations", [operations.map((op) => [op.clause, op.status]), shownClause], () => [
     el("h3", {}, t("Операции", "Operations")),
