@@ -11,7 +11,7 @@ set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 
 tests=(
-    tests/run/test_{resume,verdicts}.py tests/archive/test_locks.py tests/test_streams.py
+    tests/run/test_{resume,verdicts}.py tests/archive/test_{locks,void_numbers}.py tests/test_streams.py
     tests/archive/test_sealed_runs.py::test_a_killed_run_is_named_as_such_until_report_seals_it
     tests/archive/test_search.py::test_eight_processes_write_and_search_at_once
     tests/batch/test_ek270_batch.py::test_a_silent_unit_drops_out_and_the_batch_is_resumed

@@ -129,8 +129,7 @@ class Session:
 
             def answering(data: bytes) -> list[bytes]:
                 frames = _DATA_FRAMES.findall(self._plain(data))
-                sound = (f for f in frames if _check_holds(f) and _data(f) != self.last_reply)
-                return [frame for frame in sound if answers(_data(frame))]
+                return [each for each in frames if _check_holds(each) and answers(_data(each))]
 
             self._link.rule_out_another(self._sent, message, answering)
         self._last_heard = self._clock.seconds()

@@ -111,7 +111,6 @@ class Opening:
                     journal.write("batch", batch)
                 for answer in taken_back:
                     journal.write("back", answer)
-                unit.wire.attach(folder / "wire.log")
                 own = [c for k, c in unit.connections.items() if k not in assembly.shared]
                 run = Run(
                     unit.job,
@@ -128,6 +127,9 @@ class Opening:
                 else:
                     run.own([*own, *assembly.shared.values()], assembly.resources.close)
                 runs.append(run)
+            # Last, since Windows could not remove a folder that has a file open.
+            for unit, folder in zip(units, folders, strict=True):
+                unit.wire.attach(folder / "wire.log")
             numbers.close()
             undo.pop_all()
         for folder in folders:

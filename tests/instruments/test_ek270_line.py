@@ -170,9 +170,12 @@ def test_an_unasked_frame_is_passed_over():
         assert driver.read(ch.PRESSURE) == ONE_BAR
 
 
-def test_an_earlier_reading_of_the_same_address_is_not_taken_for_the_reply():
+@pytest.mark.parametrize("steady", [0, 1])
+def test_an_earlier_reading_of_the_same_address_is_not_taken_for_the_reply(steady):
     earlier = PRESSURE[1][1:-2].decode().replace("1.00755", "9.5")
-    driver = scripted([*(reply for _, reply in SIGN_ON), say(earlier) + PRESSURE[1]])
+    before = [reply for _, reply in [*SIGN_ON, *[PRESSURE] * steady]]
+    driver = scripted([*before, say(earlier) + PRESSURE[1]])
+    assert [driver.read(ch.PRESSURE) for _ in range(steady)] == [ONE_BAR] * steady
     with pytest.raises(LinkError) as raised:  # the script has no second session
         driver.read(ch.PRESSURE)
     causes = [str(cause := raised.value)]
