@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Collection, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -231,6 +231,7 @@ class Opening:
         """With a copy of the files that the run may have to be resumed from."""
         name, serial = job.procedure.name, job.passport.serial
         folder = new_folder(self.choices.archive, name, serial, clock.now(), job.simulated)
+        self.locks.callback(_remove_if_empty, folder)  # on Windows its lock outlasts `undo`
         self.locks.enter_context(holding(folder, f"{name} {serial}"))
         undo.callback(shutil.rmtree, folder, ignore_errors=True)  # nothing has been measured yet
         keep_copy(folder / PASSPORT / job.passport_path.name, job.passport_content)
@@ -278,6 +279,11 @@ class Opening:
         else:
             journal.write("start", about | {"plan": _plan(job, self.selected)})
         return journal
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _open_journal(folder: Path, clock: Clock, broke_off: datetime | None) -> Journal:
