@@ -3,21 +3,26 @@
 import logging
 import math
 import os
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Any
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import closing, contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from poverka.archive.server.address import Address, parameters
 from poverka.archive.server.schema import Connection, require_current
 from poverka.errors import PoverkaError
+from poverka.text import Text
 
 if TYPE_CHECKING:
     import psycopg
 
 
+T = TypeVar("T")
 _CONNECT_SECONDS = 5
 _LONGEST_CAUSE = 500
 _NO_PRIVILEGE = "42501"
+SILENT = Text("сервер не ответил вовремя", "the server did not answer in time")
 
 # It would print a failed rollback on a lost connection, beside our own message.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
@@ -29,6 +34,25 @@ class ServerError(PoverkaError):
 
 class ServerDown(ServerError):
     """It cannot be reached, or has stopped answering. Trying later may help."""
+
+
+def in_time(work: Callable[[], T], seconds: float) -> T:
+    """A thread bounds the whole, also the look-up of a name, which no limit of libpq does."""
+    with suppress(ImportError):  # its time is not the server's; `connect` tells if it is missing
+        import psycopg  # noqa: F401
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    try:
+        return outcome.result(seconds)
+    except TimeoutError:
+        raise ServerDown("{why}", "{why}", why=SILENT) from None
 
 
 @contextmanager

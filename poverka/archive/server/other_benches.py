@@ -1,10 +1,7 @@
 """This bench's runs together with the others'. Its own disk is never behind, so it comes first."""
 
 import json
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -13,7 +10,7 @@ from poverka.archive.local_store import LocalStore
 from poverka.archive.search import Found, search
 from poverka.archive.server.address import server_address
 from poverka.archive.server.catalogue import Catalogue
-from poverka.archive.server.connection import ServerDown
+from poverka.archive.server.connection import in_time
 from poverka.archive.store import Answer, Tables
 from poverka.archive.summary import Summary
 from poverka.errors import PoverkaError
@@ -30,29 +27,10 @@ class _QuickCatalogue(Catalogue):
     """Its time limit is for a whole question, with the look-up of the server's name."""
 
     def ask(self, question: Callable[[Tables], Answer]) -> tuple[Answer, list[Text]]:
-        return self._in_time(lambda: Catalogue.ask(self, question))
+        return in_time(lambda: Catalogue.ask(self, question), self.seconds)
 
     def file(self, run: Summary, name: str) -> bytes | None:
-        return self._in_time(lambda: Catalogue.file(self, run, name))
-
-    def _in_time(self, work: Callable[[], Answer]) -> Answer:
-        with suppress(ImportError):  # its time is not the server's
-            import psycopg  # noqa: F401
-        outcome: Future[Answer] = Future()
-
-        def attempt() -> None:
-            try:
-                outcome.set_result(work())
-            except Exception as error:
-                outcome.set_exception(error)
-
-        threading.Thread(target=attempt, daemon=True).start()
-        try:
-            return outcome.result(self.seconds)
-        except TimeoutError:
-            raise ServerDown(
-                "сервер не ответил вовремя", "the server did not answer in time"
-            ) from None
+        return in_time(lambda: Catalogue.file(self, run, name), self.seconds)
 
 
 def quick_catalogue(laboratory: Laboratory | None) -> Catalogue | None:
