@@ -8,7 +8,6 @@ from benchmarks.drawn.case import Bound, Case, Dice, figure, written
 #: The limit for pressure, and that for the conversion.
 _CLASSES = {0.15: 0.19, 0.25: 0.28, 0.35: 0.37}
 _DP_RANGES = (1600, 2500, 4000, 6300, 10_000, 16_000, 25_000, 40_000)
-_BURSTS = {"lf": 20, "hf": 10_000}
 _ZERO = 273.15
 #: Between the unit's equation for K and the one that it is judged by.
 _K_ALLOWANCE = 0.02

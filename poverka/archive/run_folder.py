@@ -1,12 +1,12 @@
 """Where a run's folder goes."""
 
 import itertools
-import os
 import re
 import tempfile
 from datetime import datetime
 from pathlib import Path
 
+from poverka.archive.small_files import replace_whole
 from poverka.errors import InputError
 from poverka.journal.events import JOURNAL
 
@@ -74,14 +74,9 @@ def new_folder(archive: Path, procedure: str, serial: str, now: datetime, simula
 
 def keep_copy(path: Path, content: bytes) -> None:
     """Whole or not at all."""
-    partial = path.with_name(".part")
     try:
         path.parent.mkdir(exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
+        replace_whole(path, content)
     except OSError as error:
         raise _unwritable(path.parent, error) from None
 

@@ -64,7 +64,7 @@ class Conversion:
         """The corrector's C against that of formula (5)."""
         state, limit = _GasState(self, row), ErrorLimit.relative(self.gas.passport.conversion_error)
         pair = self.thermostat.compare(row.temperature, channels.CONVERSION_FACTOR, limit, state)
-        self._require_no_substitute(state, has_passed=abs(pair.error) <= limit.value)
+        self._require_no_substitute(state, has_passed=limit.permits(pair.indicated, pair.reference))
         self.line.rule_out_offset(pair, state.pressure, state.by_pressure)
         columns: Cells = {
             POINT: Number(number),
